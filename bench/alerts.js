@@ -1,5 +1,5 @@
 // The tables of docs/alerts.md: node bench/alerts.js [sinop] [mohinora] [cost]
-import { hashToUnit } from '../dist/random.js';
+import { hashToUnit } from '../dist/util/random.js';
 import { folderOf, markdownTable } from './accuracy/scenes.js';
 import { detectionCost, droughtCost } from './alerts/cost.js';
 import { labelSinop, readScene } from './alerts/scenes.js';

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ranOnPoints } from '#dist/cli/points/route.js';
-import { hashToUnit } from '#dist/random.js';
+import { hashToUnit } from '#dist/util/random.js';
 import { datesBetween } from '#dist/raster/calendar.js';
 
 const [sites = 2000, command = 'reconstruct'] = process.argv.slice(2);

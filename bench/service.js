@@ -7,7 +7,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
-import { KafkaClient } from '../dist/ingest/kafka/client.js';
+import { KafkaClient } from '../dist/kafka/client.js';
 import { datesBetween } from '../dist/raster/calendar.js';
 import { Landscape } from '../dist/simulation/landscape.js';
 import { writeSimulatedScene } from '../dist/simulation/scenes.js';

@@ -1,6 +1,6 @@
 export { VerdureError, type ErrorCode } from './errors.js';
 export type { Delivery } from './ingest/delivery.js';
-export { discover, type DiscoverOptions, type Discovery } from './ingest/discover.js';
+export { discover, type DiscoverOptions, type Discovery } from './ingest/discovery/discover.js';
 export { asArchive, asStream } from './ingest/requests.js';
 export type { Method } from './methods/method.js';
 export { methodNamed } from './methods/registry.js';

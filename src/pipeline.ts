@@ -1,19 +1,19 @@
 import pLimit from 'p-limit';
 import { defer, lastValueFrom, of, Subject, type Observable, type OperatorFunction } from 'rxjs';
 import { VerdureError } from './errors.js';
-import { Pool } from './kernels/pool.js';
+import { Pool } from './util/worker-pool.js';
 import { perTile } from './operators/per-tile.js';
 import { retryLostRace } from './operators/retry-lost-race.js';
 import { updateTile } from './operators/update-tile.js';
 import type { Outcome, Progress, Update } from './operators/update.js';
-import { withScratch } from './scratch.js';
+import { withScratch } from './util/scratch.js';
 import { resolveSettings, type Settings } from './settings.js';
 import { TileSink, type Announce } from './sinks/tiles.js';
 import type { Store } from './store/store.js';
 import { TileState } from './store/tile-state.js';
 import type { Request } from './window/plan.js';
-import { Stopwatch } from './work/figures.js';
-import type { Workers } from './work/worker.js';
+import { Stopwatch } from './workers/stats.js';
+import type { Workers } from './workers/worker.js';
 
 const CAPACITY = 1024;
 
@@ -45,7 +45,7 @@ export function createPipeline({ store, settings, announce, ...options }: Pipeli
   const fixed = typeof settings === 'function' ? undefined : resolveSettings(settings);
   const settingsOf = (tile: string): Settings =>
     fixed ?? resolveSettings(typeof settings === 'function' ? settings(tile) : {});
-  const workers: Workers = new Pool('work/worker.js', options.workers);
+  const workers: Workers = new Pool('workers/worker.js', options.workers);
   // Beyond one a worker, so that a block's state is fetched and stored while others are solved.
   const blockSlots = pLimit(2 * workers.size);
   const progress = new Subject<Progress>();

@@ -1,7 +1,7 @@
 import { methodNamed } from './methods/registry.js';
 import { TREND_OPTIONS } from './methods/trend-filter.js';
 import { resolveAlertOptions } from './monitoring/options.js';
-import { resolveOptions, type OptionValues } from './options.js';
+import { resolveOptions, type OptionValues } from './util/option-specs.js';
 
 export const WINDOW_OPTIONS = {
   windowYears: {

@@ -7,7 +7,7 @@ import { compare, metricsOf } from '#dist/evaluation/metrics.js';
 import { readWindow } from '#dist/evaluation/read.js';
 import { savitzkyGolay } from '#dist/methods/savitzky-golay.js';
 import { whittaker } from '#dist/methods/whittaker.js';
-import { seededRandom } from '#dist/random.js';
+import { seededRandom } from '#dist/util/random.js';
 import { NODATA, SCALE } from '#dist/raster/cube.js';
 import { runPeer } from '../peers.js';
 import { folderOf, markdownTable } from './scenes.js';

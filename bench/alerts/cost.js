@@ -2,9 +2,9 @@
 import { detect } from '../../dist/monitoring/detect.js';
 import { encodeEvents, STILL_OPEN } from '../../dist/monitoring/events.js';
 import { resolveAlertOptions } from '../../dist/monitoring/options.js';
-import { patchesOf } from '../../dist/monitoring/patches.js';
+import { patchesOf } from '../../dist/monitoring/components.js';
 import { trackAlerts } from '../../dist/monitoring/track.js';
-import { hashToUnit } from '../../dist/random.js';
+import { hashToUnit } from '../../dist/util/random.js';
 import { blocksOf } from '../../dist/raster/blocks.js';
 import { datesBetween, toDay } from '../../dist/raster/calendar.js';
 import { Flag, planeOf } from '../../dist/raster/cube.js';

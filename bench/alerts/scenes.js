@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { readWindow } from '../../dist/evaluation/read.js';
-import { discover } from '../../dist/ingest/discover.js';
+import { discover } from '../../dist/ingest/discovery/discover.js';
 import { fromDay } from '../../dist/raster/calendar.js';
 import { SCALE } from '../../dist/raster/cube.js';
 

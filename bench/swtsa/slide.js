@@ -1,6 +1,6 @@
 // One slide beside a fresh masked Tucker fit by TensorLy, with the same window, ranks and hidden pixels.
 import { swtsa } from '#dist/methods/swtsa/index.js';
-import { resolveOptions } from '#dist/options.js';
+import { resolveOptions } from '#dist/util/option-specs.js';
 import { markdownTable } from '../accuracy/scenes.js';
 import { fillByPeer, PLAIN, ranked, readTura, score, streamOf } from './tura.js';
 

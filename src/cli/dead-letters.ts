@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { VerdureError } from '../errors.js';
-import type { DeadLetter } from '../ingest/kafka/dead-letters.js';
+import type { DeadLetter } from '../kafka/dead-letters.js';
 import { addServiceOptions, configFrom, type ServiceOptions } from './service-options.js';
 import { plural, say } from './terminal.js';
 
@@ -26,7 +26,7 @@ async function run(action: keyof typeof ACTIONS, options: ServiceOptions): Promi
   if (kafka.brokers.length === 0)
     throw new VerdureError('USAGE', 'Dead letters lie in Kafka. Give --brokers or --config.');
   const { kafkaClientFor } = await import('../server/config/kafka.js');
-  const { describeLetter, readDeadLetters } = await import('../ingest/kafka/dead-letters.js');
+  const { describeLetter, readDeadLetters } = await import('../kafka/dead-letters.js');
   const client = kafkaClientFor(kafka);
   // A crash between writing a letter and committing its event's offset writes the letter twice.
   const seen = new Set<string>();

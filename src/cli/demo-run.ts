@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { VerdureError } from '../errors.js';
-import { causeOf, isSystemError } from '../files.js';
+import { causeOf, isSystemError } from '../util/files.js';
 import { asStream } from '../ingest/requests.js';
 import { datesBetween, type IsoDate } from '../raster/calendar.js';
 import { isGap, SCALE } from '../raster/cube.js';

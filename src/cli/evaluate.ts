@@ -1,5 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import type { OptionValues } from '../options.js';
+import type { OptionValues } from '../util/option-specs.js';
 import { addInputOptions, type InputOptions } from './input-options.js';
 import { collect, namedValue, wholeNumber } from './run-options.js';
 

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { concurrently } from '../concurrently.js';
+import { concurrently } from '../util/concurrently.js';
 import { VerdureError } from '../errors.js';
 import { BAND_NAMES, type BandName } from '../raster/bands.js';
 import type { Store } from '../store/store.js';
@@ -92,7 +92,7 @@ async function exportPoint(store: Store, manifests: Manifest[], point: [number, 
   const holding = manifests.filter((_, at) => pixels[at]);
   if (holding.length === 0) {
     const cause = `No tile in ${store.location} covers longitude ${point[0]}, latitude ${point[1]}.`;
-    const { extentOf } = await import('../ingest/report.js');
+    const { extentOf } = await import('../ingest/discovery/report.js');
     const [{ tile, grid }] = manifests;
     const extent = await extentOf(grid);
     const way = extent

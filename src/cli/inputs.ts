@@ -1,5 +1,5 @@
-import { discover, type Discovery } from '../ingest/discover.js';
-import { withScratch } from '../scratch.js';
+import { discover, type Discovery } from '../ingest/discovery/discover.js';
+import { withScratch } from '../util/scratch.js';
 import type { InputOptions } from './input-options.js';
 
 type Use<Result> = (found: Discovery, scratch: string) => Promise<Result>;
@@ -11,8 +11,8 @@ export function withInputs<Result>(inputs: string[], options: InputOptions, use:
   return withScratch(async (scratch) => {
     if (![...inputs, options.dates].some(inS3)) return use(await discover(inputs, { ...options, scratch }), scratch);
 
-    const { Downloader } = await import('../ingest/events/download.js');
-    const { fetchS3Input } = await import('../ingest/events/s3-inputs.js');
+    const { Downloader } = await import('../ingest/remote/download.js');
+    const { fetchS3Input } = await import('../ingest/remote/s3-inputs.js');
     const downloader = new Downloader(scratch);
     const local: string[] = [];
     for (const input of inputs) local.push(...(inS3(input) ? await fetchS3Input(input, downloader) : [input]));

@@ -2,7 +2,7 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { METHODS } from '../methods/registry.js';
 import { TREND_OPTIONS } from '../methods/trend-filter.js';
 import { ALERT_OPTIONS } from '../monitoring/options.js';
-import type { OptionSpecs, OptionValues } from '../options.js';
+import type { OptionSpecs, OptionValues } from '../util/option-specs.js';
 import { isIsoDate, type IsoDate } from '../raster/calendar.js';
 import { DEFAULT_METHOD, resolveSettings, WINDOW_OPTIONS, type Settings } from '../settings.js';
 

@@ -1,4 +1,4 @@
-import { concurrently } from '../concurrently.js';
+import { concurrently } from '../util/concurrently.js';
 import { VerdureError } from '../errors.js';
 import type { Delivery } from '../ingest/delivery.js';
 import type { Progress } from '../operators/update.js';

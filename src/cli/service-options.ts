@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { OptionValues } from '../options.js';
+import type { OptionValues } from '../util/option-specs.js';
 import type { Config } from '../server/config/schema.js';
 import { namedValue } from './run-options.js';
 

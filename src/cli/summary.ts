@@ -1,7 +1,7 @@
 import type { AlertStatus } from '../monitoring/alert.js';
 import type { Outcome } from '../operators/update.js';
 import type { IsoDate } from '../raster/calendar.js';
-import { addFigures, NO_FIGURES } from '../work/figures.js';
+import { addFigures, NO_FIGURES } from '../workers/stats.js';
 import { plural } from './terminal.js';
 
 const percent = (part: number, whole: number): string => `${((100 * part) / whole).toFixed(1)} %`;

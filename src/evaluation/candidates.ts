@@ -1,6 +1,6 @@
 import { VerdureError } from '../errors.js';
 import { methodNamed, METHODS } from '../methods/registry.js';
-import { resolveOptions, type OptionValues } from '../options.js';
+import { resolveOptions, type OptionValues } from '../util/option-specs.js';
 
 const MOST_CANDIDATES = 32;
 

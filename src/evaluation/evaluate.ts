@@ -1,4 +1,4 @@
-import { concurrently } from '../concurrently.js';
+import { concurrently } from '../util/concurrently.js';
 import type { Delivery } from '../ingest/delivery.js';
 import { blocksOf } from '../raster/blocks.js';
 import { Flag, type Region } from '../raster/cube.js';

@@ -1,4 +1,4 @@
-import type { Random } from '../random.js';
+import type { Random } from '../util/random.js';
 import { Flag, isGap, isObserved, NODATA, type Cube } from '../raster/cube.js';
 
 /** What the methods are shown, and what they should make of it. */

@@ -1,6 +1,6 @@
 import { VerdureError } from '../errors.js';
-import { resolveOptions } from '../options.js';
-import type { Random } from '../random.js';
+import { resolveOptions } from '../util/option-specs.js';
+import type { Random } from '../util/random.js';
 import type { Cube } from '../raster/cube.js';
 import { hideAtRandom, hideRuns, hideUnderClouds, type Problem } from './hide.js';
 import { simulateFromReference } from './reference.js';

@@ -1,5 +1,5 @@
 import type { Delivery } from '../ingest/delivery.js';
-import { readScenes } from '../ingest/read.js';
+import { readScenes } from '../ingest/read/scenes.js';
 import { blocksOf, crop } from '../raster/blocks.js';
 import { Flag, type Cube, type Region } from '../raster/cube.js';
 import { composite } from './composites.js';

@@ -1,4 +1,4 @@
-import { seededRandom } from '../random.js';
+import { seededRandom } from '../util/random.js';
 
 /** Pixels times dates in the default sample, over all tiles. It bounds the time, whatever their size. */
 const CELL_BUDGET = 6_000_000;

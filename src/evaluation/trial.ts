@@ -1,6 +1,6 @@
 import { methodNamed } from '../methods/registry.js';
-import type { OptionValues } from '../options.js';
-import { hashToUnit, seededRandom, type Random } from '../random.js';
+import type { OptionValues } from '../util/option-specs.js';
+import { hashToUnit, seededRandom, type Random } from '../util/random.js';
 import { NODATA, type Cube, type Region } from '../raster/cube.js';
 import type { Candidate } from './candidates.js';
 import { filled, smoothed } from './estimate.js';

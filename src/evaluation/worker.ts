@@ -1,5 +1,5 @@
-import { entryFor } from '../kernels/jobs.js';
-import type { Pool } from '../kernels/pool.js';
+import { entryFor } from '../util/worker-entry.js';
+import type { Pool } from '../util/worker-pool.js';
 import { countLand, readWindow } from './read.js';
 import { runTrial } from './trial.js';
 

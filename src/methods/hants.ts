@@ -1,4 +1,4 @@
-import type { OptionsOf } from '../options.js';
+import type { OptionsOf } from '../util/option-specs.js';
 import { isObserved } from '../raster/cube.js';
 import { DAYS_PER_STEP, perPixel, STEPS_PER_YEAR, type Fit, type Series } from './per-pixel.js';
 

@@ -1,4 +1,4 @@
-import type { OptionSpecs, OptionValues } from '../options.js';
+import type { OptionSpecs, OptionValues } from '../util/option-specs.js';
 import type { Cube, Region } from '../raster/cube.js';
 
 /** Which gaps of a cube to fill, and what the solve before left behind. */

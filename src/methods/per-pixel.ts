@@ -1,4 +1,4 @@
-import { resolveOptions, type OptionSpecs, type OptionsOf, type OptionValues } from '../options.js';
+import { resolveOptions, type OptionSpecs, type OptionsOf, type OptionValues } from '../util/option-specs.js';
 import { isGap, isObserved, NODATA, SCALE, type Cube, type Region } from '../raster/cube.js';
 import type { Method } from './method.js';
 

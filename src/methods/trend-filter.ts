@@ -1,6 +1,6 @@
 import { lazyKernel, type Exported } from '../kernels/load.js';
 import { copyRuns, stepFor } from '../kernels/runs.js';
-import { resolveOptions, type OptionValues } from '../options.js';
+import { resolveOptions, type OptionValues } from '../util/option-specs.js';
 import type { Cube } from '../raster/cube.js';
 
 export const TREND_OPTIONS = {

@@ -1,12 +1,12 @@
 import { VerdureError } from '../errors.js';
-import type { OptionValues } from '../options.js';
+import type { OptionValues } from '../util/option-specs.js';
 import { isObserved, NODATA, planeOf, SCALE, type Cube } from '../raster/cube.js';
 import { Baseline, firstAfter } from './baseline.js';
 import { encodeEvents, STILL_OPEN } from './events.js';
 import { resolveAlertOptions } from './options.js';
-import { patchesOf, type PixelEvent } from './patches.js';
+import { patchesOf, type PixelEvent } from './components.js';
 import { PixelStates } from './pixel-states.js';
-import { confidenceOf, Watch } from './watch.js';
+import { confidenceOf, Watch } from './change-detector.js';
 
 /** A standard score of -2 or less is anomalously low. */
 const LOW_ANOMALY = -200;

@@ -3,7 +3,7 @@ import type { Size } from '../raster/blocks.js';
 import { fromDay, type IsoDate } from '../raster/calendar.js';
 import { isDeepStrictEqual } from 'node:util';
 import { isOpen, type Alert } from './alert.js';
-import type { Entry, Extent } from './book.js';
+import type { Entry, Extent } from './alert-state.js';
 import { Layer } from './events.js';
 import { geometryOf, type ToLonLat } from './geometry.js';
 import { changeOf, hectaresOf, sum } from './groups.js';

@@ -2,7 +2,7 @@ import type { Size } from '../raster/blocks.js';
 import type { Region } from '../raster/cube.js';
 import { belongTogether, decodeEvents, Layer, type BlockEvents, type Change, type Patch } from './events.js';
 import { isLargeEnough, type AlertOptions } from './options.js';
-import { Sets } from './sets.js';
+import { Sets } from './union-find.js';
 
 /** For each layer of a tile. */
 const MOST_GROUPS = 50_000;

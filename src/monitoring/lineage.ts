@@ -1,4 +1,4 @@
-import type { Entry } from './book.js';
+import type { Entry } from './alert-state.js';
 import { Layer, type Patch } from './events.js';
 import type { Block, Group } from './groups.js';
 import { paint } from './shape.js';

@@ -1,5 +1,5 @@
 import { VerdureError } from '../errors.js';
-import { resolveOptions, type OptionsOf, type OptionValues } from '../options.js';
+import { resolveOptions, type OptionsOf, type OptionValues } from '../util/option-specs.js';
 
 export const ALERT_OPTIONS = {
   sensitivity: { default: 1, min: 0.25, max: 4, help: 'above 1 finds fainter change sooner, with more false alarms' },

@@ -1,5 +1,5 @@
 import type { Size } from '../raster/blocks.js';
-import { Sets } from './sets.js';
+import { Sets } from './union-find.js';
 import type { Shape } from './shape.js';
 
 /** Corners of pixels, as column and row. The first is not repeated. */

@@ -1,9 +1,9 @@
-import type { OptionValues } from '../options.js';
+import type { OptionValues } from '../util/option-specs.js';
 import type { Size } from '../raster/blocks.js';
 import { toDay, type IsoDate } from '../raster/calendar.js';
 import type { Region } from '../raster/cube.js';
 import { isOpen } from './alert.js';
-import { decodeBook, encodeBook, listingOf, type Entry, type Listing } from './book.js';
+import { decodeBook, encodeBook, listingOf, type Entry, type Listing } from './alert-state.js';
 import { close, entryFor, type Context } from './entries.js';
 import { Layer } from './events.js';
 import type { ToLonLat } from './geometry.js';

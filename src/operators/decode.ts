@@ -1,5 +1,5 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
-import { concurrently } from '../concurrently.js';
+import { concurrently } from '../util/concurrently.js';
 import type { Scene } from '../ingest/delivery.js';
 import { blockSizeFor, blocksOf, type Size } from '../raster/blocks.js';
 import type { Region } from '../raster/cube.js';

@@ -1,5 +1,5 @@
 import { concatMap, type MonoTypeOperatorFunction } from 'rxjs';
-import { concurrently } from '../concurrently.js';
+import { concurrently } from '../util/concurrently.js';
 import { stepsOf, type Tracked } from './update.js';
 
 const PIXELS_PER_JOB = 1_000_000;

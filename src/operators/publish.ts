@@ -1,5 +1,5 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
-import { addFigures, NO_FIGURES } from '../work/figures.js';
+import { addFigures, NO_FIGURES } from '../workers/stats.js';
 import type { Outcome, Tracked } from './update.js';
 
 /** Emits each committed update's outcome, once its items are written, it is announced, and what it replaced is gone. */

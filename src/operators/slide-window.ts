@@ -1,7 +1,7 @@
 import { catchError, concatMap, of, type MonoTypeOperatorFunction, type OperatorFunction } from 'rxjs';
 import type { TileState } from '../store/tile-state.js';
 import { planUpdate, type Plan } from '../window/plan.js';
-import { NO_FIGURES } from '../work/figures.js';
+import { NO_FIGURES } from '../workers/stats.js';
 import type { Decoded, Outcome, Planned } from './update.js';
 
 /**

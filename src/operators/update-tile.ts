@@ -1,6 +1,6 @@
 import { pipe, type OperatorFunction } from 'rxjs';
 import { commit } from './commit.js';
-import { complete } from './complete.js';
+import { complete } from './solve-blocks.js';
 import { decode } from './decode.js';
 import { encode } from './encode.js';
 import { publish } from './publish.js';

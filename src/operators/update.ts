@@ -7,8 +7,8 @@ import type { Revision, TileSink } from '../sinks/tiles.js';
 import type { Committed, TileState } from '../store/tile-state.js';
 import type { SceneRecord } from '../window/manifest.js';
 import type { Plan, Request } from '../window/plan.js';
-import type { Figures, Stopwatch } from '../work/figures.js';
-import type { Workers } from '../work/worker.js';
+import type { Figures, Stopwatch } from '../workers/stats.js';
+import type { Workers } from '../workers/worker.js';
 
 export interface Progress {
   tile: string;

@@ -1,10 +1,10 @@
 import pLimit, { type LimitFunction } from 'p-limit';
 import type { Logger } from 'pino';
-import { withBackoff } from '../backoff.js';
+import { withBackoff } from '../util/backoff.js';
 import { codeOf, messageOf, VerdureError } from '../errors.js';
-import { isSystemError } from '../files.js';
+import { isSystemError } from '../util/files.js';
 import type { CompositeEvent } from '../generated/verdure/v1/events_pb.js';
-import type { Discovery } from '../ingest/discover.js';
+import type { Discovery } from '../ingest/discovery/discover.js';
 import { withEventScenes, type Confines, type Use } from '../ingest/events/resolve.js';
 import { asStream } from '../ingest/requests.js';
 import type { Outcome } from '../operators/update.js';

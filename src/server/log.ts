@@ -1,6 +1,6 @@
 import { destination, pino, stdTimeFunctions } from 'pino';
 import type { DestinationStream, Logger } from 'pino';
-import { withoutUrlSecrets } from '../ingest/events/urls.js';
+import { withoutUrlSecrets } from '../ingest/remote/urls.js';
 import type { Config } from './config/schema.js';
 
 /** JSON lines on stderr. Secrets are struck from the finished line, so no library's message can carry one out. */

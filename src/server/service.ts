@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
 import { messageOf } from '../errors.js';
-import { Roots } from '../ingest/events/roots.js';
+import { Roots } from '../ingest/remote/roots.js';
 import { createPipeline } from '../pipeline.js';
 import type { Announce } from '../sinks/tiles.js';
 import { openStore } from '../store/open.js';

@@ -1,5 +1,5 @@
-import { repeat, withBackoff } from '../backoff.js';
-import { concurrently } from '../concurrently.js';
+import { repeat, withBackoff } from '../util/backoff.js';
+import { concurrently } from '../util/concurrently.js';
 import { codeOf, messageOf } from '../errors.js';
 import { listTiles, readAlerts, readManifest } from '../sinks/published.js';
 import { PROBE_KEY, probeConditions } from '../store/s3-probe.js';

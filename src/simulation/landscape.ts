@@ -1,4 +1,4 @@
-import { hashToUnit } from '../random.js';
+import { hashToUnit } from '../util/random.js';
 import { dayOfYear, toDay, type IsoDate } from '../raster/calendar.js';
 import { Flag, NODATA, SCALE, type Region } from '../raster/cube.js';
 import type { Grid } from '../raster/grid.js';

@@ -1,6 +1,6 @@
 import { rename, rm, writeFile } from 'node:fs/promises';
 import { VerdureError } from '../errors.js';
-import { causeOf, isSystemError } from '../files.js';
+import { causeOf, isSystemError } from '../util/files.js';
 import { BANDS, EXPORT_ITEM, type BandName } from '../raster/bands.js';
 import { writeStack } from '../raster/cog/stack.js';
 import { NODATA } from '../raster/cube.js';

@@ -1,5 +1,5 @@
 /** Reading back what the sinks wrote. */
-import { concurrently } from '../concurrently.js';
+import { concurrently } from '../util/concurrently.js';
 import { codeOf, VerdureError } from '../errors.js';
 import { fromGeoJson, type Alert, type AlertCollection } from '../monitoring/alert.js';
 import { BANDS, type BandName } from '../raster/bands.js';

@@ -1,8 +1,8 @@
 import { unlink } from 'node:fs/promises';
-import { concurrently } from '../concurrently.js';
+import { concurrently } from '../util/concurrently.js';
 import { codeOf } from '../errors.js';
 import { toGeoJson, type AlertMessage } from '../monitoring/alert.js';
-import type { Listing } from '../monitoring/book.js';
+import type { Listing } from '../monitoring/alert-state.js';
 import type { IsoDate } from '../raster/calendar.js';
 import { putIfNewer, updateJson } from '../store/json.js';
 import { CATALOG_KEY, keysOf } from '../store/keys.js';

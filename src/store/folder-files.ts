@@ -7,7 +7,7 @@ import { copyFile, open, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { promisify } from 'node:util';
 import { codeOf } from '../errors.js';
-import { writeAt } from '../files.js';
+import { writeAt } from '../util/files.js';
 import type { Body } from './store.js';
 
 const SMALL_BYTES = 1 << 18;

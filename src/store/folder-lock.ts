@@ -2,7 +2,7 @@ import { mkdir, readdir, rename, rm, rmdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf } from '../errors.js';
-import { isAbandoned } from '../files.js';
+import { isAbandoned } from '../util/files.js';
 
 /** A lock is held for one read and one rename, so a holder this slow is frozen or gone. */
 const PATIENCE_MS = 3000;

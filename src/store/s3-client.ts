@@ -1,5 +1,5 @@
 import { S3Client } from '@aws-sdk/client-s3';
-import { withBackoff } from '../backoff.js';
+import { withBackoff } from '../util/backoff.js';
 import { VerdureError, codeOf, messageOf } from '../errors.js';
 
 const ATTEMPTS = 4;

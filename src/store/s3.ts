@@ -2,7 +2,7 @@ import { open, readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { DeleteObjectCommand, GetObjectCommand, PutObjectCommand, paginateListObjectsV2 } from '@aws-sdk/client-s3';
 import type { GetObjectCommandOutput, PutObjectCommandInput } from '@aws-sdk/client-s3';
-import { concurrently } from '../concurrently.js';
+import { concurrently } from '../util/concurrently.js';
 import { VerdureError } from '../errors.js';
 import { createS3Client, isNoSuchKey, parseS3Url, persist, statusOf } from './s3-client.js';
 import { probeConditions } from './s3-probe.js';

@@ -1,4 +1,4 @@
-import { concurrently } from '../concurrently.js';
+import { concurrently } from '../util/concurrently.js';
 import { VerdureError } from '../errors.js';
 import { blockCounts } from '../raster/blocks.js';
 import { ALERTS_PIECE, FORMAT, generationOf, type Manifest, type Written } from '../window/manifest.js';

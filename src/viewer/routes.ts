@@ -10,7 +10,7 @@ import { seriesCsv } from '../sinks/export.js';
 import type { Store } from '../store/store.js';
 import { describeStore, findPixel, listAlerts, readChunk, readPixel, type Query } from './queries.js';
 import { boundedQueue, Refusal, type Queue } from './refusal.js';
-import { Shelf } from './shelf.js';
+import { Shelf } from './manifest-cache.js';
 
 const HEADERS = {
   'content-security-policy':

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { decode } from 'fast-png';
 import { describe, expect, it } from 'vitest';
-import { seededRandom } from '../../src/random.js';
+import { seededRandom } from '../../src/util/random.js';
 import { datesBetween } from '../../src/raster/calendar.js';
 import { Landscape } from '../../src/simulation/landscape.js';
 import { writeSimulatedScene } from '../../src/simulation/scenes.js';

@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { discover } from '#dist/ingest/discover.js';
-import { readScenes } from '#dist/ingest/read.js';
+import { discover } from '#dist/ingest/discovery/discover.js';
+import { readScenes } from '#dist/ingest/read/scenes.js';
 import { temporaryFolder } from '../support/environment.js';
 import { download, load, NONE, tryWriting, UTM } from './support.js';
 

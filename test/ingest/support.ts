@@ -2,8 +2,8 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
-import { discover } from '#dist/ingest/discover.js';
-import { readScenes } from '#dist/ingest/read.js';
+import { discover } from '#dist/ingest/discovery/discover.js';
+import { readScenes } from '#dist/ingest/read/scenes.js';
 import { need, temporaryFolder } from '../support/environment.js';
 
 export const SINUSOIDAL = '+proj=sinu +R=6371007.181 +units=m';

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { EigenvalueDecomposition, inverse, Matrix } from 'ml-matrix';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { lazyKernel } from '../../src/kernels/load.js';
-import { seededRandom } from '../../src/random.js';
+import { seededRandom } from '../../src/util/random.js';
 
 const getKernel = lazyKernel('linear-algebra');
 const kernel = getKernel();

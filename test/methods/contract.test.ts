@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { METHODS } from '../../src/methods/registry.js';
-import { seededRandom } from '../../src/random.js';
+import { seededRandom } from '../../src/util/random.js';
 import { Flag, isGap, isObserved, NODATA, SCALE } from '../../src/raster/cube.js';
 import { evenDays } from '../support/series.js';
 

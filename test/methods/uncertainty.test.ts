@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
 import { methodNamed } from '../../src/methods/registry.js';
-import { runTrial } from '../../src/methods/withheld.js';
-import { seededRandom } from '../../src/random.js';
+import { runTrial } from '../../src/methods/holdout.js';
+import { seededRandom } from '../../src/util/random.js';
 import { datesBetween, toDay } from '../../src/raster/calendar.js';
 import { Flag, NODATA } from '../../src/raster/cube.js';
 import { resolveSettings } from '../../src/settings.js';
 import { Landscape } from '../../src/simulation/landscape.js';
-import { reconstructBlock } from '../../src/work/reconstruct.js';
+import { reconstructBlock } from '../../src/workers/reconstruct.js';
 
 const AREA = { x: 0, y: 0, width: 32, height: 32 };
 const CELLS = AREA.width * AREA.height;

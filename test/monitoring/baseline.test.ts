@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { Baseline } from '../../src/monitoring/baseline.js';
 import { resolveAlertOptions } from '../../src/monitoring/options.js';
 import { Flag, isObserved, NODATA } from '../../src/raster/cube.js';
-import { seededRandom } from '../../src/random.js';
+import { seededRandom } from '../../src/util/random.js';
 import { simulate } from './simulated.js';
 
 function quantile(sorted, share) {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { dayOfYear, fromDay, toDay } from '../../src/raster/calendar.js';
 import { Flag, NODATA } from '../../src/raster/cube.js';
-import { seededRandom } from '../../src/random.js';
+import { seededRandom } from '../../src/util/random.js';
 import { archive, between, changesOf, distinct, seriesOf, shareOf, simulate, slice } from './simulated.js';
 
 const ONSET = '2008-06-09';

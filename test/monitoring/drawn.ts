@@ -1,6 +1,6 @@
 import { encodeEvents, STILL_OPEN } from '../../src/monitoring/events.js';
 import { resolveAlertOptions } from '../../src/monitoring/options.js';
-import { patchesOf } from '../../src/monitoring/patches.js';
+import { patchesOf } from '../../src/monitoring/components.js';
 import { trackAlerts } from '../../src/monitoring/track.js';
 import { blocksOf } from '../../src/raster/blocks.js';
 import { fromDay, toDay } from '../../src/raster/calendar.js';

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { toGeoJson } from '../../src/monitoring/alert.js';
-import { seededRandom } from '../../src/random.js';
+import { seededRandom } from '../../src/util/random.js';
 import { run } from '../support/cli.js';
 import { needProgram, temporaryFolder } from '../support/environment.js';
 import { tracker } from './drawn.js';

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { hashToUnit } from '../../src/random.js';
+import { hashToUnit } from '../../src/util/random.js';
 import { fromDay, toDay } from '../../src/raster/calendar.js';
 import { Flag, NODATA, planeOf } from '../../src/raster/cube.js';
 import { archive, distinct, simulate, slice, update } from './simulated.js';

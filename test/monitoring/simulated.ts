@@ -1,7 +1,7 @@
 import { detect } from '../../src/monitoring/detect.js';
 import { datesBetween, dayOfYear, perYear, toDay } from '../../src/raster/calendar.js';
 import { Flag, isObserved, NODATA, SCALE } from '../../src/raster/cube.js';
-import { seededRandom } from '../../src/random.js';
+import { seededRandom } from '../../src/util/random.js';
 
 export const evergreen = (date) => 0.72 + 0.08 * Math.sin((2 * Math.PI * dayOfYear(date)) / 365);
 

@@ -1,7 +1,7 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, describe, expect, it } from 'vitest';
-import { seededRandom } from '../../src/random.js';
+import { seededRandom } from '../../src/util/random.js';
 import { writeSimulatedScene } from '../../src/simulation/scenes.js';
 import { readManifest } from '../../src/sinks/published.js';
 import { FolderStore } from '../../src/store/folder.js';

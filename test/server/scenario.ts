@@ -1,8 +1,8 @@
 // Simulated tiles with a history and a clearing, a group of services that takes their events, and what must come of it.
 import { basename, join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { concurrently } from '../../src/concurrently.js';
-import { KafkaClient } from '../../src/ingest/kafka/client.js';
+import { concurrently } from '../../src/util/concurrently.js';
+import { KafkaClient } from '../../src/kafka/client.js';
 import { datesBetween } from '../../src/raster/calendar.js';
 import { Landscape } from '../../src/simulation/landscape.js';
 import { writeSimulatedScene } from '../../src/simulation/scenes.js';

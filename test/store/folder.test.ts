@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { OWNER } from '../../src/files.js';
+import { OWNER } from '../../src/util/files.js';
 import { withLock } from '../../src/store/folder-lock.js';
 import { FolderStore } from '../../src/store/folder.js';
 import { getJson } from '../../src/store/json.js';

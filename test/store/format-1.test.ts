@@ -3,7 +3,7 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { discover } from '../../src/ingest/discover.js';
+import { discover } from '../../src/ingest/discovery/discover.js';
 import { asStream } from '../../src/ingest/requests.js';
 import { listTiles, readAlerts } from '../../src/sinks/published.js';
 import { verdure } from '../support/cli.js';

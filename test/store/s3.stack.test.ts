@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { concurrently } from '../../src/concurrently.js';
+import { concurrently } from '../../src/util/concurrently.js';
 import { S3Store } from '../../src/store/s3.js';
 import { needStack, s3Proxy, uniquePrefix } from '../stack/use.js';
 import { temporaryFolder } from '../support/environment.js';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { onTestFinished } from 'vitest';
-import { discover } from '../../src/ingest/discover.js';
+import { discover } from '../../src/ingest/discovery/discover.js';
 import { createPipeline } from '../../src/pipeline.js';
 import { writeSimulatedScene } from '../../src/simulation/scenes.js';
 import { readManifest, withImage } from '../../src/sinks/published.js';

@@ -1,8 +1,8 @@
 import { VerdureError } from '../../errors.js';
 import type { Notes } from '../../ingest/options.js';
-import { findTables, hasTableName } from '../../ingest/points/find.js';
-import type { PointTable } from '../../ingest/points/read.js';
-import { withScratch } from '../../scratch.js';
+import { findTables, hasTableName } from '../../points/read/find.js';
+import type { PointTable } from '../../points/read/read.js';
+import { withScratch } from '../../util/scratch.js';
 import type { PointOptions } from './options.js';
 
 export interface PointInputs extends Notes {
@@ -19,7 +19,7 @@ async function read(inputs: string[], options: PointOptions, named = (label: str
   const files = await findTables(inputs, options, notes);
   if (files.length === 0) return undefined;
   if (options.bbox) throw new VerdureError('USAGE', '--bbox is for rasters. Pick a site of a table with --tile.');
-  const { readTables } = await import('../../ingest/points/tables.js');
+  const { readTables } = await import('../../points/read/tables.js');
   const labelled = files.map((file) => ({ ...file, label: named(file.label) }));
   const tables = readTables(labelled, options, notes);
   const skipped = new Set(notes.skipped.map(({ path }) => path));
@@ -28,8 +28,8 @@ async function read(inputs: string[], options: PointOptions, named = (label: str
 
 function readWithS3(inputs: string[], options: PointOptions): Promise<PointInputs | undefined> {
   return withScratch(async (scratch) => {
-    const { Downloader } = await import('../../ingest/events/download.js');
-    const { fetchS3Input } = await import('../../ingest/events/s3-inputs.js');
+    const { Downloader } = await import('../../ingest/remote/download.js');
+    const { fetchS3Input } = await import('../../ingest/remote/s3-inputs.js');
     const downloader = new Downloader(scratch);
     const local: string[] = [];
     for (const input of inputs) local.push(...(inS3(input) ? await fetchS3Input(input, downloader) : [input]));

@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
-import { QUALITY_KINDS } from '../../ingest/points/options.js';
+import { QUALITY_KINDS } from '../../points/read/options.js';
 import { collect } from '../run-options.js';
 
-export type { PointOptions } from '../../ingest/points/options.js';
+export type { PointOptions } from '../../points/read/options.js';
 
 /** The flags for CSV inputs. Each overrides what the table's header and values tell. */
 export function addPointOptions(command: Command): Command {

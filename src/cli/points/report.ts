@@ -1,7 +1,7 @@
 import { VerdureError } from '../../errors.js';
-import { listOf } from '../../ingest/points/choose.js';
-import type { PointTable } from '../../ingest/points/read.js';
-import { placeReadings, type Placing } from '../../ingest/points/series.js';
+import { listOf } from '../../points/read/choose.js';
+import type { PointTable } from '../../points/read/read.js';
+import { placeReadings, type Placing } from '../../points/read/series.js';
 import { profileOf } from '../../ingest/products/profiles.js';
 import { fromDay, type Calendar, type IsoDate } from '../../raster/calendar.js';
 import { isObserved } from '../../raster/cube.js';

@@ -1,20 +1,20 @@
-import { concurrently } from '../../concurrently.js';
-import { DEFAULT_WORKERS } from '../../kernels/jobs.js';
+import { concurrently } from '../../util/concurrently.js';
+import { DEFAULT_WORKERS } from '../../util/worker-entry.js';
 import { VerdureError } from '../../errors.js';
-import { groupBy } from '../../ingest/groups.js';
-import type { Series } from '../../ingest/points/series.js';
-import { nameOf } from '../../ingest/points/tables.js';
+import { groupBy } from '../../util/collections.js';
+import type { Series } from '../../points/read/series.js';
+import { nameOf } from '../../points/read/tables.js';
 import { methodNamed } from '../../methods/registry.js';
 import { ALERT_STATUSES } from '../../monitoring/alert.js';
 import { toDay, type IsoDate } from '../../raster/calendar.js';
-import { headersOf } from '../../sinks/points-csv.js';
-import { openPointSink } from '../../sinks/points.js';
-import { addFigures, NO_FIGURES } from '../../work/figures.js';
+import { headersOf } from '../../points/csv.js';
+import { openPointSink } from '../../points/output.js';
+import { addFigures, NO_FIGURES } from '../../workers/stats.js';
 import { settingsFrom, type RunOptions } from '../run-options.js';
 import { formatDuration, plural, ProgressBar, say } from '../terminal.js';
 import type { PointInputs } from './inputs.js';
 import { placeTables, print, reportLines, row } from './report.js';
-import { solveSites, type Batch, type Solved } from './worker.js';
+import { solveSites, type Batch, type Solved } from '../../points/worker.js';
 
 export type PointRunOptions = RunOptions & { out: string; from?: IsoDate };
 
@@ -26,8 +26,8 @@ const TABLES_SHOWN = 20;
 
 async function solveAll(batches: Batch[], workers = DEFAULT_WORKERS): Promise<Solved[]> {
   const isThreaded = workers > 1 && batches.length >= FEWEST_FOR_THREADS;
-  const threads = isThreaded ? await import('../../kernels/pool.js') : undefined;
-  const pool = threads && new threads.Pool<{ solveSites: typeof solveSites }>('cli/points/worker.js', workers);
+  const threads = isThreaded ? await import('../../util/worker-pool.js') : undefined;
+  const pool = threads && new threads.Pool<{ solveSites: typeof solveSites }>('points/worker.js', workers);
   const bar = new ProgressBar();
   let done = 0;
   try {

@@ -1,13 +1,13 @@
 import { stat } from 'node:fs/promises';
 import { codeOf, VerdureError } from '../../errors.js';
-import { causeOf } from '../../files.js';
+import { causeOf } from '../../util/files.js';
 import type { CompositeEvent } from '../../generated/verdure/v1/events_pb.js';
-import { withScratch } from '../../scratch.js';
+import { withScratch } from '../../util/scratch.js';
 import type { Delivery } from '../delivery.js';
-import { discover, type DiscoverOptions, type Discovery } from '../discover.js';
+import { discover, type DiscoverOptions, type Discovery } from '../discovery/discover.js';
 import { optionsOf } from './composite-event.js';
-import { Downloader } from './download.js';
-import type { Roots } from './roots.js';
+import { Downloader } from '../remote/download.js';
+import type { Roots } from '../remote/roots.js';
 
 /** What an event may have the service read. */
 export interface Confines {

@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { VerdureError } from '../../errors.js';
-import { isSystemError } from '../../files.js';
+import { isSystemError } from '../../util/files.js';
 import { unreadable } from '../../raster/geotiff/faults.js';
 import { decodeText } from './decode.js';
 

@@ -1,5 +1,5 @@
 import { VerdureError } from '../../errors.js';
-import { resolveOptions } from '../../options.js';
+import { resolveOptions } from '../../util/option-specs.js';
 import { blocksOf, overlap } from '../../raster/blocks.js';
 import type { Method, SolveReport } from '../method.js';
 import { OPTIONS } from './options.js';

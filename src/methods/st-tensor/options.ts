@@ -1,4 +1,4 @@
-import type { OptionsOf } from '../../options.js';
+import type { OptionsOf } from '../../util/option-specs.js';
 
 export const OPTIONS = {
   patch: { default: 8, min: 4, max: 16, integer: true, help: 'side of a patch in pixels' },

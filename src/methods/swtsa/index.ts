@@ -1,4 +1,4 @@
-import { resolveOptions } from '../../options.js';
+import { resolveOptions } from '../../util/option-specs.js';
 import type { Size } from '../../raster/blocks.js';
 import type { Cube } from '../../raster/cube.js';
 import type { Completion, Method, SolveReport, Task } from '../method.js';

@@ -1,4 +1,4 @@
-import type { OptionsOf } from '../../options.js';
+import type { OptionsOf } from '../../util/option-specs.js';
 
 export const SWTSA_OPTIONS = {
   window: { default: 24, min: 1, max: 96, integer: true, help: 'composites in the sliding window' },

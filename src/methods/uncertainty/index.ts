@@ -1,5 +1,5 @@
 import { Flag, NODATA, planeOf, SCALE, type Cube } from '../../raster/cube.js';
-import type { Trial } from '../withheld.js';
+import type { Trial } from '../holdout.js';
 import { Calibration } from './calibration.js';
 import { patchMap } from './patches.js';
 import { seasonOf, spreadOf, type Spread } from './spread.js';

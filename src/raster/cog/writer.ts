@@ -1,5 +1,5 @@
 import { closeSync, openSync } from 'node:fs';
-import { writeAt } from '../../files.js';
+import { writeAt } from '../../util/files.js';
 import { blockCounts, type Size } from '../blocks.js';
 import { encodeDirectories } from './directory.js';
 import { imageFields, type TiffLayout, type TileIndex } from './tags.js';

@@ -1,6 +1,6 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { VerdureError } from '../../errors.js';
-import { isSystemError } from '../../files.js';
+import { isSystemError } from '../../util/files.js';
 import { readDirectory, type ReadBytes, type Tags } from './directory.js';
 import { TiffFault, unreadable, UnsupportedTiff } from './faults.js';
 import { type Layout, layoutOf } from './layout.js';

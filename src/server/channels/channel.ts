@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import type { Observable } from 'rxjs';
 import type { AlertChanged, CompositeEvent, TilePublished } from '../../generated/verdure/v1/events_pb.js';
-import type { Roots } from '../../ingest/events/roots.js';
+import type { Roots } from '../../ingest/remote/roots.js';
 import type { Outcome } from '../../operators/update.js';
 import type { Store } from '../../store/store.js';
 import type { Config } from '../config/schema.js';

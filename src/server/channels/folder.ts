@@ -1,13 +1,13 @@
 import { mkdir, stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { repeat } from '../../backoff.js';
-import { concurrently } from '../../concurrently.js';
+import { repeat } from '../../util/backoff.js';
+import { concurrently } from '../../util/concurrently.js';
 import { messageOf, VerdureError } from '../../errors.js';
-import { causeOf } from '../../files.js';
-import { Arrivals, type Arrival } from '../../ingest/events/arrivals.js';
+import { causeOf } from '../../util/files.js';
+import { Arrivals, type Arrival } from './folder-scanner.js';
 import { withScenes } from '../../ingest/events/resolve.js';
-import { isInside } from '../../ingest/events/roots.js';
-import { firstAndCount, groupBy } from '../../ingest/groups.js';
+import { isInside } from '../../ingest/remote/roots.js';
+import { firstAndCount, groupBy } from '../../util/collections.js';
 import type { Parts } from './channel.js';
 
 /** Take the folder's files, those there now and those to come, until the service stops. */

@@ -1,5 +1,5 @@
 import { startWith, Subject } from 'rxjs';
-import { withBackoff } from '../../backoff.js';
+import { withBackoff } from '../../util/backoff.js';
 import { messageOf } from '../../errors.js';
 import type { AlertChanged, CompositeEvent, TilePublished } from '../../generated/verdure/v1/events_pb.js';
 import type { Outcome } from '../../operators/update.js';

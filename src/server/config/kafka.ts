@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import type { CompositeEvent } from '../../generated/verdure/v1/events_pb.js';
 import { CompositeEventSchema } from '../../generated/verdure/v1/events_pb.js';
 import { encode } from '../../ingest/events/encoding.js';
-import { KafkaClient } from '../../ingest/kafka/client.js';
+import { KafkaClient } from '../../kafka/client.js';
 import type { Config } from './schema.js';
 import { readSettingFile } from './sources.js';
 

@@ -1,6 +1,6 @@
 import { create } from '@bufbuild/protobuf';
 import { status } from '@grpc/grpc-js';
-import { concurrently } from '../../concurrently.js';
+import { concurrently } from '../../util/concurrently.js';
 import { VerdureError } from '../../errors.js';
 import type { Alert } from '../../generated/verdure/v1/events_pb.js';
 import * as api from '../../generated/verdure/v1/service_pb.js';

@@ -3,7 +3,7 @@ import { METHODS } from '../../methods/registry.js';
 import { ALERT_KINDS, ALERT_STATUSES, type Alert } from '../../monitoring/alert.js';
 import type { Outcome } from '../../operators/update.js';
 import { VERSION } from '../../version.js';
-import { NO_FIGURES, type Figures } from '../../work/figures.js';
+import { NO_FIGURES, type Figures } from '../../workers/stats.js';
 import type { Route } from '../http/server.js';
 import { register, type Instruments } from './instruments.js';
 import { TileSeries } from './tiles.js';

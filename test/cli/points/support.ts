@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parse } from 'csv-parse/sync';
-import { hashToUnit } from '../../../src/random.js';
+import { hashToUnit } from '../../../src/util/random.js';
 import { datesBetween, dayOfYear } from '../../../src/raster/calendar.js';
 
 export const DATES = datesBetween('terra', '2016-01-01', '2021-12-31');

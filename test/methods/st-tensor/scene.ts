@@ -1,4 +1,4 @@
-import { seededRandom } from '../../../src/random.js';
+import { seededRandom } from '../../../src/util/random.js';
 import { Flag, isGap, isObserved, NODATA, SCALE } from '../../../src/raster/cube.js';
 
 const SCATTERED = [Flag.cloud, Flag.cloud, Flag.snow, Flag.missing, Flag.marginal];

@@ -1,5 +1,5 @@
 import { swtsa } from '../../../src/methods/swtsa/index.js';
-import { seededRandom } from '../../../src/random.js';
+import { seededRandom } from '../../../src/util/random.js';
 import { Flag, isGap, isObserved, NODATA, SCALE } from '../../../src/raster/cube.js';
 import { evenDays } from '../../support/series.js';
 

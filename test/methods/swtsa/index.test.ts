@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { hashToUnit } from '../../../src/random.js';
+import { hashToUnit } from '../../../src/util/random.js';
 import { crop } from '../../../src/raster/blocks.js';
 import { Flag, isGap, planeOf, SCALE } from '../../../src/raster/cube.js';
 import { atRandom, cubeOf, gapError, head, lowRank, PLAIN, solve } from './cubes.js';

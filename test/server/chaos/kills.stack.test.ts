@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeEach, describe, expect, it } from 'vitest';
-import { seededRandom } from '../../../src/random.js';
+import { seededRandom } from '../../../src/util/random.js';
 import { needStack, s3Proxy } from '../../stack/use.js';
 import { backfill, expectAccountedFor, liveDates, newGroup } from '../scenario.js';
 

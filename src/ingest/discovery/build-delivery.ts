@@ -1,0 +1,72 @@
+import { VerdureError } from '../../errors.js';
+import { cropGrid } from '../../raster/align.js';
+import { calendarOf } from './calendars.js';
+import type { Candidate } from './candidates.js';
+import type { Delivery } from '../delivery.js';
+import { checkReliability, checkSentinelOffset, noteUntaggedFill } from './pixel-checks.js';
+import { checkSize, regionOf, tileGridOf } from './grids.js';
+import { firstAndCount, groupBy } from '../../util/collections.js';
+import { productNamed } from '../names/products.js';
+import type { DiscoverOptions, Notes } from '../options.js';
+import { pair, type Pairing } from './pairing.js';
+import { castOf, type Cast } from './roles.js';
+import { scenesOf } from './scenes.js';
+
+const LONG_STACK = 16;
+
+function noteUnchecked(pairings: Pairing[], { profile }: Cast, notes: Notes): void {
+  const bare = pairings.filter(({ quality }) => !quality).map(({ values }) => values[0]);
+  const labels = firstAndCount([...new Set(bare.map(({ image }) => image.label))]);
+  if (bare.length > 0 && bare.length < pairings.length) {
+    const dates = firstAndCount(bare.map(({ date }) => date!));
+    notes.warnings.push(`There is no quality layer for ${dates} (${bare[0].label}), so those values are marginal.`);
+  } else if (bare.length > 0 && (profile.composites || bare[0].role === 'red')) {
+    notes.warnings.push(`There is no quality layer for ${labels}, so clouds that were not masked count as data.`);
+  }
+}
+
+function noScenes(candidates: Candidate[], { index }: Cast): VerdureError {
+  const { label, layer } = candidates[0];
+  const cause = `${label} is a ${layer} layer, and there is no ${index.toUpperCase()} with it.`;
+  return new VerdureError('INPUT', `${cause} Add the index or its red and near-infrared bands, or check --index.`);
+}
+
+/** One tile's scenes, ready to be read. Undefined when the tile lies outside `bbox`. */
+export async function assemble(tile: string, candidates: Candidate[], options: DiscoverOptions, notes: Notes) {
+  const cast = castOf(tile, candidates, options, notes);
+  const { profile, index } = cast;
+  const pairings = pair(cast, notes);
+  if (pairings.length === 0) throw noScenes(candidates, cast);
+  const leads = pairings.map(({ values }) => values[0]);
+  const calendar = calendarOf(profile, leads);
+
+  const extentVaries = !!profile.reflectance || leads.some(({ piece }) => piece);
+  let grid = tileGridOf(tile, pairings, extentVaries, !profile.composites);
+  if (options.bbox) {
+    const region = await regionOf(leads[0].label, grid, options.bbox);
+    if (!region) return undefined;
+    grid = cropGrid(grid, region);
+  }
+  checkSize(leads[0].label, grid);
+  if (grid.crs.keys.length === 0) {
+    notes.warnings.push(`${leads[0].image.label} has no coordinate system, so the results will have none.`);
+  }
+  noteUnchecked(pairings, cast, notes);
+  const scenes = await scenesOf(pairings, cast, grid, options, notes);
+
+  if (profile.id === 'mod13' && !cast.certain) await checkReliability(scenes, grid);
+  const told = options.offset ?? options.scale ?? (options.product ? productNamed(options.product).scaling : undefined);
+  if (profile.id === 'sentinel-2' && told === undefined) {
+    // ESA's own files, which are JPEG 2000, are as their baseline says.
+    const doubtful = scenes.filter((_, at) => !(leads[at].scaling && leads[at].image.gdal));
+    await checkSentinelOffset(doubtful, grid);
+  }
+  await noteUntaggedFill(scenes, grid, notes);
+  for (const stack of groupBy(
+    scenes.flatMap(({ source }) => source.layers),
+    ({ path }) => path,
+  ).values()) {
+    if (stack.length >= LONG_STACK) for (const layer of stack) layer.scratch = options.scratch;
+  }
+  return { tile, product: profile.id, index, calendar, grid, extentVaries, scenes } satisfies Delivery;
+}

@@ -1,0 +1,125 @@
+import { basename } from 'node:path';
+import { VerdureError } from '../../errors.js';
+import { sameGrid } from '../../raster/align.js';
+import type { IsoDate } from '../../raster/calendar.js';
+import type { Candidate } from './candidates.js';
+import { groupBy } from '../../util/collections.js';
+import { dateInName } from '../names/dates.js';
+import { isBandNumber, isSummaryName } from '../names/layers.js';
+import type { DiscoverOptions, Notes } from '../options.js';
+import { datePeriods } from './periods.js';
+import { isDate, parseDates } from '../text/dates.js';
+
+/** One layer of one image: a band a date. */
+type Series = Candidate[];
+
+const isUndated = (series: Series): boolean => series.every(({ date }) => !date);
+
+function assign(series: Series, dates: readonly (IsoDate | undefined)[]): void {
+  series.forEach((candidate, at) => Object.assign(candidate, { date: dates[at], dateText: undefined }));
+}
+
+/** `--dates` lists the bands of each stack, or the files: by name, or else in order. */
+async function applyDatesFile(label: string, all: Series[], options: DiscoverOptions): Promise<void> {
+  const { readDatesFile, datesInOrder } = await import('./dates-file.js');
+  const file = await readDatesFile(label, options);
+  const dates = datesInOrder(file);
+  const key = (name: string): string => basename(name.replaceAll('\\', '/')).replace(/\.[a-z]\w*$/i, '');
+  const byName = new Map(file.entries.flatMap(({ date, cells }) => cells.map((cell) => [key(cell), date] as const)));
+  const named = all.filter(([first, second]) => !second && /\D/.test(key(first.label)) && byName.has(key(first.label)));
+  for (const series of named) assign(series, [byName.get(key(series[0].image.label))]);
+  if (named.length > 0) return;
+
+  const joined = [...groupBy(all.flat(), ({ layer, piece }) => `${layer} ${piece}`).values()];
+  const fitting = [...all, ...joined].filter((series) => series.length === dates.length);
+  for (const series of fitting) assign(series, dates);
+  if (fitting.length > 0) return;
+  const [longest] = joined.sort((a, b) => b.length - a.length);
+  const { image } = longest[0];
+  const stacked = longest.every((candidate) => candidate.image === image);
+  const held = stacked ? `${image.label} has ${longest.length} bands` : `the inputs hold ${longest.length} images`;
+  throw new VerdureError('INPUT', `${label} lists ${dates.length} dates, but ${held}. Give one date for each.`);
+}
+
+/** An undated stack takes the dates of its twin (NDVI for reliability), or of the one dates file beside it. */
+async function borrowDates(series: Series, all: Series[], options: DiscoverOptions, notes: Notes): Promise<void> {
+  const { image, layer } = series[0];
+  const twins = all.filter(
+    (other) =>
+      other.length === series.length &&
+      other[0].layer !== layer &&
+      other.every(({ date }) => date) &&
+      sameGrid(other[0].image.grid, image.grid),
+  );
+  if (new Set(twins.map((twin) => twin.map(({ date }) => date).join())).size === 1) {
+    const dates = twins[0].map(({ date }) => date);
+    notes.warnings.push(`${image.label} has no dates, so it takes those of ${twins[0][0].image.label}.`);
+    return assign(series, dates);
+  }
+  const { datesBeside, datesInOrder } = await import('./dates-file.js');
+  const file = await datesBeside(image.label, series.length, options);
+  if (!file) return;
+  assign(series, datesInOrder(file));
+  notes.warnings.push(`${image.label} has no dates, so it takes those in ${file.label}.`);
+  image.companions.push(file.label);
+}
+
+function undatedError({ image, label, dateText }: Candidate, bands: number): VerdureError {
+  const refusal = (cause: string, way: string): VerdureError => new VerdureError('INPUT', `${cause}. ${way}.`);
+  if (dateText) {
+    return refusal(`${label} is dated ${dateText}, but there is no such day`, 'Correct the name, or give --dates FILE');
+  }
+  if (image.samples === 'byte' && bands === 3) {
+    return refusal(`${image.label} looks like a colour picture`, 'Download the values, as 16 or 32-bit GeoTIFF');
+  }
+  const orLayers = dateInName(basename(image.label))
+    ? ', or if they are layers of one date, name them (NDVI, red, NIR)'
+    : '';
+  return bands > 1
+    ? refusal(
+        `${image.label} has ${bands} bands and no dates for them`,
+        `List the dates, one a line, in --dates FILE${orLayers}`,
+      )
+    : refusal(
+        `${label} has no date in its name, folder or tags`,
+        'Put one in the name (2024-05-25), or give --dates FILE',
+      );
+}
+
+/** An event's date picks its band from a stack, and overrides the name of anything else. */
+function onDate(series: Series, date: IsoDate): Series {
+  if (series.length === 1) return [{ ...series[0], date }];
+  if (isUndated(series)) return series;
+  return series.filter((candidate) => candidate.date === date);
+}
+
+/** The candidates that have a date, or can be given one. An undated scene is refused; a stray raster is left out. */
+export async function dated(candidates: Candidate[], options: DiscoverOptions, notes: Notes): Promise<Candidate[]> {
+  let all = [...groupBy(candidates, ({ image }) => image).values()].flatMap((bands) => [
+    ...groupBy(bands, ({ layer }) => layer).values(),
+  ]);
+  if (options.dates) await applyDatesFile(options.dates, all, options);
+  const loose = candidates.filter(({ dateText }) => dateText && !options.date && isDate(dateText));
+  const texts = loose.map(({ dateText }) => dateText!);
+  assign(loose, parseDates(texts, { where: (at) => loose[at].label, order: options.dateOrder }));
+  for (const series of all) if (series.length > 1 && isUndated(series)) await borrowDates(series, all, options, notes);
+
+  const { date } = options;
+  if (!date && !options.dates) datePeriods(all, notes);
+  if (date) all = all.map((series) => onDate(series, date)).filter((series) => series.length > 0);
+  if (all.length === 0) {
+    throw new VerdureError('INPUT', `${candidates[0].image.label} has no band dated ${date}. Correct the date.`);
+  }
+  const nothingDated = all.every(isUndated);
+  for (const series of all) {
+    const undated = series.find((candidate) => !candidate.date);
+    if (!undated) continue;
+    const { layer, layerFromFolder, product, dateText, image } = undated;
+    const named = layer && !layerFromFolder && (product || !isBandNumber(layer)) && layer !== 'qa';
+    const isStatistic = series.length === 1 && isSummaryName(basename(image.label));
+    const isScene = dateText || !isUndated(series) || (named && !isStatistic);
+    if (isScene || nothingDated) throw undatedError(undated, isUndated(series) ? series.length : 1);
+    notes.skipped.push({ path: image.label, reason: 'a raster with no date' });
+  }
+  return all.filter((series) => !isUndated(series)).flat();
+}

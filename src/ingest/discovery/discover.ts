@@ -1,0 +1,94 @@
+import { availableParallelism } from 'node:os';
+import { resolve } from 'node:path';
+import { concurrently } from '../../util/concurrently.js';
+import { codeOf, messageOf, VerdureError } from '../../errors.js';
+import { assemble } from './build-delivery.js';
+import { whyUnread } from '../formats/drivers.js';
+import type { Image } from '../formats/image.js';
+import { NOT_A_RASTER, NOT_NEEDED, openImages } from '../formats/open.js';
+import { dated } from './dating.js';
+import type { Delivery } from '../delivery.js';
+import { firstAndCount, groupBy } from '../../util/collections.js';
+import { listFiles, type InputFile } from '../list.js';
+import type { DiscoverOptions, Notes } from '../options.js';
+import { sift } from './select-bands.js';
+import { tilesOf } from './tiles.js';
+
+export type { DiscoverOptions } from '../options.js';
+
+export interface Discovery extends Notes {
+  /** Each tile with all its scenes, by tile id. There is at least one. */
+  tiles: Delivery[];
+}
+
+const MOST_BANDS = 500_000;
+
+async function imagesIn(files: InputFile[], options: DiscoverOptions, notes: Notes): Promise<Image[]> {
+  let bands = 0;
+  const brokenVrts: unknown[] = [];
+  const found = await concurrently(files, Math.min(8, availableParallelism()), async (file) => {
+    const images = await openImages(file, options).catch((error: unknown) => {
+      // A VRT holds no pixels, and one that came with a download often names paths that have since moved.
+      if (!/\.vrt$/i.test(file.label) || codeOf(error) !== 'INPUT' || options.allowPath) throw error;
+      brokenVrts.push(error);
+      return 'a VRT that cannot be read';
+    });
+    if (typeof images === 'string') return void notes.skipped.push({ path: file.label, reason: images });
+    bands += images.reduce((sum, image) => sum + image.bands.length, 0);
+    if (bands <= MOST_BANDS) return images;
+    throw new VerdureError('INPUT', `With ${file.label} the inputs hold over ${MOST_BANDS} bands. Give fewer at once.`);
+  });
+  const images = found.flatMap((some = []) => some);
+  if (brokenVrts.length === 0) return images;
+  if (images.length === 0) throw brokenVrts[0];
+  notes.warnings.push(`Left out ${brokenVrts.length > 1 ? 'VRTs' : 'a VRT'}, since ${messageOf(brokenVrts[0])}`);
+  return images;
+}
+
+function nothingFound(inputs: readonly string[], skipped: Notes['skipped']): VerdureError {
+  const telling = skipped.find(({ path }) => whyUnread(path)) ?? skipped.find(({ reason }) => reason !== NOT_A_RASTER);
+  const { path, reason } = telling ?? skipped[0] ?? {};
+  const cause = `There is no scene in ${firstAndCount(inputs)}: ${path ? `${path} is ${reason}` : 'it holds no files'}.`;
+  const way = whyUnread(path ?? '') ? '' : ' Give NDVI or EVI rasters, or red and near-infrared bands.';
+  return new VerdureError('INPUT', cause + way);
+}
+
+/** Each file that no scene reads, once, with the first reason given for it. */
+function skippedOf(files: InputFile[], tiles: Delivery[], { skipped }: Notes, dates = ''): Notes['skipped'] {
+  const read = new Set([dates, ...tiles.flatMap(({ scenes }) => scenes.flatMap((scene) => scene.files))]);
+  const used = new Set([...read].map((path) => resolve(path)));
+  const reasons = new Map(files.map(({ label }) => [label, NOT_NEEDED]));
+  for (const { path, reason } of skipped.toReversed()) reasons.set(path, reason);
+  return [...reasons].flatMap(([path, reason]) => (read.has(path) || used.has(resolve(path)) ? [] : { path, reason }));
+}
+
+/**
+ * Find the scenes in files, folders and globs, and work out how each is to be read.
+ * Throws `INPUT`, naming the file, for anything that would otherwise be misread.
+ */
+export async function discover(inputs: readonly string[], options: DiscoverOptions = {}): Promise<Discovery> {
+  const notes: Notes = { skipped: [], warnings: [] };
+  const files = await listFiles(inputs, options, notes);
+  const candidates = sift(await imagesIn(files, options, notes), options, notes);
+  if (candidates.length === 0) throw nothingFound(inputs, skippedOf(files, [], notes));
+
+  const tiles: Delivery[] = [];
+  const found = tilesOf(await dated(candidates, options, notes), options, notes);
+  for (const [tile, members] of found) {
+    const delivery = await assemble(tile, members, options, notes);
+    if (delivery) tiles.push(delivery);
+    else for (const { image } of members) notes.skipped.push({ path: image.label, reason: 'outside --bbox' });
+  }
+  if (tiles.length === 0) {
+    const cause = `--bbox ${options.bbox?.join()} does not touch ${found[0][1][0].image.label}.`;
+    throw new VerdureError('INPUT', `${cause} Give west,south,east,north; verdure inspect shows the extent.`);
+  }
+  const skipped = skippedOf(files, tiles, notes, options.dates);
+  for (const [reason, paths] of groupBy(
+    skipped.map(({ path }) => path),
+    whyUnread,
+  )) {
+    if (reason) notes.warnings.push(`Left out ${firstAndCount(paths)}: ${reason}.`);
+  }
+  return { tiles, skipped, warnings: notes.warnings };
+}

@@ -1,0 +1,38 @@
+import { basename, dirname, resolve, sep } from 'node:path';
+import type { Candidate } from './candidates.js';
+import { dateInName } from '../names/dates.js';
+import { periodsInNames } from '../names/periods.js';
+import type { Notes } from '../options.js';
+
+/** A day in the name of a folder that holds the whole series is that of the download. */
+const isOfFolder = ({ image }: Candidate): boolean =>
+  !dateInName(basename(image.label)) && !!dateInName(dirname(resolve(image.label)));
+
+/** Each band's description, or a single band's file with its nearest folders. */
+const namesOf = (series: Candidate[], depth: number): string[] =>
+  series.map(({ image, band }) =>
+    series.length > 1 ? image.bands[band - 1].description : resolve(image.label).split(sep).slice(-depth).join('/'),
+  );
+
+/** Where no name gives a day, the names may give weeks, months or years, with one scene in each. */
+export function datePeriods(all: Candidate[][], notes: Notes): void {
+  const candidates = all.flat();
+  const dated = candidates.filter(({ date, dateText }) => date ?? dateText);
+  if (new Set(dated.map(({ date }) => date)).size > 1 || !dated.every(isOfFolder)) return;
+  const depths = dated.length > 0 ? [1] : [1, 2, 3];
+  const tries = depths.map((depth) => periodsInNames(all.flatMap((series) => namesOf(series, depth))));
+  const found = tries.find((some) => some && some.period !== 'year') ?? tries.find(Boolean);
+  if (!found) return;
+
+  const { dates, period } = found;
+  const places = candidates.flatMap(({ layer, tile, image }, at) =>
+    dates[at] ? [dates[at], layer, tile, image.grid.origin].join() : [],
+  );
+  const losesDate = candidates.some(({ date, layer }, at) => date && layer && !dates[at]);
+  if (new Set(places).size < places.length || losesDate) return;
+  candidates.forEach((candidate, at) => Object.assign(candidate, { date: dates[at], dateText: undefined }));
+  if (!period) return;
+  const { label, date } = candidates[dates.findIndex(Boolean)];
+  const cause = `The names give only the ${period}, so each scene is dated on its first day: ${date} for ${label}.`;
+  notes.warnings.push(`${cause} If that is wrong, give --dates FILE.`);
+}

@@ -1,0 +1,75 @@
+import { VerdureError } from '../../errors.js';
+import type { Grid } from '../../raster/grid.js';
+import type { Layer, Scene } from '../delivery.js';
+import { spread } from '../../util/collections.js';
+import type { Notes } from '../options.js';
+import { LIKELY_FILLS } from '../products/profiles.js';
+import { readLayers } from '../read/layers.js';
+import { sampleOf } from './sample.js';
+
+/** Where names leave a doubt, a look at the pixels can prove a reading wrong. It never changes the reading. */
+
+const SCENES_SEEN = 8;
+const ROWS_SEEN = 128;
+const QUORUM = 100;
+const VEGETATION = 4;
+
+const layerIn = ({ source }: Scene, role: string): Layer | undefined => source.layers.find((l) => l.role === role);
+
+/** The rows across the middle of some layers. */
+async function middleOf(layers: Layer[], grid: Grid) {
+  const height = Math.min(ROWS_SEEN, grid.height);
+  const readings = await readLayers(layers, grid, { x: 0, y: (grid.height - height) >> 1, width: grid.width, height });
+  return layers.map((layer) => readings.get(layer)!).map(({ samples, covered }) => (covered ? samples : []));
+}
+
+/** Quality codes of some scenes, without 0 and the fills. */
+export function codesOf(layers: Layer[], grid: Grid): Promise<number[]> {
+  return sampleOf(spread(layers, SCENES_SEEN), grid, (code) => code > 0 && code < 65535 && (code < 252 || code > 255));
+}
+
+/** VIIRS's layers have the same names as MODIS's, but its reliability has twelve ranks. */
+export async function checkReliability(scenes: Scene[], grid: Grid): Promise<void> {
+  const layers = scenes.flatMap((scene) => layerIn(scene, 'reliability') ?? []);
+  const codes = layers.length > 0 ? await codesOf(layers, grid) : [];
+  const strange = codes.filter((code) => code > 4);
+  if (strange.length <= codes.length / 100) return;
+  const cause = `${layers[0].label} holds codes such as ${strange[0]}, but MODIS reliability runs from 0 to 3.`;
+  throw new VerdureError('INPUT', `${cause} If it is VIIRS, give --product vnp13.`);
+}
+
+/** Sentinel-2's offset of 1000 is a reflectance of 0.1. Much vegetation is darker than that in red, and none is negative. */
+export async function checkSentinelOffset(scenes: Scene[], grid: Grid): Promise<void> {
+  const masked = scenes.filter((scene) => layerIn(scene, 'red')?.scale === 0.0001 && layerIn(scene, 'scl'));
+  for (const scene of spread(masked, SCENES_SEEN)) {
+    const red = layerIn(scene, 'red')!;
+    const [stored, classes] = await middleOf([red, layerIn(scene, 'scl')!], grid);
+    const plants = Array.from(stored).filter((value, cell) => value > 0 && classes[cell] === VEGETATION);
+    if (plants.length < QUORUM) continue;
+    const dark = plants.filter((value) => value < 950).length / plants.length;
+    const [is, product] =
+      red.offset === 0
+        ? [dark < 0.001 && 'has', 'sentinel-2-offset']
+        : [dark > 0.5 && 'lacks', 'sentinel-2-harmonized'];
+    if (!is) continue;
+    const cause = `${red.label} looks as if it ${is} the offset of 1000 that came with baseline 04.00.`;
+    const other = product === 'sentinel-2-offset' ? 'sentinel-2-harmonized' : 'sentinel-2-offset';
+    throw new VerdureError('INPUT', `${cause} Give --product ${product} if so, or --product ${other} if not.`);
+  }
+}
+
+/** Notes a round number that could be an index, but covers too much of the files that name no nodata. */
+export async function noteUntaggedFill(scenes: Scene[], grid: Grid, notes: Notes): Promise<void> {
+  const indices = scenes.flatMap((scene) => layerIn(scene, 'ndvi') ?? layerIn(scene, 'evi') ?? []);
+  const untagged = indices.filter(({ nodata, offset, gdal }) => nodata.length === 0 && offset === 0 && !gdal);
+  const seen = await middleOf(spread(untagged, SCENES_SEEN), grid);
+  const cells = seen.reduce((sum, { length }) => sum + length, 0);
+  for (const fill of LIKELY_FILLS.filter((code) => Math.abs(code * untagged[0]?.scale) <= 1)) {
+    let count = 0;
+    for (const samples of seen) for (let cell = 0; cell < samples.length; cell++) if (samples[cell] === fill) count++;
+    if (count < 10 || count < cells / 50) continue;
+    const share = Math.round((100 * count) / cells);
+    const cause = `${untagged[0].label} has no nodata value, and ${share} % of it is exactly ${fill}.`;
+    notes.warnings.push(`${cause} If those pixels were masked, give --nodata ${fill}.`);
+  }
+}

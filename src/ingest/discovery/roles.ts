@@ -1,0 +1,98 @@
+import { VerdureError } from '../../errors.js';
+import type { Candidate } from './candidates.js';
+import { firstAndCount } from '../../util/collections.js';
+import { isBandNumber } from '../names/layers.js';
+import type { DiscoverOptions, Notes } from '../options.js';
+import { profileOf, profileWith, type Colour, type Index, type Profile, type Role } from '../products/profiles.js';
+
+/** A candidate whose use is settled. Of two with one role in one scene, the lower `rank` is preferred. */
+export interface Member extends Candidate {
+  role: Role;
+  rank: number;
+}
+
+export interface Cast {
+  profile: Profile;
+  /** Whether a name or the user gave the product, rather than the kind of its layers. */
+  certain: boolean;
+  index: Index;
+  members: Member[];
+}
+
+export const coloursFor = (index: Index): Colour[] => (index === 'evi' ? ['red', 'nir', 'blue'] : ['red', 'nir']);
+
+function productOf(tile: string, candidates: Candidate[]): Pick<Cast, 'profile' | 'certain'> {
+  const first = candidates.find(({ product }) => product);
+  const other = candidates.find(({ product }) => product && product !== first?.product);
+  if (first && other) {
+    const cause = `${first.label} is ${first.product} and ${other.label} is ${other.product}`;
+    throw new VerdureError('INPUT', `${cause}, but tile ${tile} can hold one product. Run them apart.`);
+  }
+  if (first) return { profile: profileOf(first.product!), certain: true };
+  const has = (pattern: RegExp): boolean =>
+    candidates.some(({ label, image, band }) => pattern.test(`${label} ${image.bands[band - 1].description}`));
+  const byQuality = candidates.map(({ layer }) => layer && profileWith(layer)).find(Boolean);
+  const byWords = has(/250.?m.16.days/i) ? 'mod13' : has(/\bSR_B\d|_SR_B\d/) ? 'landsat' : undefined;
+  const byBands = candidates.some(({ layer, tile }) => isBandNumber(layer) && tile?.startsWith('T')) && 'sentinel-2';
+  return { profile: byQuality ?? profileOf(byWords ?? (byBands || 'index')), certain: false };
+}
+
+function bandRole(candidate: Candidate, { id, reflectance }: Profile): [Role, number] | undefined {
+  const sensors = Object.values(reflectance!.bands);
+  const bands = sensors.length === 1 ? sensors[0] : candidate.sensor && reflectance!.bands[candidate.sensor];
+  if (!bands) {
+    const choices = id === 'hls' ? 'HLSL30 or HLSS30' : `landsat-8${id.slice(7)} (8, 9) or landsat-7${id.slice(7)}`;
+    const cause = `${candidate.label} is band ${candidate.layer}, but nothing says of which satellite.`;
+    throw new VerdureError('INPUT', `${cause} Give --product ${choices}.`);
+  }
+  const [colour, names] = Object.entries(bands).find(([, all]) => all.includes(candidate.layer!)) ?? [];
+  return names && [colour as Colour, names.indexOf(candidate.layer!)];
+}
+
+/** Numbered bands of an unknown satellite cannot be told to be red or near-infrared. */
+function checkNumbered(candidates: Candidate[]): void {
+  const numbered = candidates.filter(({ layer }) => isBandNumber(layer));
+  const other = numbered.find(({ layer, date }) => layer !== numbered[0].layer && date === numbered[0].date);
+  if (!other) return;
+  const cause = `${numbered[0].label} and ${other.label} are bands of a satellite that nothing names.`;
+  throw new VerdureError('INPUT', `${cause} Give --product sentinel-2, landsat-8, landsat-7, HLSL30 or HLSS30.`);
+}
+
+/** Settle a tile's product and index, and what each candidate is read for. Those of no use are left out. */
+export function castOf(tile: string, candidates: Candidate[], options: DiscoverOptions, notes: Notes): Cast {
+  const { profile, certain } = productOf(tile, candidates);
+  const has = (layer: string): boolean => candidates.some((candidate) => candidate.layer === layer);
+  const index = options.index ?? (has('evi') && !has('ndvi') ? 'evi' : 'ndvi');
+  const qualities = Object.keys(profile.quality);
+  const isUnnamed = ({ layer }: Candidate): boolean => !layer || (isBandNumber(layer) && !profile.reflectance);
+  const hasColours =
+    !profile.composites && (has('nir') || candidates.some((c) => !isUnnamed(c) && isBandNumber(c.layer)));
+  const hasValues = has('ndvi') || has('evi') || hasColours;
+  if (!hasValues) checkNumbered(candidates);
+
+  const roleOf = (candidate: Candidate): [Role, number] | undefined => {
+    const { layer = '', image } = candidate;
+    if (layer === index) return [index, 0];
+    if (isUnnamed(candidate)) return hasValues ? undefined : [index, 0];
+    if (qualities.includes(layer)) return [layer as Role, qualities.indexOf(layer)];
+    if (layer === 'qa' && qualities.length > 0) {
+      const isBits = profile.composites && image.samples !== 'byte';
+      return [isBits ? 'vi-quality' : (qualities[0] as Role), qualities.length];
+    }
+    if (!hasColours) return undefined;
+    const found = isBandNumber(candidate.layer) ? bandRole(candidate, profile) : ([layer, 0] as [Role, number]);
+    return found && (coloursFor(index) as Role[]).includes(found[0]) ? found : undefined;
+  };
+
+  const members: Member[] = [];
+  const doubtful = new Set<string>();
+  for (const candidate of candidates) {
+    const found = roleOf(candidate);
+    if (found) members.push({ ...candidate, role: found[0], rank: found[1] });
+    else if (!candidate.layer || candidate.layer === 'qa') doubtful.add(candidate.label);
+  }
+  if (doubtful.size > 0) {
+    notes.warnings.push(`Left out ${firstAndCount([...doubtful])}: the name does not say what layer of what product.`);
+  }
+  return { profile, certain, index, members };
+}

@@ -1,0 +1,91 @@
+import { basename, resolve } from 'node:path';
+import { BAND_NAMES, EXPORT_ITEM } from '../../raster/bands.js';
+import { candidatesOf, type Candidate } from './candidates.js';
+import type { Image } from '../formats/image.js';
+import { firstAndCount } from '../../util/collections.js';
+import { dateInName } from '../names/dates.js';
+import { isSummaryName } from '../names/layers.js';
+import { productNamed } from '../names/products.js';
+import type { DiscoverOptions, Notes } from '../options.js';
+import { profileWith } from '../products/profiles.js';
+
+/** A VRT beside its own sources would give each scene twice. One that only stacks dated files adds nothing to them. */
+function withoutDoubles(images: Image[]): Image[] {
+  const vrts = images.filter(({ gdal }) => gdal?.drivers[0] === 'VRT');
+  const given = new Set(vrts.length > 0 ? images.map(({ path }) => path) : []);
+  const doubles = vrts.flatMap(({ path, companions, bands }) => {
+    const sources = companions.map((label) => resolve(label)).filter((source) => given.has(source));
+    const isStack = sources.length === bands.length && sources.every((source) => dateInName(basename(source)));
+    return isStack && bands.length > 1 ? [path] : sources;
+  });
+  const left = new Set(doubles);
+  return images.filter(({ path }) => !left.has(path));
+}
+
+/** "ndvi_mean.tif" is no scene if plainer names lie beside it. A series may still be all "ndvi_max_...". */
+function withoutSummaries(candidates: Candidate[], notes: Notes): Candidate[] {
+  const indices = candidates.filter(({ layer }) => !layer || layer === 'ndvi' || layer === 'evi');
+  const isSummary = ({ image }: Candidate): boolean => image.bands.length === 1 && isSummaryName(basename(image.label));
+  const summaries = new Set(indices.filter(isSummary));
+  const plain = indices.filter((candidate) => candidate.date && !summaries.has(candidate));
+  const placeOf = ({ layer, date, image }: Candidate): string => [layer, date, image.grid.origin].join();
+  const taken = new Set(plain.map(placeOf));
+  const isDated = ({ image }: Candidate): boolean => !!dateInName(basename(image.label));
+  const strays = new Set(
+    [...summaries].filter(
+      (summary) => taken.has(placeOf(summary)) || plain.length > (isDated(summary) ? summaries.size : 0),
+    ),
+  );
+  const labels = [...strays].map(({ label }) => label);
+  for (const path of labels) notes.skipped.push({ path, reason: 'named as a statistic, not a scene' });
+  if ([...strays].some(isDated)) notes.warnings.push(`Left out ${firstAndCount(labels)}: named as a statistic.`);
+  return candidates.filter((candidate) => !strays.has(candidate));
+}
+
+/** Verdure's own results are no observations. An export of the index is read only when there is nothing else. */
+function withoutResults(images: Image[], notes: Notes): Image[] {
+  const exported = ({ items }: Image) => items.get(EXPORT_ITEM.toLowerCase());
+  const isPublished = ({ bands }: Image): boolean =>
+    bands.map(({ description }) => description).join() === BAND_NAMES.join();
+  const others = images.filter((image) => !exported(image) && !isPublished(image));
+  const kept = others.length > 0 ? others : images.filter((image) => /^(filled|smoothed)$/.test(exported(image) ?? ''));
+  const read = new Set(kept);
+  for (const image of images.filter((one) => !read.has(one))) {
+    const reason = exported(image)
+      ? `Verdure's export of the ${exported(image)} band`
+      : 'an image from a Verdure store';
+    notes.skipped.push({ path: image.label, reason });
+  }
+  return kept;
+}
+
+/** A mask does not say whether 1 is cloud or clear, so it is not applied; but that must not pass unseen. */
+function noteCloudMasks(bands: Candidate[], notes: Notes): void {
+  if (bands.some(({ layer }) => layer && profileWith(layer))) return;
+  const masks = bands.filter(({ layer, date, image, band }) => {
+    const name = `${basename(image.label)} ${image.bands[band - 1].description}`;
+    return layer === 'other' && date && /cloud.?mask/i.test(name);
+  });
+  if (masks.length === 0) return;
+  const cause = `Left out ${firstAndCount(masks.map(({ label }) => label))}: its codes are not known, so clouds count as data.`;
+  notes.warnings.push(`${cause} Mask the index first, or name it "reliability" with 0 for clear and 3 for cloud.`);
+}
+
+/** The user's product replaces the names', but a name still tells Terra from Aqua and Landsat 7 from 8. */
+function asTold(candidates: Candidate[], { product }: DiscoverOptions): Candidate[] {
+  if (!product) return candidates;
+  const told = productNamed(product);
+  const kin = (id = ''): string => id.replace('-toa', '');
+  return candidates.map((candidate) => {
+    const sensor = kin(candidate.product) === kin(told.product) ? (candidate.sensor ?? told.sensor) : told.sensor;
+    return { ...candidate, product: told.product, sensor };
+  });
+}
+
+/** The bands of these images that may belong to a scene. */
+export function sift(images: Image[], options: DiscoverOptions, notes: Notes): Candidate[] {
+  const bands = withoutDoubles(withoutResults(images, notes)).flatMap(candidatesOf);
+  noteCloudMasks(bands, notes);
+  const useful = bands.filter(({ layer }) => layer !== 'other');
+  return asTold(withoutSummaries(useful, notes), options);
+}

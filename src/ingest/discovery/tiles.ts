@@ -1,0 +1,79 @@
+import { VerdureError } from '../../errors.js';
+import { sameGrid, sameGround } from '../../raster/align.js';
+import { isTileId } from '../../store/keys.js';
+import type { Candidate } from './candidates.js';
+import { clusters, groupBy } from '../../util/collections.js';
+import type { DiscoverOptions, Notes } from '../options.js';
+
+/** The id of a tile that no name tells. It must not depend on which files are there, since folders grow. */
+const UNNAMED = 'area';
+/** More grids than this are a fault of the files, not a set of sites. */
+const MOST_SITES = 500;
+
+type Tiles = [id: string, candidates: Candidate[]][];
+
+/** Files that name no tile join the one named tile that has their grid. */
+function byName(candidates: Candidate[]): Tiles {
+  const named = groupBy(candidates, ({ tile }) => tile);
+  const homes = [...named].filter(([tile]) => tile);
+  const homeOf = ({ image }: Candidate): string => {
+    const fitting = homes.filter(([, [first]]) => sameGrid(first.image.grid, image.grid));
+    return fitting.length === 1 ? fitting[0][0]! : UNNAMED;
+  };
+  return [...groupBy(candidates, (candidate) => candidate.tile ?? homeOf(candidate))];
+}
+
+function byProduct([id, candidates]: Tiles[number]): Tiles {
+  const products = new Set(candidates.flatMap(({ product }) => product ?? []));
+  if (products.size <= 1) return [[id, candidates]];
+  return [...groupBy(candidates, ({ product }) => `${id}-${product ?? 'index'}`)];
+}
+
+/** The words of a path that could name a place. */
+function wordsOf({ image }: Candidate): string[] {
+  const path = image.label.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
+  const undated = path.replace(/\.\w+$/, '').replace(/\d{4}([-_.]\d{1,3}(?!\d)){1,2}|[a-z]*\d{7,}/g, ' ');
+  return (undated.match(/[a-z\d]+/g) ?? []).filter((word) => word !== 'ndvi' && word !== 'evi');
+}
+
+/**
+ * Several sites side by side, as in "north/" and "south/": each has ground of its own, a word of its own in all its
+ * paths, and dates in common with the rest. Anything less is one tile, whose odd grids are then refused.
+ */
+function bySite([id, candidates]: Tiles[number]): Tiles {
+  const whole: Tiles = [[id, candidates]];
+  const images = [...groupBy(candidates, ({ image }) => image).values()];
+  const grids = new Set(images.map(([{ image }]) => image.grid.origin.join()));
+  if (grids.size > MOST_SITES || candidates.some(({ piece }) => piece)) return whole;
+  const sites = clusters(images, ([a], [b]) => sameGround(a.image.grid, b.image.grid));
+  if (sites.length === 1) return whole;
+  const shared = sites.map((site) =>
+    site.map(([first]) => wordsOf(first)).reduce((kept, words) => kept.filter((word) => words.includes(word))),
+  );
+  const names = shared.map((words) => [...new Set(words)].filter((word) => !shared.every((all) => all.includes(word))));
+  const ids = names.map((words) => [...(id === UNNAMED ? [] : [id]), ...words].join('-'));
+  const dates = new Set(sites[0].flat().map(({ date }) => date));
+  const isSite = (site: Candidate[], at: number): boolean =>
+    names[at].length > 0 &&
+    isTileId(ids[at]) &&
+    site.some(({ date }) => dates.has(date)) &&
+    site.some(({ layer }) => !layer || /^(ndvi|evi|red|B\d)/.test(layer));
+  const members = sites.map((site) => site.flat());
+  return new Set(ids).size === ids.length && members.every(isSite) ? ids.map((name, at) => [name, members[at]]) : whole;
+}
+
+/** The candidates of each tile, by tile id. */
+export function tilesOf(candidates: Candidate[], { tile }: DiscoverOptions, notes: Notes): Tiles {
+  const found = byName(candidates).flatMap(byProduct).flatMap(bySite);
+  if (tile === undefined) return found.sort(([a], [b]) => (a < b ? -1 : 1));
+  if (!isTileId(tile)) {
+    const rule = 'Use up to 64 letters, digits, "_", "." and "-", starting with a letter or digit.';
+    throw new VerdureError('USAGE', `${JSON.stringify(tile.slice(0, 80))} cannot be a tile id. ${rule}`);
+  }
+  const picked = found.find(([id]) => id.toLowerCase() === tile.toLowerCase());
+  if (!picked) return [[tile, candidates]];
+  for (const [id, others] of found.filter((other) => other !== picked)) {
+    for (const { image } of others) notes.skipped.push({ path: image.label, reason: `of tile ${id}` });
+  }
+  return [[tile, picked[1]]];
+}

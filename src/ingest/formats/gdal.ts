@@ -1,0 +1,81 @@
+import { execFile } from 'node:child_process';
+import { basename } from 'node:path';
+import { promisify } from 'node:util';
+import { codeOf, VerdureError } from '../../errors.js';
+import type { Region } from '../../raster/cube.js';
+import type { GdalSource } from '../delivery.js';
+import { madeOnce } from '../../util/scratch-cache.js';
+
+const INSTALL =
+  'Install them (apt install gdal-bin, or conda install -c conda-forge libgdal), or use the Docker image.';
+const MOST_MINUTES = 30;
+
+/** GDAL writes no sidecars, runs no code from a file, and fetches nothing. */
+const CONFINED = {
+  GDAL_PAM_ENABLED: 'NO',
+  GDAL_VRT_ENABLE_PYTHON: 'NO',
+  CPL_VSIL_CURL_ALLOWED_FILENAME: 'none',
+  PROJ_NETWORK: 'OFF',
+  GDAL_CACHEMAX: '256',
+  GDAL_ERROR_ON_LIBJPEG_WARNING: 'TRUE',
+};
+
+let installed: Promise<string[]> | undefined;
+
+async function spawn(tool: string, args: string[], label: string, env: object, cwd?: string): Promise<string> {
+  try {
+    const limits = { maxBuffer: 2 ** 27, timeout: MOST_MINUTES * 60_000 };
+    return (await promisify(execFile)(tool, args, { ...limits, cwd, env: { ...process.env, ...env } })).stdout;
+  } catch (cause) {
+    if (codeOf(cause) === 'ENOENT') {
+      throw new VerdureError('INPUT', `${label} can be read only with GDAL's tools. ${INSTALL}`, { cause });
+    }
+    const { stderr = '', signal } = cause as { stderr?: string; signal?: string };
+    const line = /^ERROR \d+: (.*)/m.exec(stderr)?.[1] ?? `${tool} ended with ${signal ?? 'an error'}`;
+    const said = line.replace(/[^\s"`']*image\.\w+/g, () => basename(label)).slice(0, 200);
+    if (/No space left|Free disk space|quota exceeded/i.test(stderr) || signal === 'SIGKILL') {
+      const way = 'Make room in the temporary folder (TMPDIR) or in memory, and try again.';
+      throw new VerdureError('STORE', `${label} could not be converted (${said}). ${way}`, { cause });
+    }
+    const message = `${label} is damaged or cut short (GDAL: ${said}). Download or write it again.`;
+    throw new VerdureError('INPUT', message, { cause });
+  }
+}
+
+async function listDrivers(label: string): Promise<string[]> {
+  const listing = await spawn('gdalinfo', ['--formats'], label, {});
+  return [...listing.matchAll(/^ +(.+?) -[a-z, ]+- /gm)].map(([, name]) => name);
+}
+
+/** Run one of GDAL's tools with no drivers but those named, since many others reach the network. Gives its output. */
+export async function runGdal(tool: string, args: string[], source: Omit<GdalSource, 'dataset'>, label: string) {
+  const all = await (installed ??= listDrivers(label)).catch((error: unknown) => {
+    installed = undefined;
+    throw error;
+  });
+  const lacking = source.drivers.find((driver) => !all.includes(driver));
+  if (lacking) throw new VerdureError('INPUT', `${label} needs GDAL's tools with the ${lacking} driver. ${INSTALL}`);
+  const kept = ['GTiff', 'MEM', ...source.drivers.flatMap((driver) => [driver, `${driver}Image`])];
+  const GDAL_SKIP = all.filter((name) => !kept.includes(name)).join(',');
+  return spawn(tool, args, label, { ...CONFINED, GDAL_SKIP }, source.scratch);
+}
+
+function translate(source: GdalSource, label: string, part: Region, path: string): Promise<string> {
+  const tiled = part.width > 512 ? ['TILED=YES', 'BLOCKYSIZE=128'] : [];
+  // NBITS is cut down to the type's own size. Without it, Sentinel-2's 15-bit samples would stay packed.
+  const bits = source.asDoubles && !source.mask ? [] : ['NBITS=32'];
+  const layout = ['COMPRESS=DEFLATE', 'ZLEVEL=1', 'INTERLEAVE=BAND', 'BIGTIFF=IF_SAFER', ...bits, ...tiled];
+  const window = ['-srcwin', ...[part.x, part.y, part.width, part.height].map(String)];
+  const args = [
+    '-q',
+    ...layout.flatMap((option) => ['-co', option]),
+    ...window,
+    ...(source.mask ? ['-b', 'mask'] : source.asDoubles ? ['-ot', 'Float64'] : []),
+  ];
+  return runGdal('gdal_translate', [...args, '-of', 'GTiff', source.dataset, path], source, label);
+}
+
+/** The path of a GeoTIFF copy of `part` of an image, which is made on first use. */
+export function copyToTiff(source: GdalSource, label: string, part: Region): Promise<string> {
+  return madeOnce(source.scratch, [source.dataset, source.mask, part], (path) => translate(source, label, part, path));
+}

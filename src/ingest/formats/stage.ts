@@ -1,0 +1,86 @@
+import { createHash } from 'node:crypto';
+import { copyFileSync, existsSync, linkSync, mkdirSync, mkdtempSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { VerdureError } from '../../errors.js';
+import { OWNER } from '../../util/files.js';
+import { scratchError } from '../../util/scratch.js';
+import { permitted } from '../access.js';
+import type { InputFile } from '../list.js';
+import type { DiscoverOptions } from '../options.js';
+import { readText } from '../text/read.js';
+import { enviHeaderOf, headOf, type Driver } from './drivers.js';
+import { checkClassicNetcdf, checkEnvi, checkHdf4, checkHdf5 } from './integrity.js';
+import { rewriteVrt } from './vrt.js';
+
+/** A file as GDAL is shown it. */
+export interface Staged {
+  path: string;
+  /** Every driver that reading it takes. */
+  drivers: Driver[];
+  /** The other files that it is read with, as the user knows them. */
+  companions: string[];
+  /** Of a VRT, the name of each band's source. */
+  bandNames: string[];
+}
+
+const EXTENSIONS = { GTiff: 'tif', HDF4: 'hdf', HDF5: 'h5', netCDF: 'nc', JP2OpenJPEG: 'jp2', ENVI: 'dat', VRT: 'vrt' };
+const MOST_HEADER_BYTES = 2 ** 24;
+let fallback: string | undefined;
+
+/** The caller's scratch folder. Without one, a temporary folder that a later run removes. */
+export const scratchOf = ({ scratch }: DiscoverOptions): string =>
+  scratch ? resolve(scratch) : (fallback ??= mkdtempSync(join(tmpdir(), OWNER)));
+
+/** Symbolic links need a privilege on Windows, and hard links one disk. */
+function link(from: string, to: string): void {
+  if (existsSync(to)) return;
+  for (const way of [symlinkSync, linkSync]) {
+    try {
+      return way(from, to);
+    } catch {
+      continue;
+    }
+  }
+  copyFileSync(from, to);
+}
+
+/**
+ * Link a file into a scratch folder of its own, with only those sidecars that were checked.
+ * GDAL opens whatever lies beside a file, and takes some file names for instructions.
+ */
+export async function stage(file: InputFile, driver: Driver, options: DiscoverOptions, depth = 0): Promise<Staged> {
+  const folder = join(scratchOf(options), createHash('sha256').update(file.path).digest('hex').slice(0, 24));
+  const path = join(folder, `image.${EXTENSIONS[driver]}`);
+  const staged: Staged = { path, drivers: [driver], companions: [], bandNames: [] };
+  const texts = new Map<string, string>();
+  const head = headOf(file);
+
+  if (driver === 'VRT') {
+    const text = readText(file.path, file.label, MOST_HEADER_BYTES);
+    const stageSource = (source: InputFile, kind: Driver) => stage(source, kind, options, depth + 1);
+    texts.set(path, await rewriteVrt(file, text, { staged, depth, options, stageSource }));
+  } else if (head.split('\0')[0].includes('<VRTDataset')) {
+    throw new VerdureError('INPUT', `${file.label} is both a VRT and another format. Write it again.`);
+  } else if (driver === 'ENVI') {
+    const label = enviHeaderOf(file.label)!;
+    const header = readText(await permitted(label, options), label, MOST_HEADER_BYTES);
+    if (!header.startsWith('ENVI')) {
+      throw new VerdureError('INPUT', `${label} is not an ENVI header. Convert ${file.label} with gdal_translate.`);
+    }
+    checkEnvi(file, header);
+    staged.companions.push(label);
+    texts.set(join(folder, 'image.hdr'), header);
+  } else if (driver === 'HDF4') checkHdf4(file);
+  else if (head.startsWith('CDF')) checkClassicNetcdf(file);
+  else if (head.startsWith('\x89HDF') && options.allowPath) checkHdf5(file);
+
+  try {
+    mkdirSync(folder, { recursive: true });
+    if (driver !== 'VRT') link(file.path, path);
+    for (const [name, text] of texts) writeFileSync(name, text);
+  } catch (cause) {
+    throw scratchError(cause);
+  }
+  return staged;
+}

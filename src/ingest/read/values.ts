@@ -1,0 +1,118 @@
+import { Flag, NODATA, SCALE } from '../../raster/cube.js';
+import type { Samples } from '../../raster/geotiff/layout.js';
+import type { Layer } from '../delivery.js';
+import { COMMON_FILLS, type Profile } from '../products/profiles.js';
+import { flagOf, type QualityRule } from '../products/quality.js';
+
+/** Stands for a value out of range until the flags say whether it counts. */
+const OUT_OF_RANGE = 32767;
+/** Floats this large are some program's "no data". */
+const HUGE = 1e30;
+
+/** A test for a layer's "no data". Its tag is a double, and may have been rounded on its way into the samples. */
+export function fillTest({ nodata }: Layer, samples: Samples): (stored: number) => boolean {
+  const tagged = samples instanceof Float32Array ? nodata.map(Math.fround) : nodata;
+  const fills = [...tagged, ...COMMON_FILLS];
+  return (stored) => !(Math.abs(stored) < HUGE) || fills.includes(stored);
+}
+
+/** An index times 10000 as a cell's value. */
+function toValue(scaled: number, lowest: number): number {
+  const value = Math.round(scaled);
+  return value >= lowest && value <= SCALE ? value : OUT_OF_RANGE;
+}
+
+const tables = new Map<string, Int16Array>();
+const KEPT_TABLES = 16;
+
+/**
+ * Convert each sample. For samples of up to 16 bits that is a look-up in a table, which is kept under `key`.
+ * The table is indexed by the sample's low 16 bits.
+ */
+function convert(samples: Samples, key: string, one: (stored: number) => number, target: Int16Array | Uint8Array) {
+  if (samples.BYTES_PER_ELEMENT > 2) {
+    for (let cell = 0; cell < samples.length; cell++) target[cell] = one(samples[cell]);
+    return;
+  }
+  const signed = samples instanceof Int16Array || samples instanceof Int8Array;
+  const name = `${key} ${signed}`;
+  if (!tables.has(name)) {
+    if (tables.size >= KEPT_TABLES) tables.clear();
+    tables.set(
+      name,
+      new Int16Array(65536).map((_, bits) => one(signed ? (bits << 16) >> 16 : bits)),
+    );
+  }
+  (target instanceof Int16Array ? lookUpValues : lookUpFlags)(samples, tables.get(name)!, target as never);
+}
+
+// One loop for each kind of target, so that each is compiled for its own.
+function lookUpValues(samples: Samples, table: Int16Array, target: Int16Array): void {
+  for (let cell = 0; cell < target.length; cell++) target[cell] = table[samples[cell] & 0xffff];
+}
+
+function lookUpFlags(samples: Samples, table: Int16Array, target: Uint8Array): void {
+  for (let cell = 0; cell < target.length; cell++) target[cell] = table[samples[cell] & 0xffff];
+}
+
+/** The values of an index layer: NODATA for a fill, OUT_OF_RANGE for what cannot be an index. It may reuse `samples`. */
+export function indexValues(samples: Samples, layer: Layer, { id, lowest, fills }: Profile): Int16Array {
+  const isFill = fillTest(layer, samples);
+  const [gain, bias] = [layer.scale * SCALE, layer.offset * SCALE];
+  const one = (stored: number): number => {
+    const scaled = stored * gain + bias;
+    if (isFill(stored) || fills.includes(stored) || fills.includes(Math.round(scaled))) return NODATA;
+    return toValue(scaled, lowest);
+  };
+  const values = samples instanceof Int16Array ? samples : new Int16Array(samples.length);
+  convert(samples, [id, gain, bias, ...layer.nodata].join(), one, values);
+  return values;
+}
+
+/** NDVI from red and near-infrared, or EVI when blue follows them. */
+export function computedValues(samples: Samples[], layers: Layer[]): Int16Array {
+  const [red, nir, blue] = layers.map((layer, at) => {
+    const [stored, isFill, { scale, offset }] = [samples[at], fillTest(layer, samples[at]), layer];
+    const reflectance = new Float64Array(stored.length);
+    for (let cell = 0; cell < stored.length; cell++) {
+      reflectance[cell] = isFill(stored[cell]) ? NaN : stored[cell] * scale + offset;
+    }
+    return reflectance;
+  }) as [Float64Array, Float64Array, Float64Array?];
+  const values = new Int16Array(red.length);
+  const gain = blue ? 2.5 * SCALE : SCALE;
+  for (let cell = 0; cell < values.length; cell++) {
+    const sum = blue ? nir[cell] + 6 * red[cell] - 7.5 * blue[cell] + 1 : nir[cell] + red[cell];
+    // Two negative reflectances would give a ratio that looks sound.
+    if (sum > 0) values[cell] = toValue((gain * (nir[cell] - red[cell])) / sum, -SCALE);
+    else values[cell] = Number.isNaN(sum) ? NODATA : OUT_OF_RANGE;
+  }
+  return values;
+}
+
+export function qualityFlags(samples: Samples, { role, nodata }: Layer, product: string, rule: QualityRule) {
+  const flags = new Uint8Array(samples.length);
+  const one = (code: number): number => {
+    const flag = flagOf(rule, code);
+    // VIIRS lists its code for water among its fills.
+    return nodata.includes(code) && flag !== Flag.water ? Flag.missing : flag;
+  };
+  convert(samples, [product, role, ...nodata].join(), one, flags);
+  return flags;
+}
+
+/** Make values and flags agree, and count the values out of range that would have been observations. */
+export function reconcile(values: Int16Array, flags: Uint8Array): number {
+  const [marginal, missing] = [Flag.marginal, Flag.missing];
+  let outOfRange = 0;
+  for (let cell = 0; cell < values.length; cell++) {
+    const value = values[cell];
+    if (flags[cell] > marginal) values[cell] = NODATA;
+    else if (value === NODATA || value === OUT_OF_RANGE) {
+      if (value === OUT_OF_RANGE) outOfRange++;
+      values[cell] = NODATA;
+      flags[cell] = missing;
+    }
+  }
+  return outOfRange;
+}

@@ -1,0 +1,147 @@
+import { createWriteStream, realpathSync } from 'node:fs';
+import { mkdir } from 'node:fs/promises';
+import { dirname, join, sep } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import type { ReadableStream } from 'node:stream/web';
+import { codeOf, messageOf, VerdureError } from '../../errors.js';
+import { scratchError } from '../../util/scratch.js';
+import type { Discovery } from '../discovery/discover.js';
+import { isInside } from './roots.js';
+import { withoutUrlSecrets } from './urls.js';
+
+const MOST_REDIRECTS = 5;
+const WEB_TIMEOUT_MS = 30 * 60_000;
+/** S3's answers that concern one object, and so will not pass as an outage or expired credentials would. */
+const OBJECT_REFUSALS = ['AccessDenied', 'InvalidObjectState', 'KeyTooLongError', 'InvalidURI'];
+
+type Body = AsyncIterable<Uint8Array>;
+
+const mayPassOnWeb = (status: number): boolean => status >= 500 || [408, 425, 429].includes(status);
+
+/** Copies remote files into a folder, up to `limit` bytes in all. Each method resolves to the copy's path. */
+export class Downloader {
+  private used = 0;
+
+  constructor(
+    private readonly folder: string,
+    private readonly limit = Infinity,
+  ) {}
+
+  async fromS3(url: string): Promise<string> {
+    const { bucket, key } = (await import('../../store/s3.js')).locate(url);
+    const path = await bucket
+      .read(key, ({ Body, ContentLength }) => this.save(url, Body as unknown as Body, ContentLength ?? 0))
+      .catch((error: Error) => {
+        const permanent = OBJECT_REFUSALS.includes((error.cause as Error | undefined)?.name ?? '');
+        throw permanent ? new VerdureError('INPUT', error.message, { cause: error }) : error;
+      });
+    if (!path) throw new VerdureError('INPUT', `${url} does not exist. Upload it first, or check its name.`);
+    return path;
+  }
+
+  /** `admit` throws for an address that may not be read. It sees each redirect before that is followed. */
+  async fromWeb(url: string, admit: (url: string) => unknown): Promise<string> {
+    const label = withoutUrlSecrets(url);
+    try {
+      const response = await follow(url, admit);
+      const { status } = response;
+      if (status === 200) {
+        // Locked at once: fetch ends an unlocked body, without an error, when its response is garbage-collected.
+        const chunks = (response.body as ReadableStream<Uint8Array>).values();
+        return await this.save(decodeURIComponent(label), chunks, Number(response.headers.get('content-length')));
+      }
+      await response.body?.cancel();
+      if (mayPassOnWeb(status)) throw new Error(`HTTP ${status}`);
+      throw new VerdureError('INPUT', `${label} answered HTTP ${status}. Check the address, and who may read it.`);
+    } catch (error) {
+      if (error instanceof VerdureError) throw error;
+      const cause = (error as Error).cause ?? error;
+      throw new VerdureError('STORE', `Could not read ${label}: ${messageOf(cause) || codeOf(cause)}.`, { cause });
+    }
+  }
+
+  /** Where a URL's file goes. Its folders and name are kept, since they may tell its layer and date. */
+  pathOf(url: string): string {
+    const steps = url.split(/[/\\]/).filter(Boolean);
+    // A name's end tells its format.
+    const safe = steps.map((step) =>
+      Buffer.from(step.replace(/^\.+$|\0/g, '_'))
+        .subarray(-240)
+        .toString(),
+    );
+    // Clues to a date are also sought some folders up, where the scratch folder's random name must not give one.
+    return join(this.folder, '_/_/_/_', `remote-${safe[0].slice(0, -1)}`, ...safe.slice(1));
+  }
+
+  holds(path: string): boolean {
+    return [this.folder, realpathSync(this.folder)].some((folder) => isInside(folder, path));
+  }
+
+  /** `text` with each copy called by its URL. */
+  named(text: string): string {
+    const schemes = ['s3', 'http', 'https'];
+    return schemes.reduce((rest, scheme) => rest.replaceAll(this.pathOf(`${scheme}:`) + sep, `${scheme}://`), text);
+  }
+
+  /** A discovery whose labels and notes call each copy by its URL. */
+  relabel({ tiles, skipped, warnings }: Discovery): Discovery {
+    const labelled = tiles.flatMap(({ scenes }) => scenes.flatMap((scene) => [scene, ...scene.source.layers]));
+    for (const each of labelled) each.label = this.named(each.label);
+    return {
+      tiles,
+      skipped: skipped.map(({ path, reason }) => ({ path: this.named(path), reason })),
+      warnings: warnings.map((warning) => this.named(warning)),
+    };
+  }
+
+  /** Run `work`, and have its error name the URLs that the user gave. */
+  async naming<Result>(work: () => Promise<Result>): Promise<Result> {
+    try {
+      return await work();
+    } catch (error) {
+      if (error instanceof VerdureError) error.message = this.named(error.message);
+      throw error;
+    }
+  }
+
+  /** Counts what arrives, after any decompression, since the declared size may be absent or wrong. */
+  private async save(url: string, body: Body, declared: number): Promise<string> {
+    const path = this.pathOf(url);
+    const room = this.limit - this.used;
+    const cause = `takes the event's files past ${this.limit / 2 ** 20} MB`;
+    let size = 0;
+    async function* counted(): AsyncGenerator<Uint8Array> {
+      for await (const chunk of body) {
+        size += chunk.length;
+        if (Math.max(size, declared) > room) {
+          throw new VerdureError('INPUT', `${url} ${cause}. Send less, or raise limits.downloadMegabytes.`);
+        }
+        yield chunk;
+      }
+    }
+    try {
+      await mkdir(dirname(path), { recursive: true });
+      await pipeline(counted, createWriteStream(path));
+    } catch (error) {
+      if (['EEXIST', 'ENOTDIR', 'EISDIR', 'ENAMETOOLONG'].includes(codeOf(error) ?? '')) {
+        throw new VerdureError('INPUT', `${url} cannot be kept as a file beside the others. Rename it.`);
+      }
+      throw codeOf(error) === 'ENOSPC' ? scratchError(error) : error;
+    }
+    this.used += size;
+    return path;
+  }
+}
+
+async function follow(first: string, admit: (url: string) => unknown): Promise<Response> {
+  const signal = AbortSignal.timeout(WEB_TIMEOUT_MS);
+  for (let url = first, redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
+    const response = await fetch(url, { redirect: 'manual', signal });
+    const location = response.headers.get('location');
+    if (!location || Math.floor(response.status / 100) !== 3) return response;
+    await response.body?.cancel();
+    if (!URL.canParse(location, url) || !/^https?:/.test((url = new URL(location, url).href))) break;
+    admit(url);
+  }
+  throw new VerdureError('INPUT', `${withoutUrlSecrets(first)} redirects to no file. Give the file's own address.`);
+}

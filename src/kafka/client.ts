@@ -1,0 +1,184 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import kafkajs from 'kafkajs';
+import type { Admin, Consumer, KafkaConfig, Producer } from 'kafkajs';
+import type { Logger } from 'pino';
+import { withBackoff } from '../util/backoff.js';
+import { VerdureError, codeOf, messageOf } from '../errors.js';
+import './kafkajs-patches.js';
+
+export interface Connection {
+  brokers: string[];
+  /** How long a member may be silent before its partitions go to others. */
+  sessionSeconds: number;
+  /** PEM text. Present, though perhaps empty, to use TLS. */
+  tls?: { ca?: Buffer; cert?: Buffer; key?: Buffer };
+  sasl?: { mechanism: 'plain' | 'scram-sha-256' | 'scram-sha-512'; username: string; password: string };
+}
+
+export interface Outgoing {
+  key: Buffer | string | null;
+  value: Buffer | null;
+  headers?: Record<string, string>;
+}
+
+/** An offset for each partition. */
+export type Offsets = Map<number, number>;
+
+const MESSAGES_AT_ONCE = 500;
+const BYTES_AT_ONCE = 512 * 1024;
+
+function* causesOf(error: unknown): Generator<Error & { type?: string }> {
+  if (!(error instanceof Error)) return;
+  yield error;
+  for (const inner of (error as Partial<AggregateError>).errors ?? [error.cause]) yield* causesOf(inner);
+}
+
+/** The way out of a refusal. Undefined for a fault that may pass by itself. */
+function remedyFor(error: unknown): string | undefined {
+  for (const { name, type = '', message } of causesOf(error)) {
+    if (name === 'KafkaJSSASLAuthenticationError' || type.includes('SASL')) return 'Check kafka.sasl.';
+    if (/certificate/i.test(message)) return 'Check kafka.tls.';
+    if (type === 'INVALID_SESSION_TIMEOUT') return 'Set kafka.sessionSeconds within what the broker allows.';
+    if (/AUTHORIZATION_FAILED|POLICY_VIOLATION/.test(type)) return 'Make the topics, and allow this user to use them.';
+  }
+  return undefined;
+}
+
+/** Whether Kafka answered and said no, so that only a change of settings or rights can help. */
+export const isRefusal = (error: unknown): boolean => remedyFor(error) !== undefined;
+
+const hasType = (error: unknown, pattern: RegExp): boolean =>
+  [...causesOf(error)].some(({ type = '' }) => pattern.test(type));
+
+/** Answers of a new cluster or topic, or during an election. kafkajs does not always ask again. */
+const SETTLING = /COORDINATOR|GROUP_LOAD_IN_PROGRESS|LEADER/;
+
+/** The producing and administrative half of the kafkajs adapter. Every failure is thrown as `STORE`. */
+export class KafkaClient {
+  private readonly kafka: kafkajs.Kafka;
+  private readonly producer: Producer;
+  private readonly admin: Admin;
+
+  constructor(
+    private readonly connection: Connection,
+    log?: Logger,
+  ) {
+    this.kafka = new kafkajs.Kafka({
+      clientId: 'verdure',
+      brokers: connection.brokers,
+      ssl: connection.tls,
+      sasl: connection.sasl as KafkaConfig['sasl'],
+      connectionTimeout: 10_000,
+      retry: { retries: 4, initialRetryTime: 100, maxRetryTime: 2000, factor: 0.2, multiplier: 2 },
+      // kafkajs logs routine answers as errors. What matters is thrown, and logged by whoever catches it.
+      logLevel: log ? kafkajs.logLevel.WARN : kafkajs.logLevel.NOTHING,
+      logCreator: () => (entry) =>
+        log?.debug({ from: 'kafkajs', error: entry.log.error as unknown }, entry.log.message),
+    });
+    const createPartitioner = kafkajs.Partitioners.DefaultPartitioner;
+    this.producer = this.kafka.producer({ createPartitioner, allowAutoTopicCreation: false });
+    this.admin = this.kafka.admin();
+  }
+
+  /** Make the topics that are missing, with the broker's default replication, and wait until they can be used. */
+  ensureTopics(topics: { name: string; partitions: number; keep?: boolean }[]): Promise<void> {
+    return this.administer(`make the topics ${topics.map(({ name }) => name).join(', ')}`, async () => {
+      const existing = await this.admin.listTopics();
+      const missing = topics.filter(({ name }) => !existing.includes(name));
+      if (missing.length === 0) return;
+      await this.admin.createTopics({
+        waitForLeaders: false,
+        topics: missing.map(({ name, partitions, keep }) => ({
+          topic: name,
+          numPartitions: partitions,
+          configEntries: keep ? [{ name: 'retention.ms', value: '-1' }] : [],
+        })),
+      });
+      for (let tries = 0; tries < 100; tries++, await sleep(100)) {
+        const listed = await this.admin.listTopics();
+        if (missing.every(({ name }) => listed.includes(name))) return;
+      }
+    });
+  }
+
+  /** Resolves once all in-sync replicas hold the messages. Those with one key stay in order. */
+  async send(topic: string, messages: readonly Outgoing[]): Promise<void> {
+    if (messages.length === 0) return;
+    try {
+      await this.producer.connect();
+      for (const batch of batchesOf(messages)) await this.producer.send({ topic, messages: batch, acks: -1 });
+    } catch (error) {
+      throw this.failure(`write to ${topic}`, error);
+    }
+  }
+
+  /** Each partition's end, and where `group` would go on reading. */
+  offsets(topic: string, group?: string): Promise<{ end: Offsets; next: Offsets }> {
+    return this.administer(`read the offsets of ${topic}`, async () => {
+      const ranges = await this.admin.fetchTopicOffsets(topic);
+      const stored = group ? (await this.admin.fetchOffsets({ groupId: group, topics: [topic] }))[0].partitions : [];
+      const committed = new Map(stored.map(({ partition, offset }) => [partition, Number(offset)]));
+      return {
+        end: new Map(ranges.map(({ partition, high }) => [partition, Number(high)])),
+        next: new Map(
+          ranges.map(({ partition, low }) => [partition, Math.max(Number(low), committed.get(partition) ?? 0)]),
+        ),
+      };
+    });
+  }
+
+  /** For the adapter's other half, in member.ts. */
+  consumer(groupId: string): Consumer {
+    const sessionTimeout = Math.round(this.connection.sessionSeconds * 1000);
+    return this.kafka.consumer({
+      groupId,
+      sessionTimeout,
+      rebalanceTimeout: Math.max(sessionTimeout, 10_000),
+      heartbeatInterval: Math.min(3000, sessionTimeout / 10),
+      maxWaitTimeInMs: Math.round(Math.min(500, sessionTimeout / 10)),
+      maxBytesPerPartition: 64 * 1024,
+      allowAutoTopicCreation: false,
+      retry: { restartOnFailure: () => Promise.resolve(false) },
+    });
+  }
+
+  failure(action: string, cause: unknown): VerdureError {
+    const deepest = [...causesOf(cause)].at(-1) ?? cause;
+    const why = (messageOf(deepest) || codeOf(deepest) || 'no answer').split('\n')[0].replace(/[.:\s]+$/, '');
+    const usual = hasType(cause, /UNKNOWN_TOPIC/)
+      ? 'Check kafka.topics; verdure serve makes them when it starts.'
+      : 'Check that a broker is up, and kafka.brokers, kafka.tls and kafka.sasl.';
+    const remedy = remedyFor(cause) ?? usual;
+    const message = `Could not ${action} at ${this.connection.brokers.join(',')}: ${why}. ${remedy}`;
+    return new VerdureError('STORE', message, { cause });
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled([this.producer.disconnect(), this.admin.disconnect()]);
+  }
+
+  private async administer<T>(action: string, work: () => Promise<T>): Promise<T> {
+    try {
+      await this.admin.connect();
+      return await withBackoff(work, { retry: (error, tries) => tries < 6 && hasType(error, SETTLING) });
+    } catch (error) {
+      throw this.failure(action, error);
+    }
+  }
+}
+
+/** Keeps each request under a broker's usual limit of 1 MB. */
+function* batchesOf(messages: readonly Outgoing[]): Generator<Outgoing[]> {
+  let batch: Outgoing[] = [];
+  let bytes = 0;
+  for (const message of messages) {
+    const size = message.value?.length ?? 0;
+    if (batch.length === MESSAGES_AT_ONCE || (batch.length > 0 && bytes + size > BYTES_AT_ONCE)) {
+      yield batch;
+      [batch, bytes] = [[], 0];
+    }
+    batch.push(message);
+    bytes += size;
+  }
+  if (batch.length > 0) yield batch;
+}

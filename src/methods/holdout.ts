@@ -1,0 +1,100 @@
+import type { OptionValues } from '../util/option-specs.js';
+import { hashToUnit } from '../util/random.js';
+import { blocksOf, intersect } from '../raster/blocks.js';
+import { Flag, isObserved, NODATA, SCALE, type Cube, type Region } from '../raster/cube.js';
+import type { Method, Task } from './method.js';
+
+const PATCH = { width: 8, height: 8 };
+/** One patch in this many is solved a second time. */
+const PATCHES_PER_SAMPLE = 48;
+const FEWEST_PATCHES = 4;
+/** Of an archive's composites, the share withheld in a sampled patch. */
+const WITHHELD_SHARE = 0.125;
+
+/** Good observations that a second solve did not see. */
+export interface Trial {
+  /** The cube's flags as that solve saw them. */
+  flags: Uint8Array;
+  cells: number[];
+  /** For each of `cells`, the estimate less the observation, in index units. */
+  misses: number[];
+}
+
+/** Sums of a trial's misses, which add up across blocks. */
+export interface WithheldError {
+  count: number;
+  sum: number;
+  absoluteSum: number;
+  squareSum: number;
+}
+
+/**
+ * Solve a few patches with some of their new good observations hidden, and compare. The cube is left as it was,
+ * so the published values lose nothing by it. `seed` varies the sample from block to block.
+ */
+export function runTrial(cube: Cube, task: Task, method: Method, options: OptionValues, seed: number): Trial {
+  const { only, clouds, hidden } = sample(cube, task.warm?.changedFrom ?? task.from, seed);
+  if (only.length === 0) return { flags: cube.flags, cells: [], misses: [] };
+
+  const start = task.from * cube.width * cube.height;
+  const [saved, flags] = [cube.values.slice(start), cube.flags.slice()];
+  for (const cloud of clouds) {
+    for (const cell of cellsUnder(cube, cloud)) {
+      if (!isObserved(flags[cell])) continue;
+      cube.values[cell] = NODATA;
+      flags[cell] = Flag.cloud;
+    }
+  }
+  method.complete({ ...cube, flags }, { ...task, only }, options);
+  const cells = hidden.filter((cell) => cube.values[cell] !== NODATA);
+  const misses = cells.map((cell) => (cube.values[cell] - saved[cell - start]) / SCALE);
+  cube.values.set(saved, start);
+  return { flags, cells, misses };
+}
+
+export function errorOf({ misses }: Trial): WithheldError {
+  const total = (term: (miss: number) => number): number => misses.reduce((sum, miss) => sum + term(miss), 0);
+  return {
+    count: misses.length,
+    sum: total((miss) => miss),
+    absoluteSum: total(Math.abs),
+    squareSum: total((miss) => miss * miss),
+  };
+}
+
+interface Cloud extends Region {
+  t: number;
+}
+
+/** The patches to solve, the clouds to lay over them, and the good cells of those patches that the clouds hide. */
+function sample(cube: Cube, first: number, seed: number): { only: Region[]; clouds: Cloud[]; hidden: number[] } {
+  const newest = cube.days.length - 1;
+  const draw = (...parts: number[]): number => hashToUnit(seed, cube.days[newest], ...parts);
+  const patches = blocksOf(cube, PATCH);
+  const whole = { x: 0, y: 0, width: cube.width, height: cube.height };
+  const wanted = Math.max(FEWEST_PATCHES, Math.ceil(patches.length / PATCHES_PER_SAMPLE));
+  const [only, clouds, hidden]: [Region[], Cloud[], number[]] = [[], [], []];
+  for (const index of [...patches.keys()].sort((a, b) => draw(a) - draw(b))) {
+    const [patch, before] = [patches[index], hidden.length];
+    for (let t = first; t <= newest; t++) {
+      if (t < newest && draw(index, t) >= WITHHELD_SHARE) continue;
+      // Clouds hide half a patch, a whole one, or its surroundings too.
+      const size = Math.floor(3 * draw(index, t, 1));
+      const part = { ...patch, height: size === 0 ? Math.ceil(patch.height / 2) : patch.height, t };
+      const good = cellsUnder(cube, part).filter((cell) => cube.flags[cell] === Flag.good);
+      if (good.length > 0) clouds.push(size === 2 ? { ...intersect(part, whole, PATCH.width), t } : part);
+      hidden.push(...good);
+    }
+    if (hidden.length > before && only.push(patch) === wanted) break;
+  }
+  return { only, clouds, hidden };
+}
+
+function cellsUnder(cube: Cube, { t, x, y, width, height }: Cloud): number[] {
+  const cells: number[] = [];
+  for (let row = y; row < y + height; row++) {
+    const start = (t * cube.height + row) * cube.width + x;
+    for (let cell = start; cell < start + width; cell++) cells.push(cell);
+  }
+  return cells;
+}

@@ -1,0 +1,72 @@
+import { isAbsent, parseNumber } from '../../ingest/text/numbers.js';
+
+/** A table's column. Each distinct text is kept, and so parsed, once. */
+export interface Column {
+  name: string;
+  /** In the order met. */
+  texts: string[];
+  /** For each row, its text's place in `texts`. */
+  codes: Int32Array;
+}
+
+export class ColumnBuilder {
+  private readonly known = new Map<string, number>();
+  private readonly codes: Int32Array;
+  private rows = 0;
+
+  constructor(
+    private readonly name: string,
+    mostRows: number,
+  ) {
+    this.codes = new Int32Array(mostRows);
+  }
+
+  add(text: string): void {
+    let code = this.known.get(text);
+    if (code === undefined) this.known.set(text, (code = this.known.size));
+    this.codes[this.rows++] = code;
+  }
+
+  build(): Column {
+    return { name: this.name, texts: [...this.known.keys()], codes: this.codes.subarray(0, this.rows) };
+  }
+}
+
+export function columnOf(name: string, rows: number, textAt: (row: number) => string): Column {
+  const builder = new ColumnBuilder(name, rows);
+  for (let row = 0; row < rows; row++) builder.add(textAt(row));
+  return builder.build();
+}
+
+export const cellOf = ({ texts, codes }: Column, row: number): string => texts[codes[row]];
+
+/** One column whose cells are those of `columns`, joined by `between`. */
+export function joined(columns: readonly Column[], between: string): Column {
+  if (columns.length === 1) return columns[0];
+  const name = columns.map((column) => column.name).join(' and ');
+  return columnOf(name, columns[0].codes.length, (row) => columns.map((column) => cellOf(column, row)).join(between));
+}
+
+/** The cells with a value among a few hundred rows drawn from the whole column, or else its first distinct ones. */
+export function sampleOf(column: Column): string[] {
+  const rows = column.codes.length;
+  // An even step could keep meeting one site, or one season.
+  const drawn = Array.from({ length: Math.min(rows, 400) }, (_, at) =>
+    cellOf(column, rows <= 400 ? at : Math.floor(rows * ((at * Math.SQRT2) % 1))),
+  );
+  const present = (texts: string[]): string[] => texts.filter((text) => !isAbsent(text));
+  return present(drawn).length > 0 ? present(drawn) : present(column.texts.slice(0, 400));
+}
+
+/** Whether more than half of `items` pass. */
+export const mostly = <Item>(items: readonly Item[], passes: (item: Item) => boolean): boolean =>
+  items.filter((item) => passes(item)).length > items.length / 2;
+
+export const isNumeric = (column: Column): boolean =>
+  mostly(sampleOf(column), (text) => parseNumber(text) !== undefined);
+
+/** For a column of whole numbers, where "4,123" can only have a thousands mark. */
+export const parseWhole = (text: string): number | undefined =>
+  parseNumber(hasThousandsMark(text) ? text.replace(/[.,]/, '') : text);
+
+export const hasThousandsMark = (text: string): boolean => /^[-\u2212]?[1-9]\d?[.,]\d{3}$/.test(text);

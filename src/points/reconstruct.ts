@@ -1,0 +1,78 @@
+import type { Alert } from '../monitoring/alert.js';
+import { trackAlerts, type Tracking } from '../monitoring/track.js';
+import { BAND_NAMES, type BandName } from '../raster/bands.js';
+import { fromDay } from '../raster/calendar.js';
+import type { Cube } from '../raster/cube.js';
+import type { Settings } from '../settings.js';
+import { windowStart } from '../window/timeline.js';
+import { addFigures, NO_FIGURES, type Figures } from '../workers/stats.js';
+import { reconstructBlock, type Reconstruction } from '../workers/reconstruct.js';
+
+export interface PointResult {
+  /** The first composite that is published. */
+  first: number;
+  /** By composite. In a replay, each as it was on the day it came. */
+  bands: Record<BandName, Int16Array>;
+  /** In a replay, `filled` after its last revision. */
+  revised?: Int16Array;
+  /** By onset. A replay also lists those that it withdrew. */
+  alerts: Alert[];
+  figures: Figures;
+}
+
+const POINT = { x: 0, y: 0, width: 1, height: 1 };
+const SEED = 0;
+
+const range = (start: number, end: number): number[] => Array.from({ length: end - start }, (_, at) => start + at);
+const byOnset = (alerts: Iterable<Alert>): Alert[] => [...alerts].sort((a, b) => a.onset.localeCompare(b.onset));
+
+function emptyBands({ days }: Cube): PointResult['bands'] {
+  return Object.fromEntries(BAND_NAMES.map((name) => [name, new Int16Array(days.length)])) as PointResult['bands'];
+}
+
+function keep(bands: PointResult['bands'], t: number, planes: Record<BandName, Int16Array>): void {
+  for (const name of BAND_NAMES) bands[name][t] = planes[name][0];
+}
+
+function track({ days }: Cube, { events }: Reconstruction, settings: Settings, book?: Uint8Array): Tracking {
+  const task = { tile: 'point', date: fromDay(days.at(-1)!), raster: POINT, blocks: [{ region: POINT, events }], book };
+  return trackAlerts(task, settings.alertOptions);
+}
+
+/** Solve a 1 x 1 cube with all its dates in view. Its gaps are filled in place. */
+export function reconstructPoint(cube: Cube, settings: Settings): PointResult {
+  const targets = range(0, cube.days.length);
+  const solved = reconstructBlock(cube, { from: 0, changedFrom: 0, targets, settings, seed: SEED });
+  const bands = emptyBands(cube);
+  for (const t of targets) keep(bands, t, solved.bandsAt(t));
+  return { first: 0, bands, alerts: byOnset(track(cube, solved, settings).alerts), figures: solved.figures };
+}
+
+/** Take a 1 x 1 cube a composite at a time, as a tile is taken live. Those before `firstDay` come at once, as history. */
+export function replayPoint(cube: Cube, settings: Settings, firstDay = -Infinity): PointResult {
+  const { days } = cube;
+  const first = days.filter((day) => day < firstDay).length;
+  const [bands, revised] = [emptyBands(cube), new Int16Array(days.length)];
+  const alerts = new Map<string, Alert>();
+  let figures = NO_FIGURES;
+  let solved: Reconstruction | undefined;
+  let book: Uint8Array | undefined;
+
+  for (let t = Math.max(0, first - 1); t < days.length; t++) {
+    const [from, changedFrom] = solved ? [Math.max(0, t - settings.revise), t] : [0, 0];
+    const start = Math.min(from, windowStart(cube, t, settings.windowYears));
+    const [values, flags] = [cube.values.subarray(start, t + 1), cube.flags.subarray(start, t + 1)];
+    const window = { ...cube, days: days.slice(start, t + 1), values, flags };
+    const targets = range(Math.max(from, first) - start, t + 1 - start);
+    const places = { from: from - start, changedFrom: changedFrom - start, targets };
+    solved = reconstructBlock(window, { ...places, settings, seed: SEED, carried: solved?.carried });
+    const tracked = track(window, solved, settings, book);
+    book = tracked.book;
+    if (t < first) continue;
+    keep(bands, t, solved.bandsAt(t - start));
+    for (const target of targets) revised[start + target] = values[target];
+    for (const alert of tracked.alerts) alerts.set(alert.id, alert);
+    figures = addFigures(figures, solved.figures);
+  }
+  return { first, bands, revised, alerts: byOnset(alerts.values()), figures };
+}

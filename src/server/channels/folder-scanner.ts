@@ -1,0 +1,79 @@
+import { stat } from 'node:fs/promises';
+import { join, sep } from 'node:path';
+import { glob } from 'tinyglobby';
+import { concurrently } from '../../util/concurrently.js';
+import { groupBy } from '../../util/collections.js';
+import { dateInName } from '../../ingest/names/dates.js';
+import { productInName } from '../../ingest/names/products.js';
+
+/** What browsers and download tools call a file until it is whole. */
+const PARTIAL = /\.(part|partial|crdownload|download|tmp|temp|filepart|aria2)$/i;
+
+/** The files of one tile and date, as far as their names tell. Stacks and other undated files share an empty date. */
+export interface Arrival {
+  tile: string;
+  date: string;
+  files: string[];
+}
+
+interface Sighting {
+  name: string;
+  /** Size and times. */
+  state: string;
+  since: number;
+}
+
+function placeOf(name: string): Omit<Arrival, 'files'> {
+  const steps = name.split('/').reverse();
+  const date = dateInName(steps[0]) ?? dateInName(steps.slice(1).reverse().join('/'));
+  const tile = steps.map((step) => productInName(step).tile).find(Boolean);
+  return { tile: tile ?? '', date: date?.date ?? date?.text ?? '' };
+}
+
+/**
+ * Tells which files of a folder are new or changed, once they are complete. It looks rather than listens, since network
+ * shares and container mounts send no notice of changes.
+ */
+export class Arrivals {
+  private sightings = new Map<string, Sighting>();
+  private reported = new Map<string, string>();
+
+  /** `settleMs` is how long all files of an arrival must have stayed as they are. */
+  constructor(
+    private readonly folder: string,
+    private readonly settleMs: number,
+    private readonly leaveOut: (path: string) => boolean,
+  ) {}
+
+  /** The arrivals not reported before in their present state, in date order. */
+  async scan(now = performance.now()): Promise<Arrival[]> {
+    const names = (await glob('**', { cwd: this.folder })).filter((name) => !this.leaveOut(this.pathOf(name)));
+    const seen = await concurrently(names.sort(), 16, (name) => this.sight(name, now));
+    this.sightings = new Map(seen.flat().map((sighting) => [sighting.name, sighting]));
+
+    const before = this.reported;
+    this.reported = new Map();
+    const arrivals: Arrival[] = [];
+    for (const [key, group] of groupBy(this.sightings.values(), ({ name }) => JSON.stringify(placeOf(name)))) {
+      const whole = group.filter(({ name }) => !PARTIAL.test(name));
+      const settled = group.every(({ since }) => now - since >= this.settleMs);
+      const state = settled ? whole.map(({ name, state }) => name + state).join() : (before.get(key) ?? '');
+      this.reported.set(key, state);
+      if (state === '' || state === before.get(key)) continue;
+      arrivals.push({ ...placeOf(whole[0].name), files: whole.map(({ name }) => this.pathOf(name)) });
+    }
+    return arrivals.sort((a, b) => (a.date < b.date ? -1 : Number(a.date > b.date)));
+  }
+
+  private async sight(name: string, now: number): Promise<Sighting[]> {
+    const found = await stat(this.pathOf(name)).catch(() => undefined);
+    if (!found) return [];
+    const state = ` ${found.size} ${found.mtimeMs} ${found.ctimeMs}`;
+    const last = this.sightings.get(name);
+    return [last?.state === state ? last : { name, state, since: now }];
+  }
+
+  private pathOf(name: string): string {
+    return join(this.folder, name.replaceAll('/', sep));
+  }
+}

@@ -1,0 +1,37 @@
+import { rmSync } from 'node:fs';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { VerdureError } from '../errors.js';
+import { causeOf, OWNER, removeAbandoned } from './files.js';
+
+const inUse = new Set<string>();
+let tidied: Promise<void> | undefined;
+
+/** Remove what killed runs left, and see to it that this one leaves nothing if it exits early. */
+function tidy(): Promise<void> {
+  process.once('exit', () =>
+    inUse.forEach((folder) => rmSync(folder, { recursive: true, force: true, maxRetries: 3 })),
+  );
+  return removeAbandoned(tmpdir());
+}
+
+export function scratchError(cause: unknown): VerdureError {
+  const message = `Cannot use scratch space in ${tmpdir()}: ${causeOf(cause)}. Make room there, or set TMPDIR.`;
+  return new VerdureError('STORE', message, { cause });
+}
+
+/** Lend `use` an empty folder, and remove it afterwards. */
+export async function withScratch<Result>(use: (folder: string) => Promise<Result>): Promise<Result> {
+  await (tidied ??= tidy());
+  const folder = await mkdtemp(join(tmpdir(), OWNER)).catch((error: unknown) => {
+    throw scratchError(error);
+  });
+  inUse.add(folder);
+  try {
+    return await use(folder);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+    inUse.delete(folder);
+  }
+}

@@ -1,0 +1,40 @@
+import { createRequire } from 'node:module';
+import { Piscina } from 'piscina';
+import { VerdureError } from '../errors.js';
+import { DEFAULT_WORKERS, type Jobs, type Reply } from './worker-entry.js';
+
+/** Worker threads that run the jobs which one built module exports. They start as they are needed. */
+export class Pool<Known extends Jobs> {
+  private readonly threads: Piscina;
+
+  constructor(
+    module: string,
+    readonly size = DEFAULT_WORKERS,
+  ) {
+    const filename = createRequire(import.meta.url).resolve(`#dist/${module}`);
+    this.threads = new Piscina({
+      filename,
+      minThreads: 0,
+      maxThreads: size,
+      idleTimeout: Infinity,
+      recordTiming: false,
+    });
+  }
+
+  /** The buffers of `moved` go to the worker without a copy, and are unusable here afterwards. */
+  async run<Name extends keyof Known>(
+    name: Name,
+    input: Parameters<Known[Name]>[0],
+    moved: Uint8Array[] = [],
+  ): Promise<Awaited<ReturnType<Known[Name]>>> {
+    const whole = moved.filter((bytes) => bytes.byteLength === bytes.buffer.byteLength);
+    const transferList = whole.map((bytes) => bytes.buffer as ArrayBuffer);
+    const reply = (await this.threads.run({ name, input }, { transferList })) as Reply;
+    if ('code' in reply) throw new VerdureError(reply.code, reply.message);
+    return reply.result as Awaited<ReturnType<Known[Name]>>;
+  }
+
+  close(): Promise<void> {
+    return this.threads.destroy();
+  }
+}

@@ -1,0 +1,87 @@
+import { withFile } from '../util/files.js';
+import type { Size } from '../raster/blocks.js';
+import { toDay } from '../raster/calendar.js';
+import { Flag, NODATA, planeOf, type Cube, type Plane } from '../raster/cube.js';
+import { decodePlanes, encodePlanes } from '../store/state-object.js';
+import { scenesPiece, spanPiece } from '../window/manifest.js';
+import { emptyPlane, mergeScenes, observationsIn } from '../window/merge.js';
+import type { Change, WindowPlan } from '../window/plan.js';
+import { readScene } from './spool.js';
+
+export type Pieces = Record<string, Uint8Array>;
+
+/** One block's window in memory, between the pieces of state it is read from and those it is written to. */
+export class BlockWindow {
+  readonly cube: Cube;
+  private readonly cells: number;
+  /** The window's planes by date, and those before it that share a span which is written again. */
+  private readonly planes: Map<string, Plane>;
+  private readonly merged: Pieces = {};
+
+  /** `label` names the block's state in messages. */
+  constructor(
+    private readonly plan: WindowPlan,
+    { width, height }: Size,
+    private readonly pieces: Pieces,
+    private readonly label: string,
+  ) {
+    const { dates, perYear } = plan;
+    this.cells = width * height;
+    const length = dates.length * this.cells;
+    const [values, flags] = [new Int16Array(length), new Uint8Array(length)];
+    this.cube = { width, height, perYear, days: dates.map(toDay), values, flags };
+    this.planes = new Map(dates.map((date, t) => [date, planeOf(this.cube, t)]));
+
+    const absent = new Set(dates);
+    for (const span of new Set(dates.map(spanPiece))) {
+      this.read(span, (date) => {
+        absent.delete(date);
+        if (!this.planes.has(date) && plan.spans.includes(span)) this.planes.set(date, emptyPlane(this.cells));
+        return this.planes.get(date);
+      });
+    }
+    for (const date of absent) {
+      this.planes.get(date)?.values.fill(NODATA);
+      this.planes.get(date)?.flags.fill(Flag.missing);
+    }
+  }
+
+  /** Put the decoded scenes in `path` into their composites. */
+  admit(path: string): void {
+    if (this.plan.changes.length === 0) return;
+    withFile(path, 'r', (file) => {
+      for (const change of this.plan.changes) {
+        const [{ decoded }, ...others] = change.scenes;
+        if (others.length === 0 && decoded !== undefined) readScene(file, decoded, planeOf(this.cube, change.at));
+        else this.merge(file, change);
+      }
+    });
+  }
+
+  /** The pieces that this update writes. */
+  save(): Pieces {
+    const planes = [...this.planes].sort(([a], [b]) => (a < b ? -1 : 1));
+    const span = (name: string) => encodePlanes(new Map(planes.filter(([date]) => spanPiece(date) === name)));
+    return { ...this.merged, ...Object.fromEntries(this.plan.spans.map((name) => [name, span(name)])) };
+  }
+
+  private merge(file: number, { at, scenes }: Change): void {
+    const name = scenesPiece(this.plan.dates[at]);
+    const composite = planeOf(this.cube, at);
+    const held = new Map<string, Plane>();
+    this.read(name, (key) => held.set(key, emptyPlane(this.cells)).get(key));
+    // A composite of one scene has no piece of scenes: it is that scene.
+    const planes = scenes.map(({ key, decoded }): [string, Plane] => [
+      key,
+      decoded === undefined
+        ? (held.get(key) ?? observationsIn(composite))
+        : readScene(file, decoded, emptyPlane(this.cells)),
+    ]);
+    mergeScenes([...new Map(planes).values()], composite);
+    this.merged[name] = encodePlanes(new Map(planes));
+  }
+
+  private read(name: string, target: (key: string) => Plane | undefined): void {
+    if (this.pieces[name]) decodePlanes(this.pieces[name], `${this.label}, piece ${name},`, target);
+  }
+}

@@ -1,0 +1,45 @@
+import { addFields, addSummaries, NO_SOLVES, type SolverSummary } from '../methods/summary.js';
+import type { WithheldError } from '../methods/holdout.js';
+import type { Condition } from '../window/manifest.js';
+
+/** What a solve measured. Workers cannot reach the metrics registry, so figures travel with their results. */
+export interface Figures {
+  solver: SolverSummary;
+  withheld: WithheldError;
+  /** Over the composites that are new or changed: cells observed, filled, and left with no value. */
+  cells: { observed: number; filled: number; empty: number };
+  condition: Condition;
+  /** Seconds spent in each stage. For the stages that run block by block, summed over the workers. */
+  seconds: Record<string, number>;
+}
+
+export const NO_FIGURES: Figures = {
+  solver: NO_SOLVES,
+  withheld: { count: 0, sum: 0, absoluteSum: 0, squareSum: 0 },
+  cells: { observed: 0, filled: 0, empty: 0 },
+  condition: { judged: 0, low: 0, unjudged: 0 },
+  seconds: {},
+};
+
+export function addFigures(a: Figures, b: Figures): Figures {
+  return {
+    solver: addSummaries(a.solver, b.solver),
+    withheld: addFields(a.withheld, b.withheld),
+    cells: addFields(a.cells, b.cells),
+    condition: addFields(a.condition, b.condition),
+    seconds: addFields(a.seconds, b.seconds),
+  };
+}
+
+/** Times stages that follow one another. */
+export class Stopwatch {
+  readonly seconds: Record<string, number> = {};
+  private last = performance.now();
+
+  /** Charge the time since the last lap to `stage`. */
+  lap(stage: string): void {
+    const now = performance.now();
+    this.seconds[stage] = (this.seconds[stage] ?? 0) + (now - this.last) / 1000;
+    this.last = now;
+  }
+}

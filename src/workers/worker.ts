@@ -1,0 +1,15 @@
+import { isSystemError } from '../util/files.js';
+import { entryFor } from '../util/worker-entry.js';
+import type { Pool } from '../util/worker-pool.js';
+import { scratchError } from '../util/scratch.js';
+import { assembleImages } from './write-cogs.js';
+import { decodeRows } from './decode.js';
+import { solveBlock } from './solve.js';
+import { trackTile } from './track.js';
+
+const JOBS = { decodeRows, solveBlock, trackTile, assembleImages };
+
+export type Workers = Pool<typeof JOBS>;
+
+// Input files report their own faults, so what is left of the file system is the scratch folder.
+export default entryFor(JOBS, (cause) => (isSystemError(cause) ? scratchError(cause) : cause));

@@ -1,0 +1,190 @@
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import kafkajs from 'kafkajs';
+import { beforeEach, describe, expect, it, onTestFinished } from 'vitest';
+import { withBackoff } from '../../src/util/backoff.js';
+import { isRefusal, KafkaClient } from '../../src/kafka/client.js';
+import { consume } from '../../src/kafka/consumer.js';
+import { USER } from '../stack/broker.js';
+import { until } from '../stack/process.js';
+import { kcat, needStack, readTopic, stack, uniqueName } from '../stack/use.js';
+
+function connect(connection = {}) {
+  const client = new KafkaClient({ brokers: [stack.broker], sessionSeconds: 30, ...connection });
+  onTestFinished(() => client.close());
+  return client;
+}
+
+async function newTopic(client, partitions = 1) {
+  const name = uniqueName();
+  await client.ensureTopics([{ name, partitions }]);
+  return name;
+}
+
+/** A member that records what it is given. */
+function join(client, topic, handle = async () => {}) {
+  const stop = new AbortController();
+  const member = { seen: [], joins: [] };
+  const membership = {
+    topic,
+    group: topic,
+    signal: stop.signal,
+    onJoin: (partitions) => member.joins.push(partitions),
+    handle: (message, claim) => (member.seen.push(message), handle(message, claim)),
+  };
+  // A new broker's coordinator turns members away until it has loaded.
+  const ended = withBackoff(() => consume(client, membership), {
+    signal: stop.signal,
+    retry: () => member.joins.length === 0,
+  });
+  member.leave = () => (stop.abort(), ended);
+  onTestFinished(member.leave);
+  return member;
+}
+
+const committed = async (client, topic) => [...(await client.offsets(topic, topic)).next.values()];
+const lines = (count, text = '') => Array.from({ length: count }, (_, at) => `message ${at}${text}`);
+
+describe('a member of a consumer group', () => {
+  beforeEach(needStack);
+
+  it('reads batches that librdkafka packed with gzip, snappy, lz4 and zstd', async () => {
+    const client = connect();
+    const topic = await newTopic(client);
+    const sent = [];
+    for (const codec of ['gzip', 'snappy', 'lz4', 'zstd', 'none']) {
+      const batch = lines(20, ` ${codec}`.repeat(2000));
+      await kcat(['-P', '-t', topic, '-z', codec], batch.join('\n'));
+      sent.push(...batch);
+    }
+    const { seen } = join(client, topic);
+    await until('all messages', () => seen.length >= sent.length);
+    expect(seen.map(({ value }) => String(value))).toEqual(sent);
+  });
+
+  it.each(['snappy', 'lz4', 'zstd'])(
+    "reads batches that Kafka's Java code packed with %s, in a transaction",
+    async (codec) => {
+      const topic = uniqueName();
+      const admin = new kafkajs.Kafka({ brokers: [stack.broker], logLevel: kafkajs.logLevel.NOTHING }).admin();
+      onTestFinished(() => admin.disconnect());
+      const configEntries = [{ name: 'compression.type', value: codec }];
+      await admin.createTopics({ topics: [{ topic, configEntries }], waitForLeaders: false });
+      const sent = lines(20, ' and more'.repeat(1000));
+      await kcat(['-P', '-t', topic, '-X', `transactional.id=${topic}`], sent.join('\n'));
+      await kcat(['-P', '-t', topic], 'after');
+      const { seen } = join(connect(), topic);
+      await until('all messages', () => seen.length > sent.length);
+      expect(seen.map(({ value }) => String(value))).toEqual([...sent, 'after']);
+    },
+  );
+
+  it('hands over a batch that unpacks past the limit as unreadable, and goes on', async () => {
+    const client = connect();
+    const topic = await newTopic(client);
+    await kcat(['-P', '-t', topic, '-z', 'zstd', '-X', 'message.max.bytes=50000000'], 'x'.repeat(20e6));
+    await kcat(['-P', '-t', topic], 'after');
+    const { seen } = join(client, topic);
+    await until('both messages', () => seen.length === 2);
+    expect(seen[0]).toMatchObject({ offset: 0, value: null, unreadable: expect.stringContaining('more than') });
+    expect(String(seen[1].value)).toBe('after');
+  });
+
+  it('commits an offset only after its message is dealt with, and keeps its place through long work', async () => {
+    const client = connect({ sessionSeconds: 6 });
+    const topic = await newTopic(client);
+    await kcat(['-P', '-t', topic], 'slow');
+    let during;
+    const member = join(client, topic, async (_, { confirm }) => {
+      await sleep(9000);
+      await confirm();
+      during = await committed(client, topic);
+    });
+    await until('the commit', async () => (await committed(client, topic))[0] === 1);
+    expect(during).toEqual([0]);
+    expect(member.joins).toEqual([[0]]);
+    expect(member.seen).toHaveLength(1);
+  });
+
+  it('lets one stuck partition hold up no other', async () => {
+    const client = connect();
+    const topic = await newTopic(client, 2);
+    for (const partition of [0, 1]) await kcat(['-P', '-t', topic, '-p', partition], lines(300).join('\n'));
+    let release;
+    const released = new Promise((resolve) => (release = resolve));
+    const { seen } = join(client, topic, async ({ partition }) => partition === 0 && (await released));
+    await until('the free partition', () => seen.length === 301);
+    release();
+    await until('the stuck one', () => seen.length >= 600);
+    expect(seen.filter(({ partition }) => partition === 0).map(({ value }) => String(value))).toEqual(lines(300));
+  });
+
+  it('keeps the work of a partition that stays through a rebalance, and gives up one that moves', async () => {
+    const client = connect();
+    const topic = await newTopic(client, 2);
+    for (const partition of [0, 1]) await kcat(['-P', '-t', topic, '-p', partition], 'held');
+    const claims = [];
+    let release;
+    const released = new Promise((resolve) => (release = resolve));
+    const first = join(client, topic, ({ partition }, claim) => ((claims[partition] = claim), released));
+    await until('both partitions', () => first.seen.length === 2);
+    const second = join(connect(), topic);
+    await until('the handover', () => second.seen.length === 1 && first.joins.at(-1).length === 1);
+    const [kept] = first.joins.at(-1);
+    await claims[kept].confirm();
+    await expect(claims[1 - kept].confirm()).rejects.toMatchObject({ code: 'STORE' });
+    expect([claims[kept].signal.aborted, claims[1 - kept].signal.aborted]).toEqual([false, true]);
+    release();
+    await until('the commits', async () => (await committed(client, topic)).every((offset) => offset === 1));
+    expect(first.seen).toHaveLength(2);
+  });
+
+  it('finishes and commits the message under way when it leaves', async () => {
+    const client = connect();
+    const topic = await newTopic(client);
+    await kcat(['-P', '-t', topic], 'one\ntwo');
+    const member = join(client, topic, async (_, { signal, confirm }) => {
+      await until('the stop', () => signal.aborted);
+      await confirm();
+    });
+    await until('the first message', () => member.seen.length === 1);
+    await member.leave();
+    expect(await committed(client, topic)).toEqual([1]);
+  });
+});
+
+describe('a Kafka client', () => {
+  beforeEach(needStack);
+  const secure = (sasl, tls = { ca: readFileSync(stack.certificate.cert) }) =>
+    connect({ brokers: [stack.secureBroker], tls, sasl: { mechanism: 'plain', ...USER, ...sasl } });
+
+  it.each(['plain', 'scram-sha-512'])('writes and reads over TLS with SASL %s', async (mechanism) => {
+    const client = secure({ mechanism });
+    const topic = await newTopic(client);
+    await client.send(topic, [{ key: 'k', value: Buffer.from('v') }]);
+    const { seen } = join(client, topic);
+    await until('the message', () => seen.length === 1);
+    expect(String(seen[0].value)).toBe('v');
+  });
+
+  it('names the setting to check after a wrong password or an unknown certificate', async () => {
+    const errors = await Promise.all(
+      [secure({ password: 'wrong' }), secure({}, {})].map((client) => newTopic(client).catch((error) => error)),
+    );
+    expect(errors.map(({ message }) => message.split(' ').at(-1))).toEqual(['kafka.sasl.', 'kafka.tls.']);
+    expect(errors.map(isRefusal)).toEqual([true, true]);
+  });
+
+  it("sends more than fits a broker's request, and puts each key where Java's partitioner would", async () => {
+    const client = connect();
+    const topic = await newTopic(client, 5);
+    const keys = ['h08v06', 'h12v10', 'T17SLU', 'sinop'];
+    await client.send(
+      topic,
+      keys.map((key) => ({ key, value: Buffer.alloc(510_000, 'x') })),
+    );
+    await kcat(['-P', '-t', topic, '-K', ' ', '-X', 'partitioner=murmur2'], keys.map((key) => `${key} x`).join('\n'));
+    const places = (await readTopic(topic)).map(({ key, partition }) => `${key} ${partition}`);
+    expect([places.length, new Set(places).size]).toEqual([8, 4]);
+  });
+});

@@ -1,0 +1,61 @@
+import { setImmediate as turn } from 'node:timers/promises';
+import { describe, expect, it } from 'vitest';
+import { Lane } from '../../src/kafka/partition-queue.js';
+
+/** A lane whose messages end only when the test says so. */
+function open() {
+  const seen = { begun: [], holds: [], failures: [] };
+  let current;
+  const lane = new Lane({
+    work: ({ offset }) => new Promise((resolve, reject) => (seen.begun.push(offset), (current = { resolve, reject }))),
+    hold: (held) => seen.holds.push(held),
+    fail: (error) => seen.failures.push(error),
+  });
+  const end = async (how, count = 1) => {
+    for (let done = 0; done < count; done++) await turn().then(() => current[how]('cause'));
+    await turn();
+  };
+  return {
+    seen,
+    lane,
+    end,
+    push: (offsets, size = 1) => offsets.forEach((offset) => lane.push({ offset, value: Buffer.alloc(size) })),
+  };
+}
+
+const range = (count) => [...Array(count).keys()];
+
+describe("a partition's lane", () => {
+  it('stops the fetching at 64 waiting messages, and resumes it below half', async () => {
+    const { seen, end, push } = open();
+    push(range(63));
+    expect(seen.holds).toEqual([]);
+    push([63]);
+    await end('resolve', 32);
+    expect(seen.holds).toEqual([true]);
+    await end('resolve');
+    expect(seen.holds).toEqual([true, false]);
+  });
+
+  it('stops it sooner for large messages', () => {
+    const { seen, push } = open();
+    push(range(2), 600_000);
+    expect(seen.holds).toEqual([true]);
+  });
+
+  it('passes over messages fetched again after a rebalance, but not those of a log that was cut back', async () => {
+    const { seen, lane, end, push } = open();
+    push([0, 1]);
+    lane.expectRepeats();
+    push([0, 1, 2, 1]);
+    await end('resolve', 4);
+    expect(seen.begun).toEqual([0, 1, 2, 1]);
+  });
+
+  it('begins nothing after a message that failed', async () => {
+    const { seen, end, push } = open();
+    push([0, 1]);
+    await end('reject');
+    expect(seen).toMatchObject({ begun: [0], failures: ['cause'] });
+  });
+});
