@@ -4,44 +4,62 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** The folders of src that each may import. Types may also come from those under `types`. cli may import them all. */
+/**
+ * The folders of src that each folder may import, from the innermost outward. `types` allows type imports only.
+ * Every folder may also use util, and cli may use them all.
+ */
 const LAYERS = {
-  kernels: { uses: [], types: ['raster'] },
+  util: { uses: [] },
+  kernels: { uses: [] },
   raster: { uses: ['kernels'] },
   methods: { uses: ['kernels', 'raster'] },
   monitoring: { uses: ['kernels', 'raster'] },
   simulation: { uses: ['raster'] },
-  window: { uses: ['methods', 'raster'], types: ['ingest'] },
+  window: { uses: ['methods', 'raster'] },
   store: { uses: ['raster', 'window'] },
   ingest: { uses: ['generated', 'raster', 'store', 'window'] },
-  sinks: { uses: ['monitoring', 'raster', 'store', 'window'], types: ['ingest', 'work'] },
-  work: { uses: ['ingest', 'kernels', 'methods', 'monitoring', 'raster', 'store', 'window'] },
-  operators: { uses: ['monitoring', 'raster', 'window', 'work'], types: ['ingest', 'sinks', 'store'] },
-  evaluation: { uses: ['ingest', 'kernels', 'methods', 'raster', 'window'] },
-  viewer: { uses: ['monitoring', 'raster', 'sinks', 'store', 'window'], types: ['server'] },
+  kafka: { uses: ['generated', 'ingest'] },
+  sinks: { uses: ['monitoring', 'raster', 'store', 'window'] },
+  workers: { uses: ['ingest', 'methods', 'monitoring', 'raster', 'store', 'window'] },
+  operators: { uses: ['monitoring', 'raster', 'window', 'workers'], types: ['sinks', 'store'] },
+  points: { uses: ['ingest', 'monitoring', 'raster', 'sinks', 'store', 'window', 'workers'] },
+  evaluation: { uses: ['ingest', 'methods', 'raster', 'window'] },
+  viewer: { uses: ['monitoring', 'raster', 'sinks', 'store', 'window'] },
   server: {
-    uses: ['generated', 'ingest', 'methods', 'monitoring', 'raster', 'sinks', 'store', 'viewer', 'window', 'work'],
+    uses: [
+      'generated',
+      'ingest',
+      'kafka',
+      'methods',
+      'monitoring',
+      'raster',
+      'sinks',
+      'store',
+      'viewer',
+      'window',
+      'workers',
+    ],
     types: ['operators'],
   },
 };
 const FOLDERS = readdirSync(new URL('src', import.meta.url)).filter((name) => !name.includes('.'));
-const KAFKA_ADAPTER = 'src/ingest/kafka/*.ts';
-const NO_IO = '^(node:(?!zlib|crypto|module|util)|rxjs|geotiff|@)|/(files|scratch)\\.js$';
+const NO_IO = '^(node:(?!zlib|crypto|module|util)|rxjs|geotiff|@)|/(files|scratch|scratch-cache|worker-pool)\\.js$';
 
-function layerRules(layer, files = `src/${layer}/**/*.ts`) {
+function layerRules(layer) {
   const { uses, types = [] } = LAYERS[layer];
   const reaching = (names) => `^(\\.\\./)+(${names.join('|')})[/.]`;
-  const barred = FOLDERS.filter((name) => ![layer, ...uses, ...types].includes(name));
+  const barred = FOLDERS.filter((name) => ![layer, 'util', ...uses, ...types].includes(name));
   const message = `Imports point inward: ${layer} may use ${uses.join(', ') || 'no other folder'}.`;
   const patterns = [
     { regex: reaching(layer === 'server' ? barred : [...barred, 'pipeline']), message },
+    layer === 'util' && { regex: '^\\.\\./(?!errors\\.js$)', message: 'util imports only errors.ts.' },
     types.length > 0 && { regex: reaching(types), allowTypeImports: true, message },
     ['methods', 'monitoring', 'window'].includes(layer) && { regex: NO_IO, message: `${layer} knows no I/O or RxJS.` },
     layer === 'operators' && { regex: '^(geotiff|@)|/(cog|geotiff)/', message: 'Operators know no format or SDK.' },
-    files !== KAFKA_ADAPTER && { regex: '^kafkajs', message: 'Only src/ingest/kafka may use kafkajs.' },
+    layer !== 'kafka' && { regex: '^kafkajs', message: 'Only src/kafka may use kafkajs.' },
   ].filter(Boolean);
   return {
-    files: [files],
+    files: [`src/${layer}/**/*.ts`],
     rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
   };
 }
@@ -58,5 +76,4 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
   },
   Object.keys(LAYERS).map((layer) => layerRules(layer)),
-  layerRules('ingest', KAFKA_ADAPTER),
 );

@@ -4,10 +4,10 @@ import { cpus } from 'node:os';
 import { lazyKernel } from '../dist/kernels/load.js';
 import { stTensor } from '../dist/methods/st-tensor/index.js';
 import { trendFilter } from '../dist/methods/trend-filter.js';
-import { seededRandom } from '../dist/util/random.js';
 import { datesBetween, toDay } from '../dist/raster/calendar.js';
 import { Flag, isObserved, NODATA } from '../dist/raster/cube.js';
 import { Landscape } from '../dist/simulation/landscape.js';
+import { seededRandom } from '../dist/util/random.js';
 
 function leastSeconds(work, runs, repeats = 1) {
   const times = Array.from({ length: runs }, () => {

@@ -3,8 +3,8 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ranOnPoints } from '#dist/cli/points/route.js';
-import { hashToUnit } from '#dist/util/random.js';
 import { datesBetween } from '#dist/raster/calendar.js';
+import { hashToUnit } from '#dist/util/random.js';
 
 const [sites = 2000, command = 'reconstruct'] = process.argv.slice(2);
 const dates = datesBetween('terra', '2001-01-01', '2020-12-31');

@@ -1,5 +1,5 @@
 export { VerdureError, type ErrorCode } from './errors.js';
-export type { Delivery } from './ingest/delivery.js';
+export type { Delivery } from './window/delivery.js';
 export { discover, type DiscoverOptions, type Discovery } from './ingest/discovery/discover.js';
 export { asArchive, asStream } from './ingest/requests.js';
 export type { Method } from './methods/method.js';

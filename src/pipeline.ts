@@ -1,16 +1,16 @@
 import pLimit from 'p-limit';
 import { defer, lastValueFrom, of, Subject, type Observable, type OperatorFunction } from 'rxjs';
 import { VerdureError } from './errors.js';
-import { Pool } from './util/worker-pool.js';
 import { perTile } from './operators/per-tile.js';
 import { retryLostRace } from './operators/retry-lost-race.js';
 import { updateTile } from './operators/update-tile.js';
 import type { Outcome, Progress, Update } from './operators/update.js';
-import { withScratch } from './util/scratch.js';
 import { resolveSettings, type Settings } from './settings.js';
 import { TileSink, type Announce } from './sinks/tiles.js';
 import type { Store } from './store/store.js';
 import { TileState } from './store/tile-state.js';
+import { withScratch } from './util/scratch.js';
+import { Pool } from './util/worker-pool.js';
 import type { Request } from './window/plan.js';
 import { Stopwatch } from './workers/stats.js';
 import type { Workers } from './workers/worker.js';
@@ -62,7 +62,7 @@ export function createPipeline({ store, settings, announce, ...options }: Pipeli
         workers,
         blockSlots,
         scratch,
-        watch: new Stopwatch(),
+        stopwatch: new Stopwatch(),
         report: (stage, done) => progress.next({ tile, stage, done }),
       };
       return lastValueFrom(of(update).pipe(updateTile()));

@@ -4,11 +4,11 @@ import { withInputs } from '#dist/cli/inputs.js';
 import { filled } from '#dist/evaluation/estimate.js';
 import { hideAtRandom } from '#dist/evaluation/hide.js';
 import { compare, metricsOf } from '#dist/evaluation/metrics.js';
-import { readWindow } from '#dist/evaluation/read.js';
+import { readSampleArea } from '#dist/evaluation/read.js';
 import { savitzkyGolay } from '#dist/methods/savitzky-golay.js';
 import { whittaker } from '#dist/methods/whittaker.js';
-import { seededRandom } from '#dist/util/random.js';
 import { NODATA, SCALE } from '#dist/raster/cube.js';
+import { seededRandom } from '#dist/util/random.js';
 import { runPeer } from '../peers.js';
 import { folderOf, markdownTable } from './scenes.js';
 
@@ -31,7 +31,9 @@ function agreement(title, ours, theirs, allowed) {
 }
 
 async function check(scene) {
-  const original = await withInputs([folderOf(scene)], {}, ({ tiles }) => readWindow({ ...tiles[0], region: REGION }));
+  const original = await withInputs([folderOf(scene)], {}, ({ tiles }) =>
+    readSampleArea({ ...tiles[0], region: REGION }),
+  );
   const { cube, truth } = hideAtRandom(original, seededRandom(1), 25);
   const estimates = filled(cube, whittaker, {});
   const flags = byPixel(cube.flags);
@@ -49,13 +51,13 @@ async function check(scene) {
       ROUNDING,
     );
   const metrics = metricsOf(compare(truth, estimates, PIXELS, THRESHOLD).tally, THRESHOLD);
-  const figures = Object.keys(peer.metrics).map((name) => metrics[name]);
+  const stats = Object.keys(peer.metrics).map((name) => metrics[name]);
   const plainFilter = savitzkyGolay.curves(cube, { trendDegree: 6, iterations: 0 });
   return [
     curves(`Whittaker beside whittaker-eilers, ${scene}`, whittaker.curves(cube, { lambda: LAMBDA }), peer.whittaker),
     // SciPy's filter knows only even dates.
     cube.perYear > 0 && curves(`One Savitzky-Golay pass beside SciPy, ${scene}`, plainFilter, peer.savitzkyGolay),
-    agreement(`Metrics beside scikit-learn and NumPy, ${scene}`, figures, Object.values(peer.metrics), 1e-9),
+    agreement(`Metrics beside scikit-learn and NumPy, ${scene}`, stats, Object.values(peer.metrics), 1e-9),
   ].filter(Boolean);
 }
 

@@ -1,14 +1,14 @@
 // CPU time and memory of detection and tracking, on simulated data.
+import { componentsOf } from '../../dist/monitoring/components.js';
 import { detect } from '../../dist/monitoring/detect.js';
 import { encodeEvents, STILL_OPEN } from '../../dist/monitoring/events.js';
 import { resolveAlertOptions } from '../../dist/monitoring/options.js';
-import { patchesOf } from '../../dist/monitoring/components.js';
 import { trackAlerts } from '../../dist/monitoring/track.js';
-import { hashToUnit } from '../../dist/util/random.js';
 import { blocksOf } from '../../dist/raster/blocks.js';
 import { datesBetween, toDay } from '../../dist/raster/calendar.js';
 import { Flag, planeOf } from '../../dist/raster/cube.js';
 import { Landscape } from '../../dist/simulation/landscape.js';
+import { hashToUnit } from '../../dist/util/random.js';
 import { emptyPlane } from '../../dist/window/merge.js';
 
 const BLOCK = { x: 0, y: 0, width: 128, height: 128 };
@@ -59,24 +59,24 @@ export function droughtCost(share) {
   const onset = toDay('2024-01-01');
   const confirmed = onset + 32;
   const change = { onset, confirmed, lastConfirmed: confirmed, closed: STILL_OPEN, magnitude: -0.2, confidence: 0.9 };
-  const tracked = (date, book) => {
+  const tracked = (date, alertState) => {
     const day = toDay(date);
     const blocks = blocksOf(TILE, BLOCK).map((region, index) => {
       const events = [];
       for (let pixel = 0; pixel < region.width * region.height; pixel++) {
         if (hashToUnit(index, pixel, day) < share) events.push({ pixel, ...change });
       }
-      return { region, events: encodeEvents(patchesOf(events, region, 5.37, options)) };
+      return { region, events: encodeEvents(componentsOf(events, region, 5.37, options)) };
     });
     const toLonLat = (column, row) => [-60 + column / 480, -10 - row / 480];
-    return timed(1, () => trackAlerts({ tile: 'drought', date, raster: TILE, blocks, book, toLonLat }));
+    return timed(1, () => trackAlerts({ tile: 'drought', date, raster: TILE, blocks, alertState, toLonLat }));
   };
-  const { result, seconds } = tracked('2024-03-05', tracked('2024-02-18').result.book);
+  const { result, seconds } = tracked('2024-03-05', tracked('2024-02-18').result.alertState);
   const megabytes = (bytes) => `${(bytes / 2 ** 20).toFixed(0)} MB`;
-  const figures = [
+  const stats = [
     `${seconds.toFixed(1)} s`,
     `${result.alerts.length} alerts`,
     `peak memory ${megabytes(process.resourceUsage().maxRSS * 1024)}`,
   ];
-  return [`Tracking 4800 x 4800, ${Math.round(100 * share)} % lost`, figures.join(', ')];
+  return [`Tracking 4800 x 4800, ${Math.round(100 * share)} % lost`, stats.join(', ')];
 }

@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { readWindow } from '../../dist/evaluation/read.js';
+import { readSampleArea } from '../../dist/evaluation/read.js';
 import { discover } from '../../dist/ingest/discovery/discover.js';
 import { fromDay } from '../../dist/raster/calendar.js';
 import { SCALE } from '../../dist/raster/cube.js';
@@ -10,7 +10,7 @@ export async function readScene(folder) {
   const timeline = readdirSync(folder).find((name) => name.endsWith('.csv'));
   const { tiles } = await discover([folder], { dates: timeline && join(folder, timeline) });
   const { width, height } = tiles[0].grid;
-  const cube = await readWindow({ ...tiles[0], region: { x: 0, y: 0, width, height } });
+  const cube = await readSampleArea({ ...tiles[0], region: { x: 0, y: 0, width, height } });
   return { ...cube, dates: cube.days.map(fromDay) };
 }
 

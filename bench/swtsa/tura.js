@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { withInputs } from '#dist/cli/inputs.js';
 import { compare, metricsOf } from '#dist/evaluation/metrics.js';
-import { readWindow } from '#dist/evaluation/read.js';
+import { readSampleArea } from '#dist/evaluation/read.js';
 import { Flag, isObserved, NODATA, planeOf } from '#dist/raster/cube.js';
 import { folderOf } from '../accuracy/scenes.js';
 import { runPeer } from '../peers.js';
@@ -25,7 +25,7 @@ export function ranked(setting) {
 /** One block of Tura; each scene's clear share; and the flags of the scenes that are 20 to 80 % clear. */
 export async function readTura() {
   const region = { x: 0, y: 0, width: SIDE, height: SIDE };
-  const cube = await withInputs([folderOf('Tura')], {}, ({ tiles }) => readWindow({ ...tiles[0], region }));
+  const cube = await withInputs([folderOf('Tura')], {}, ({ tiles }) => readSampleArea({ ...tiles[0], region }));
   const masks = cube.days.map((_, t) => planeOf(cube, t).flags);
   const clear = masks.map((flags) => flags.filter(isObserved).length / PIXELS);
   return { cube, clear, clouds: masks.filter((_, t) => clear[t] >= 0.2 && clear[t] <= 0.8) };

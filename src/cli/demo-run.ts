@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import { VerdureError } from '../errors.js';
-import { causeOf, isSystemError } from '../util/files.js';
 import { asStream } from '../ingest/requests.js';
 import { datesBetween, type IsoDate } from '../raster/calendar.js';
 import { isGap, SCALE } from '../raster/cube.js';
@@ -11,6 +10,7 @@ import { writeOutput } from '../sinks/export.js';
 import { readAlerts, readManifest, withImage } from '../sinks/published.js';
 import { openStore } from '../store/open.js';
 import type { Store } from '../store/store.js';
+import { causeOf, isSystemError } from '../util/files.js';
 import { withInputs } from './inputs.js';
 import type { RunOptions } from './run-options.js';
 import { runRequests } from './run.js';

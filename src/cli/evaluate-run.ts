@@ -9,14 +9,28 @@ import { parseScenarios } from '../evaluation/protocols.js';
 import { formatTables } from '../evaluation/table.js';
 import type { Comparison } from '../evaluation/trial.js';
 import type { Evaluators } from '../evaluation/worker.js';
-import { causeOf } from '../util/files.js';
-import type { Delivery } from '../ingest/delivery.js';
-import { Pool } from '../util/worker-pool.js';
 import { resolveSettings } from '../settings.js';
+import { causeOf } from '../util/files.js';
+import type { OptionValues } from '../util/option-specs.js';
+import { Pool } from '../util/worker-pool.js';
 import { VERSION } from '../version.js';
-import type { EvaluateOptions } from './evaluate.js';
+import type { Delivery } from '../window/delivery.js';
+import type { InputOptions } from './input-options.js';
 import { withInputs } from './inputs.js';
 import { plural, ProgressBar, say } from './terminal.js';
+
+export interface EvaluateOptions extends InputOptions {
+  method?: string[];
+  protocol?: string[];
+  trend?: OptionValues;
+  threshold: number;
+  windows?: number;
+  windowSize: number;
+  seed: number;
+  workers?: number;
+  json?: boolean;
+  report?: string;
+}
 
 export async function runEvaluation(inputs: string[], options: EvaluateOptions): Promise<void> {
   const { seed, threshold, report } = options;

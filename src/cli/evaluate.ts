@@ -1,20 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import type { OptionValues } from '../util/option-specs.js';
-import { addInputOptions, type InputOptions } from './input-options.js';
+import type { EvaluateOptions } from './evaluate-run.js';
+import { addInputOptions } from './input-options.js';
 import { collect, namedValue, wholeNumber } from './run-options.js';
-
-export interface EvaluateOptions extends InputOptions {
-  method?: string[];
-  protocol?: string[];
-  trend?: OptionValues;
-  threshold: number;
-  windows?: number;
-  windowSize: number;
-  seed: number;
-  workers?: number;
-  json?: boolean;
-  report?: string;
-}
 
 function indexValue(text: string): number {
   if (text.trim() !== '' && Math.abs(Number(text)) <= 1) return Number(text);

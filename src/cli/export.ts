@@ -1,8 +1,8 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { concurrently } from '../util/concurrently.js';
 import { VerdureError } from '../errors.js';
 import { BAND_NAMES, type BandName } from '../raster/bands.js';
 import type { Store } from '../store/store.js';
+import { concurrently } from '../util/concurrently.js';
 import { publishedIn, type Manifest } from '../window/manifest.js';
 import { plural, say } from './terminal.js';
 

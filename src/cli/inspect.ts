@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { firstAndCount, groupBy } from '../util/collections.js';
+import type { TileReport } from '../ingest/discovery/report.js';
 import type { Notes } from '../ingest/options.js';
 import { profileOf } from '../ingest/products/profiles.js';
-import type { TileReport } from '../ingest/discovery/report.js';
+import { firstAndCount, groupBy } from '../util/collections.js';
 import { addInputOptions, type InputOptions } from './input-options.js';
 import { addPointOptions } from './points/options.js';
 import { plural } from './terminal.js';
@@ -49,7 +49,10 @@ function noteLines({ skipped, warnings }: Notes): string[] {
 }
 
 async function inspectScenes(inputs: string[], options: InputOptions) {
-  const [{ withInputs }, { reportOf }] = await Promise.all([import('./inputs.js'), import('../ingest/discovery/report.js')]);
+  const [{ withInputs }, { reportOf }] = await Promise.all([
+    import('./inputs.js'),
+    import('../ingest/discovery/report.js'),
+  ]);
   const report = await withInputs(inputs, options, reportOf);
   return { report, described: report.tiles.flatMap(tileLines) };
 }

@@ -1,15 +1,15 @@
 import { resolve } from 'node:path';
 import { toJsonString } from '@bufbuild/protobuf';
-import { concurrently } from '../util/concurrently.js';
 import { CompositeEventSchema, type CompositeEvent } from '../generated/verdure/v1/events_pb.js';
 import { eventsFor } from '../ingest/events/announce-files.js';
 import { checkEvent } from '../ingest/events/composite-event.js';
-import { Downloader } from '../ingest/remote/download.js';
 import { upload, withSidecars } from '../ingest/events/upload.js';
+import { Downloader } from '../ingest/remote/download.js';
 import { authority } from '../server/access.js';
 import type { Config } from '../server/config/schema.js';
 import { readSettingFile } from '../server/config/sources.js';
 import { openStore } from '../store/open.js';
+import { concurrently } from '../util/concurrently.js';
 import type { InputOptions } from './input-options.js';
 import { withInputs } from './inputs.js';
 import { configFrom, type ServiceOptions } from './service-options.js';

@@ -2,11 +2,11 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { METHODS } from '../methods/registry.js';
 import { TREND_OPTIONS } from '../methods/trend-filter.js';
 import { ALERT_OPTIONS } from '../monitoring/options.js';
-import type { OptionSpecs, OptionValues } from '../util/option-specs.js';
 import { isIsoDate, type IsoDate } from '../raster/calendar.js';
 import { DEFAULT_METHOD, resolveSettings, WINDOW_OPTIONS, type Settings } from '../settings.js';
+import type { OptionSpecs, OptionValues } from '../util/option-specs.js';
 
-const MOST_WORKERS = 256;
+const MAX_WORKERS = 256;
 
 /** The flags of a command that runs the pipeline. */
 export interface RunOptions {
@@ -60,7 +60,7 @@ export function addRunOptions(command: Command): Command {
     .option('--alert <name=value>', 'a setting of the change detector (repeatable)', namedValue)
     .option('--window-years <n>', windowYears.help, wholeNumber(windowYears.min, windowYears.max), windowYears.default)
     .option('--revise <n>', revise.help, wholeNumber(revise.min, revise.max), revise.default)
-    .option('--workers <n>', 'worker threads (default: one a core, up to 8)', wholeNumber(1, MOST_WORKERS))
+    .option('--workers <n>', 'worker threads (default: one a core, up to 8)', wholeNumber(1, MAX_WORKERS))
     .addHelpText('after', constants.join('').trimEnd());
 }
 

@@ -1,11 +1,11 @@
-import { concurrently } from '../util/concurrently.js';
 import { VerdureError } from '../errors.js';
-import type { Delivery } from '../ingest/delivery.js';
 import type { Progress } from '../operators/update.js';
 import { createPipeline } from '../pipeline.js';
 import { openStore } from '../store/open.js';
 import type { Store } from '../store/store.js';
 import { TileState } from '../store/tile-state.js';
+import { concurrently } from '../util/concurrently.js';
+import type { Delivery } from '../window/delivery.js';
 import type { Request } from '../window/plan.js';
 import { tuneEngine } from './engine.js';
 import type { InputOptions } from './input-options.js';

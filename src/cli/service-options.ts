@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { OptionValues } from '../util/option-specs.js';
 import type { Config } from '../server/config/schema.js';
+import type { OptionValues } from '../util/option-specs.js';
 import { namedValue } from './run-options.js';
 
 /** The flags of a command that reads the service's configuration. */

@@ -1,7 +1,7 @@
 import type { AlertStatus } from '../monitoring/alert.js';
 import type { Outcome } from '../operators/update.js';
 import type { IsoDate } from '../raster/calendar.js';
-import { addFigures, NO_FIGURES } from '../workers/stats.js';
+import { addStats, EMPTY_STATS } from '../workers/stats.js';
 import { plural } from './terminal.js';
 
 const percent = (part: number, whole: number): string => `${((100 * part) / whole).toFixed(1)} %`;
@@ -17,7 +17,7 @@ function alertLines({ alerts, alertsOmitted, condition: { judged, unjudged } }: 
 
 /** What a run did to one tile, for its closing lines. */
 export class TileSummary {
-  private figures = NO_FIGURES;
+  private stats = EMPTY_STATS;
   private readonly dates = new Set<IsoDate>();
   private revised = 0;
   private outOfRange = 0;
@@ -26,7 +26,7 @@ export class TileSummary {
   constructor(private readonly tile: string) {}
 
   add(outcome: Outcome): void {
-    this.figures = addFigures(this.figures, outcome);
+    this.stats = addStats(this.stats, outcome);
     this.outOfRange += outcome.outOfRange;
     for (const { date, revision } of outcome.revisions) {
       if (revision === 1) this.dates.add(date);
@@ -37,7 +37,7 @@ export class TileSummary {
 
   toString(): string {
     if (!this.last) return `${this.tile}: already up to date.`;
-    const { solver, withheld, cells } = this.figures;
+    const { solver, withheld, cells } = this.stats;
     const dates = [...this.dates].sort();
     const range = dates.length > 0 ? ` (${dates[0]} to ${dates[dates.length - 1]})` : '';
     const all = cells.observed + cells.filled + cells.empty;

@@ -7,7 +7,7 @@ import { openStore } from '../store/open.js';
 import { viewerRoutes } from '../viewer/routes.js';
 import { configFrom } from './service-options.js';
 import { say } from './terminal.js';
-import { DEFAULT_PORT, type ViewOptions } from './view.js';
+import { DEFAULT_PORT, type ViewOptions } from './view-options.js';
 
 /** Serve a store until a signal comes. `search` is the view that the printed address opens. */
 export async function runView(location: string, { host, port }: ViewOptions, search = ''): Promise<void> {

@@ -1,12 +1,6 @@
 import type { Command } from 'commander';
 import { wholeNumber } from './run-options.js';
-
-export const DEFAULT_PORT = 8090;
-
-export interface ViewOptions {
-  host?: string;
-  port?: number;
-}
+import { DEFAULT_PORT, type ViewOptions } from './view-options.js';
 
 export function registerView(program: Command): void {
   program

@@ -2,7 +2,7 @@ import { VerdureError } from '../errors.js';
 import { methodNamed, METHODS } from '../methods/registry.js';
 import { resolveOptions, type OptionValues } from '../util/option-specs.js';
 
-const MOST_CANDIDATES = 32;
+const MAX_CANDIDATES = 32;
 
 /** A method with its options: one row of the comparison. */
 export interface Candidate {
@@ -16,8 +16,8 @@ export interface Candidate {
 /** The candidates that texts such as `linear`, `linear,idr` and `hants:harmonics=4,damping=1` name, each once. */
 export function parseCandidates(texts: readonly string[] = METHODS.map(({ name }) => name)): Candidate[] {
   const labels = new Set(texts.flatMap((text) => (text.includes(':') ? [text] : text.split(','))));
-  if (labels.size > MOST_CANDIDATES) {
-    const cause = `${labels.size} methods were given, and the limit is ${MOST_CANDIDATES}.`;
+  if (labels.size > MAX_CANDIDATES) {
+    const cause = `${labels.size} methods were given, and the limit is ${MAX_CANDIDATES}.`;
     throw new VerdureError('USAGE', `${cause} Compare them in several runs with one --seed.`);
   }
   return [...labels].map(parseCandidate);

@@ -1,5 +1,5 @@
-import { compositeStart, datesBetween, perYear, toDay, type Calendar, type IsoDate } from '../raster/calendar.js';
 import type { Size } from '../raster/blocks.js';
+import { compositeStart, datesBetween, perYear, toDay, type Calendar, type IsoDate } from '../raster/calendar.js';
 import { planeOf, type Cube, type Plane } from '../raster/cube.js';
 import { emptyPlane, mergeScenes } from '../window/merge.js';
 

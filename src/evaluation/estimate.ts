@@ -1,9 +1,9 @@
 import type { Method } from '../methods/method.js';
 import { fitsCurves } from '../methods/per-pixel.js';
 import { trendFilter } from '../methods/trend-filter.js';
-import type { OptionValues } from '../util/option-specs.js';
 import { fromDay } from '../raster/calendar.js';
 import { planeOf, type Cube } from '../raster/cube.js';
+import type { OptionValues } from '../util/option-specs.js';
 import { composite } from './composites.js';
 
 /**

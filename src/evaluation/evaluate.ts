@@ -1,12 +1,12 @@
-import { concurrently } from '../util/concurrently.js';
-import type { Delivery } from '../ingest/delivery.js';
 import { blocksOf } from '../raster/blocks.js';
 import { Flag, type Region } from '../raster/cube.js';
+import { concurrently } from '../util/concurrently.js';
+import type { Delivery } from '../window/delivery.js';
 import { placeScenes } from '../window/timeline.js';
 import { needingCalendar } from './candidates.js';
 import { Gallery } from './gallery.js';
 import { notesOn } from './notes.js';
-import { defaultWindowCount, sampleWindows } from './sample.js';
+import { defaultAreaCount, chooseSampleAreas } from './sample.js';
 import { Scoreboard, type ScenarioResult } from './scoreboard.js';
 import type { Comparison } from './trial.js';
 import type { Evaluators } from './worker.js';
@@ -47,16 +47,16 @@ export async function evaluateTile(delivery: Delivery, job: EvaluationJob): Prom
   const { comparison, windowSize, workers } = job;
   const { tile, product, index, calendar, grid } = delivery;
   const dates = datesOf(delivery, comparison);
-  const wanted = job.windows ?? defaultWindowCount(windowSize, dates.length, job.tiles);
+  const wanted = job.windows ?? defaultAreaCount(windowSize, dates.length, job.tiles);
   const all = blocksOf(grid, { width: windowSize, height: windowSize });
   const land = all.length > wanted ? await surveyLand(delivery, job) : all.map(() => 1);
-  const windows = sampleWindows(land, wanted, comparison.seed).map((at) => all[at]);
+  const windows = chooseSampleAreas(land, wanted, comparison.seed).map((at) => all[at]);
 
   const [scoreboard, gallery] = [new Scoreboard(comparison), new Gallery(grid, windows, windowSize)];
   const flagCounts = new Array<number>(Flag.water + 1).fill(0);
   let done = 0;
   await concurrently(windows, workers.size, async (region, window) => {
-    const cube = await workers.run('readWindow', { ...delivery, region });
+    const cube = await workers.run('readSampleArea', { ...delivery, region });
     for (const flag of cube.flags) flagCounts[flag]++;
     await concurrently(comparison.scenarios, workers.size, async (scenario) => {
       const examples = gallery.examplesWanted(window);

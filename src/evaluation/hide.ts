@@ -1,5 +1,5 @@
-import type { Random } from '../util/random.js';
 import { Flag, isGap, isObserved, NODATA, type Cube } from '../raster/cube.js';
+import type { Random } from '../util/random.js';
 
 /** What the methods are shown, and what they should make of it. */
 export interface Problem {
@@ -9,7 +9,7 @@ export interface Problem {
 }
 
 /** In a cloudy scene, borrowed clouds would hide most of what is left. They are thinned to about this share of it. */
-const MOST_CLOUDED = 0.25;
+const MAX_CLOUDED = 0.25;
 /** Thinning keeps or drops this many composites together, so that cloudy spells stay whole. */
 const SPELL = 6;
 /** A long gap comes once in this many composites, or once in four times its length if that is more. */
@@ -62,7 +62,7 @@ export function hideUnderClouds(cube: Cube, random: Random): Problem {
   }
   const spells = Array.from({ length: Math.ceil(days.length / SPELL) }, (_, spell) => spell);
   // Evenly spread from a random start, so that even a short series keeps its share.
-  const [share, phase] = [Math.min(1, (MOST_CLOUDED * observed) / covered), random.uniform()];
+  const [share, phase] = [Math.min(1, (MAX_CLOUDED * observed) / covered), random.uniform()];
   const kept = spells.map((spell) => (phase + spell * share) % 1 < share);
   return hide(cube, (cell) => isCovered(cell) && kept[Math.floor(cell / pixels / SPELL)]);
 }

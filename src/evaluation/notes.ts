@@ -5,7 +5,7 @@ import { PROTOCOLS, type Scenario } from './protocols.js';
 import type { Comparison } from './trial.js';
 
 /** Where no cloud is flagged, clouds may have been cut out instead. If fewer cells than this are missing, they were not. */
-const FEWEST_MISSING = 0.05;
+const MIN_MISSING = 0.05;
 
 /** What a reader must know to weigh the results. `flagCounts` are the sample's cells by flag. */
 export function notesOn(
@@ -23,7 +23,7 @@ export function notesOn(
   if (calendar === 'irregular' && composited.length > 0) {
     notes.push(`The dates are irregular, so ${composited.join(' and ')} ran on 16-day composites of them.`);
   }
-  if (flagCounts[Flag.cloud] === 0 && flagCounts[Flag.missing] < FEWEST_MISSING * flagCounts[Flag.good]) {
+  if (flagCounts[Flag.cloud] === 0 && flagCounts[Flag.missing] < MIN_MISSING * flagCounts[Flag.good]) {
     notes.push('No cloud is flagged. Any unflagged clouds are scored as truth, and swell every error.');
   }
   return notes;

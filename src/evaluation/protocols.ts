@@ -1,7 +1,7 @@
 import { VerdureError } from '../errors.js';
+import type { Cube } from '../raster/cube.js';
 import { resolveOptions } from '../util/option-specs.js';
 import type { Random } from '../util/random.js';
-import type { Cube } from '../raster/cube.js';
 import { hideAtRandom, hideRuns, hideUnderClouds, type Problem } from './hide.js';
 import { simulateFromReference } from './reference.js';
 

@@ -1,7 +1,7 @@
-import type { Delivery } from '../ingest/delivery.js';
 import { readScenes } from '../ingest/read/scenes.js';
 import { blocksOf, crop } from '../raster/blocks.js';
 import { Flag, type Cube, type Region } from '../raster/cube.js';
+import type { Delivery } from '../window/delivery.js';
 import { composite } from './composites.js';
 
 type Archive = Pick<Delivery, 'scenes' | 'grid' | 'calendar'>;
@@ -20,7 +20,7 @@ export async function countLand(job: Archive & { rows: Region; windowSize: numbe
 }
 
 /** One window through all its dates. */
-export async function readWindow({ scenes, grid, calendar, region }: Archive & { region: Region }): Promise<Cube> {
+export async function readSampleArea({ scenes, grid, calendar, region }: Archive & { region: Region }): Promise<Cube> {
   const planes = await readScenes(scenes, grid, region);
   const images = scenes.map(({ date }, at) => ({ date, plane: planes[at] }));
   return composite(images, region, calendar).cube;

@@ -3,9 +3,9 @@ import { Flag, isObserved, NODATA, type Cube } from '../raster/cube.js';
 import type { Problem } from './hide.js';
 
 /** A season's mean counts when it has this many good observations. */
-const FEWEST_YEARS = 4;
+const MIN_YEARS = 4;
 /** A curve drawn through fewer of the seasons than this says little of the pixel. */
-const FEWEST_SEASONS = 0.25;
+const MIN_SEASONS = 0.25;
 /** A marginal observation is simulated as this share of the truth. */
 const MARGINAL = 0.95;
 
@@ -40,12 +40,12 @@ function referenceCurve({ width, height, perYear, values, flags }: Cube, pixel: 
       sum += values[cell];
       count++;
     }
-    if (count < FEWEST_YEARS) continue;
+    if (count < MIN_YEARS) continue;
     known++;
     for (let at = season; at < 3 * perYear; at += perYear)
       [thrice.values[at], thrice.flags[at]] = [sum / count, Flag.good];
   }
-  if (known === 0 || known < FEWEST_SEASONS * perYear) return undefined;
+  if (known === 0 || known < MIN_SEASONS * perYear) return undefined;
   const curve = new Float64Array(3 * perYear);
   interpolate(
     curve.map((_, at) => at),

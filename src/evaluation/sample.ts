@@ -3,23 +3,23 @@ import { seededRandom } from '../util/random.js';
 /** Pixels times dates in the default sample, over all tiles. It bounds the time, whatever their size. */
 const CELL_BUDGET = 6_000_000;
 /** Each window costs a read of every file, and one window alone says nothing of how the methods' order varies. */
-const [FEWEST_WINDOWS, MOST_WINDOWS] = [2, 64];
+const [MIN_WINDOWS, MAX_WINDOWS] = [2, 64];
 /** A window with less land than this, beside the one with most, would take a place in the sample and add little. */
-const LEAST_LAND = 0.25;
+const MIN_LAND = 0.25;
 
 /** How many windows of one of `tiles` tiles are evaluated by default. */
-export function defaultWindowCount(windowSize: number, dates: number, tiles: number): number {
+export function defaultAreaCount(windowSize: number, dates: number, tiles: number): number {
   const affordable = Math.round(CELL_BUDGET / (windowSize ** 2 * dates * tiles));
-  return Math.min(MOST_WINDOWS, Math.max(FEWEST_WINDOWS, affordable));
+  return Math.min(MAX_WINDOWS, Math.max(MIN_WINDOWS, affordable));
 }
 
 /**
  * The indices of up to `wanted` windows, given each window's pixels of land, row by row.
  * One is drawn from each of `wanted` equal runs, so that the sample reaches across the tile.
  */
-export function sampleWindows(land: readonly number[], wanted: number, seed: number): number[] {
+export function chooseSampleAreas(land: readonly number[], wanted: number, seed: number): number[] {
   const above = (least: number): number[] => land.flatMap((pixels, index) => (pixels > least ? [index] : []));
-  const full = above(LEAST_LAND * land.reduce((most, pixels) => Math.max(most, pixels), 0));
+  const full = above(MIN_LAND * land.reduce((most, pixels) => Math.max(most, pixels), 0));
   const eligible = full.length >= wanted ? full : above(0);
   if (eligible.length <= wanted) return eligible;
   const random = seededRandom(seed);

@@ -1,5 +1,5 @@
-import { methodNamed } from '../methods/registry.js';
 import { fitsCurves } from '../methods/per-pixel.js';
+import { methodNamed } from '../methods/registry.js';
 import { flagsFor, type Candidate } from './candidates.js';
 import { addTally, emptyTally, maeOf, metricsOf, type Metrics, type Tally } from './metrics.js';
 import { isSimulated, PROTOCOLS, type Scenario } from './protocols.js';

@@ -34,10 +34,10 @@ function formatScenario(scenario: ScenarioResult): string[] {
   const { ERROR_COLUMNS, CLASS_COLUMNS, BAND_NAMES } = words;
   const [errors, classes] = [ERROR_COLUMNS, CLASS_COLUMNS].map((columns) => columns.map(({ title }) => title));
   const rows = words.byError(scenario.scores).map((score) => {
-    const figures = (columns: typeof ERROR_COLUMNS): string[] =>
+    const stats = (columns: typeof ERROR_COLUMNS): string[] =>
       columns.map(({ of, digits }) => fixed(of(score), digits));
     const bands = score.bands.map((share) => fixed(100 * share, 0));
-    return [score.method, ...figures(ERROR_COLUMNS), ...bands, ...figures(CLASS_COLUMNS), fixed(score.seconds, 2)];
+    return [score.method, ...stats(ERROR_COLUMNS), ...bands, ...stats(CLASS_COLUMNS), fixed(score.seconds, 2)];
   });
   const header = ['', ...errors, ...BAND_NAMES, ...classes, 's'];
   return [`${scenario.title} (${scenario.name})`, words.describeScoring(scenario), ...align([header, ...rows], ' ')];

@@ -1,7 +1,7 @@
 import { methodNamed } from '../methods/registry.js';
+import { NODATA, type Cube, type Region } from '../raster/cube.js';
 import type { OptionValues } from '../util/option-specs.js';
 import { hashToUnit, seededRandom, type Random } from '../util/random.js';
-import { NODATA, type Cube, type Region } from '../raster/cube.js';
 import type { Candidate } from './candidates.js';
 import { filled, smoothed } from './estimate.js';
 import { compare, type Tally } from './metrics.js';

@@ -12,7 +12,7 @@ export interface InputFile {
   path: string;
 }
 
-const MOST_FILES = 200_000;
+const MAX_FILES = 200_000;
 const SYSTEM_NAMES = /^(\.|__MACOSX$|@eaDir$|lost\+found$|\$RECYCLE\.BIN$|System Volume Information$)/;
 
 /** Compares names as people number them, so that 2 comes before 10. */
@@ -63,8 +63,8 @@ export async function listFiles(inputs: readonly string[], options: DiscoverOpti
     }
     const path = await permitted(label, options);
     if (seen.has(path)) return;
-    if (seen.add(path).size > MOST_FILES) {
-      throw new VerdureError('INPUT', `${inputs[0]} holds over ${MOST_FILES} files. Give the folders of the scenes.`);
+    if (seen.add(path).size > MAX_FILES) {
+      throw new VerdureError('INPUT', `${inputs[0]} holds over ${MAX_FILES} files. Give the folders of the scenes.`);
     }
     const stats = statSync(path);
     if (stats.isFile()) files.push({ label, path });

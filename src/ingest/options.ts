@@ -1,5 +1,5 @@
 import type { IsoDate } from '../raster/calendar.js';
-import type { Index } from './products/profiles.js';
+import type { Index } from '../window/scene-source.js';
 import type { DateOrder } from './text/dates.js';
 
 /** West, south, east and north: in degrees, or in the grid's own units when they cannot be degrees. */

@@ -1,6 +1,6 @@
 import type { IsoDate } from '../raster/calendar.js';
+import type { Delivery, Scene } from '../window/delivery.js';
 import type { Request } from '../window/plan.js';
-import type { Delivery, Scene } from './delivery.js';
 
 /** A tile's whole archive as one request: every date is solved with all the others in view, and published. */
 export function asArchive(tile: Delivery): Request[] {

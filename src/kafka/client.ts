@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import kafkajs from 'kafkajs';
 import type { Admin, Consumer, KafkaConfig, Producer } from 'kafkajs';
 import type { Logger } from 'pino';
-import { withBackoff } from '../util/backoff.js';
 import { VerdureError, codeOf, messageOf } from '../errors.js';
+import { withBackoff } from '../util/backoff.js';
 import './kafkajs-patches.js';
 
 export interface Connection {

@@ -8,7 +8,7 @@ export type Unpack = (packed: Buffer, limit: number) => Buffer;
 
 const XERIAL_MAGIC = Buffer.from('\x82SNAPPY\0', 'latin1');
 const XERIAL_HEADER_BYTES = 16;
-const ZSTD_LARGEST_WINDOW = 2 ** 27;
+const ZSTD_MAX_WINDOW = 2 ** 27;
 
 const tooLarge = (limit: number): Error => new RangeError(`it unpacks to more than ${limit} bytes`);
 
@@ -44,7 +44,7 @@ export const unpackZstd: Unpack = (packed, limit) => {
   const window = singleSegment
     ? packed.readUIntLE(5, Math.min(6, 1 << (packed[4] >> 6)))
     : 2 ** (10 + (packed[5] >> 3));
-  if (window > (singleSegment ? limit : ZSTD_LARGEST_WINDOW)) throw tooLarge(limit);
+  if (window > (singleSegment ? limit : ZSTD_MAX_WINDOW)) throw tooLarge(limit);
   const blocks: Uint8Array[] = [];
   let size = 0;
   new Decompress((block) => {

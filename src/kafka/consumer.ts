@@ -1,9 +1,9 @@
 import type { Consumer, EachBatchPayload, KafkaMessage } from 'kafkajs';
-import { withBackoff } from '../util/backoff.js';
 import { VerdureError } from '../errors.js';
+import { withBackoff } from '../util/backoff.js';
 import type { KafkaClient, Offsets } from './client.js';
-import { Lane, type Incoming } from './partition-queue.js';
 import { UNREADABLE_HEADER } from './kafkajs-patches.js';
+import { PartitionQueue, type Incoming } from './partition-queue.js';
 
 /** A member's hold on the partition of the message under way. */
 export interface Claim {
@@ -49,7 +49,7 @@ function incoming(topic: string, partition: number, { offset, key, value, header
 
 class Member {
   /** A partition's lane stays here for as long as the partition is ours without a break. */
-  private readonly lanes = new Map<number, Lane>();
+  private readonly queues = new Map<number, PartitionQueue>();
   private readonly tails = new Map<number, Promise<void>>();
   private memberId?: string;
   private leaving = false;
@@ -81,7 +81,7 @@ class Member {
     } finally {
       signal.removeEventListener('abort', stop);
       this.leaving = true;
-      await Promise.all([...this.lanes.values()].map((lane) => lane.close()).concat([...this.tails.values()]));
+      await Promise.all([...this.queues.values()].map((queue) => queue.close()).concat([...this.tails.values()]));
       await consumer.disconnect().catch(() => {});
     }
   }
@@ -89,11 +89,11 @@ class Member {
   /** A new member id means that the group went on without us, so even a partition given back was another's meanwhile. */
   private join(memberId: string, partitions: number[]): void {
     const { topic, positions, onJoin } = this.membership;
-    for (const [partition, lane] of this.lanes) {
-      lane.expectRepeats();
+    for (const [partition, queue] of this.queues) {
+      queue.expectRepeats();
       if (memberId === this.memberId && partitions.includes(partition)) continue;
-      this.tails.set(partition, lane.close());
-      this.lanes.delete(partition);
+      this.tails.set(partition, queue.close());
+      this.queues.delete(partition);
       this.consumer.resume([{ topic, partitions: [partition] }]);
     }
     this.memberId = memberId;
@@ -105,16 +105,16 @@ class Member {
     const { topic, partition, messages } = payload.batch;
     if (this.leaving) return void payload.pause();
     if (payload.isStale()) return;
-    const lane = this.lanes.get(partition) ?? this.openLane(partition, () => payload.isRunning());
-    for (const message of messages) lane.push(incoming(topic, partition, message));
+    const queue = this.queues.get(partition) ?? this.openLane(partition, () => payload.isRunning());
+    for (const message of messages) queue.push(incoming(topic, partition, message));
     payload.resolveOffset(messages.at(-1)!.offset);
   }
 
-  private openLane(partition: number, isRunning: () => boolean): Lane {
+  private openLane(partition: number, isRunning: () => boolean): PartitionQueue {
     const { topic, handle, positions } = this.membership;
     // Kafka takes any partition's commit from any current member, and a stopped kafkajs skips one without a word.
     const checkOurs = (): void => {
-      if (this.lanes.get(partition) === lane && isRunning()) return;
+      if (this.queues.get(partition) === queue && isRunning()) return;
       throw new VerdureError('STORE', `Partition ${partition} of ${topic} is no longer this member's.`);
     };
     const commit = async (offset: number, signal: AbortSignal): Promise<void> => {
@@ -128,7 +128,7 @@ class Member {
         tries < COMMIT_TRIES && !(error instanceof VerdureError);
       await withBackoff(once, { signal, retry });
     };
-    const lane: Lane = new Lane(
+    const queue: PartitionQueue = new PartitionQueue(
       {
         work: async (message, signal) => {
           // The coordinator refuses a commit from a member it has dropped, so repeating the last one asks just that.
@@ -144,7 +144,7 @@ class Member {
       },
       this.tails.get(partition),
     );
-    this.lanes.set(partition, lane);
-    return lane;
+    this.queues.set(partition, queue);
+    return queue;
   }
 }

@@ -1,16 +1,16 @@
 import { toJson, type JsonValue } from '@bufbuild/protobuf';
 import { CompositeEventSchema } from '../generated/verdure/v1/events_pb.js';
-import { MOST_EVENT_BYTES } from '../ingest/events/composite-event.js';
+import { MAX_EVENT_BYTES } from '../ingest/events/composite-event.js';
 import { decode } from '../ingest/events/encoding.js';
 import type { KafkaClient, Outgoing } from './client.js';
-import type { Incoming } from './partition-queue.js';
 import { consume } from './consumer.js';
+import type { Incoming } from './partition-queue.js';
 
 const SOURCE = 'verdure-source';
 const CODE = 'verdure-code';
 const REASON = 'verdure-reason';
 const INCOMPLETE = 'verdure-incomplete';
-const MOST_KEY_BYTES = 1024;
+const MAX_KEY_BYTES = 1024;
 
 export interface DeadLetter {
   /** The topic, partition and offset of the message. The same if the letter is written twice. */
@@ -27,10 +27,10 @@ export const sourceOf = ({ topic, partition, offset }: Incoming): string => `${t
 /** The message as it came, with the reason in headers. One too large for an event is cut, so that it always fits. */
 export function toDeadLetter(message: Incoming, code: string, reason: string): Outgoing {
   const { key, value, unreadable } = message;
-  const incomplete = unreadable !== undefined || (value?.length ?? 0) > MOST_EVENT_BYTES;
+  const incomplete = unreadable !== undefined || (value?.length ?? 0) > MAX_EVENT_BYTES;
   return {
-    key: key && key.subarray(0, MOST_KEY_BYTES),
-    value: value && value.subarray(0, MOST_EVENT_BYTES),
+    key: key && key.subarray(0, MAX_KEY_BYTES),
+    value: value && value.subarray(0, MAX_EVENT_BYTES),
     headers: {
       [SOURCE]: sourceOf(message),
       [CODE]: code,

@@ -10,7 +10,7 @@ export interface Incoming {
   headers: Record<string, string>;
 }
 
-export interface LaneHooks {
+export interface PartitionHooks {
   /** Deal with a message for good. It should reject only once `signal` is aborted. */
   work: (message: Incoming, signal: AbortSignal) => Promise<void>;
   /** Stop or resume fetching. */
@@ -19,11 +19,11 @@ export interface LaneHooks {
 }
 
 /** Fetching stops when this many messages wait, and resumes at half. */
-const MOST_WAITING = 64;
-const MOST_WAITING_BYTES = 2 ** 20;
+const MAX_WAITING = 64;
+const MAX_WAITING_BYTES = 2 ** 20;
 
 /** Works through one partition's messages in order, beside the fetch loop, for as long as the partition is ours. */
-export class Lane {
+export class PartitionQueue {
   private readonly closed = new AbortController();
   private lastOffset = -1;
   private repeatsUpTo = -1;
@@ -33,7 +33,7 @@ export class Lane {
 
   /** `tail` is the work of this partition's earlier lane, which must end first. */
   constructor(
-    private readonly hooks: LaneHooks,
+    private readonly hooks: PartitionHooks,
     private tail: Promise<void> = Promise.resolve(),
   ) {}
 
@@ -73,7 +73,7 @@ export class Lane {
   private count(message: Incoming, sign: 1 | -1): void {
     this.waiting += sign;
     this.bytes += sign * (message.value?.length ?? 0);
-    const load = Math.max(this.waiting / MOST_WAITING, this.bytes / MOST_WAITING_BYTES);
+    const load = Math.max(this.waiting / MAX_WAITING, this.bytes / MAX_WAITING_BYTES);
     const held = load >= (this.held ? 0.5 : 1);
     if (held !== this.held) this.hooks.hold((this.held = held));
   }

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { defer, merge, Observable, ReplaySubject, share } from 'rxjs';
 import { withBackoff } from '../util/backoff.js';
 import type { KafkaClient } from './client.js';
-import type { Incoming } from './partition-queue.js';
 import { consume } from './consumer.js';
+import type { Incoming } from './partition-queue.js';
 
 /**
  * Emits undefined once its place at a topic's end is fixed, and then each later message that `read` makes sense of.

@@ -1,5 +1,5 @@
-import type { OptionsOf } from '../util/option-specs.js';
 import { isObserved } from '../raster/cube.js';
+import type { OptionsOf } from '../util/option-specs.js';
 import { DAYS_PER_STEP, perPixel, STEPS_PER_YEAR, type Fit, type Series } from './per-pixel.js';
 
 const OPTIONS = {

@@ -1,23 +1,23 @@
-import type { OptionValues } from '../util/option-specs.js';
-import { hashToUnit } from '../util/random.js';
 import { blocksOf, intersect } from '../raster/blocks.js';
 import { Flag, isObserved, NODATA, SCALE, type Cube, type Region } from '../raster/cube.js';
+import type { OptionValues } from '../util/option-specs.js';
+import { hashToUnit } from '../util/random.js';
 import type { Method, Task } from './method.js';
 
 const PATCH = { width: 8, height: 8 };
 /** One patch in this many is solved a second time. */
 const PATCHES_PER_SAMPLE = 48;
-const FEWEST_PATCHES = 4;
+const MIN_PATCHES = 4;
 /** Of an archive's composites, the share withheld in a sampled patch. */
 const WITHHELD_SHARE = 0.125;
 
 /** Good observations that a second solve did not see. */
-export interface Trial {
+export interface Holdout {
   /** The cube's flags as that solve saw them. */
   flags: Uint8Array;
   cells: number[];
   /** For each of `cells`, the estimate less the observation, in index units. */
-  misses: number[];
+  errors: number[];
 }
 
 /** Sums of a trial's misses, which add up across blocks. */
@@ -32,9 +32,9 @@ export interface WithheldError {
  * Solve a few patches with some of their new good observations hidden, and compare. The cube is left as it was,
  * so the published values lose nothing by it. `seed` varies the sample from block to block.
  */
-export function runTrial(cube: Cube, task: Task, method: Method, options: OptionValues, seed: number): Trial {
+export function runHoldout(cube: Cube, task: Task, method: Method, options: OptionValues, seed: number): Holdout {
   const { only, clouds, hidden } = sample(cube, task.warm?.changedFrom ?? task.from, seed);
-  if (only.length === 0) return { flags: cube.flags, cells: [], misses: [] };
+  if (only.length === 0) return { flags: cube.flags, cells: [], errors: [] };
 
   const start = task.from * cube.width * cube.height;
   const [saved, flags] = [cube.values.slice(start), cube.flags.slice()];
@@ -47,15 +47,15 @@ export function runTrial(cube: Cube, task: Task, method: Method, options: Option
   }
   method.complete({ ...cube, flags }, { ...task, only }, options);
   const cells = hidden.filter((cell) => cube.values[cell] !== NODATA);
-  const misses = cells.map((cell) => (cube.values[cell] - saved[cell - start]) / SCALE);
+  const errors = cells.map((cell) => (cube.values[cell] - saved[cell - start]) / SCALE);
   cube.values.set(saved, start);
-  return { flags, cells, misses };
+  return { flags, cells, errors };
 }
 
-export function errorOf({ misses }: Trial): WithheldError {
-  const total = (term: (miss: number) => number): number => misses.reduce((sum, miss) => sum + term(miss), 0);
+export function errorOf({ errors }: Holdout): WithheldError {
+  const total = (term: (miss: number) => number): number => errors.reduce((sum, miss) => sum + term(miss), 0);
   return {
-    count: misses.length,
+    count: errors.length,
     sum: total((miss) => miss),
     absoluteSum: total(Math.abs),
     squareSum: total((miss) => miss * miss),
@@ -72,7 +72,7 @@ function sample(cube: Cube, first: number, seed: number): { only: Region[]; clou
   const draw = (...parts: number[]): number => hashToUnit(seed, cube.days[newest], ...parts);
   const patches = blocksOf(cube, PATCH);
   const whole = { x: 0, y: 0, width: cube.width, height: cube.height };
-  const wanted = Math.max(FEWEST_PATCHES, Math.ceil(patches.length / PATCHES_PER_SAMPLE));
+  const wanted = Math.max(MIN_PATCHES, Math.ceil(patches.length / PATCHES_PER_SAMPLE));
   const [only, clouds, hidden]: [Region[], Cloud[], number[]] = [[], [], []];
   for (const index of [...patches.keys()].sort((a, b) => draw(a) - draw(b))) {
     const [patch, before] = [patches[index], hidden.length];

@@ -1,5 +1,5 @@
-import type { OptionSpecs, OptionValues } from '../util/option-specs.js';
 import type { Cube, Region } from '../raster/cube.js';
+import type { OptionSpecs, OptionValues } from '../util/option-specs.js';
 
 /** Which gaps of a cube to fill, and what the solve before left behind. */
 export interface Task {

@@ -1,5 +1,5 @@
-import { resolveOptions, type OptionSpecs, type OptionsOf, type OptionValues } from '../util/option-specs.js';
 import { isGap, isObserved, NODATA, SCALE, type Cube, type Region } from '../raster/cube.js';
+import { resolveOptions, type OptionSpecs, type OptionsOf, type OptionValues } from '../util/option-specs.js';
 import type { Method } from './method.js';
 
 /** Time is counted in 16-day composites whatever the calendar, so that a constant means the same on all of them. */

@@ -1,7 +1,7 @@
 import { lazyKernel, type Exported } from '../kernels/load.js';
 import { copyRuns, stepFor } from '../kernels/runs.js';
-import { resolveOptions, type OptionValues } from '../util/option-specs.js';
 import type { Cube } from '../raster/cube.js';
+import { resolveOptions, type OptionValues } from '../util/option-specs.js';
 
 export const TREND_OPTIONS = {
   lambda: { default: 0.02, min: 0, max: 1, help: 'cost of a change of slope; larger is smoother' },

@@ -21,24 +21,27 @@ export interface Entry {
 }
 
 /** All that is known of a tile's alerts, up to the composite of `date`. */
-export interface Book {
+export interface AlertState {
   date: IsoDate;
   entries: Entry[];
 }
 
-export const encodeBook = (book: Book): Uint8Array =>
-  deflateSync(JSON.stringify({ format: FORMAT, ...book }), { level: 1 });
+export const encodeAlertState = (alertState: AlertState): Uint8Array =>
+  deflateSync(JSON.stringify({ format: FORMAT, ...alertState }), { level: 1 });
 
-export function decodeBook(bytes: Uint8Array): Book {
-  let book: Book & { format: number };
+export function decodeAlertState(bytes: Uint8Array): AlertState {
+  let alertState: AlertState & { format: number };
   try {
-    book = JSON.parse(inflateSync(bytes).toString()) as typeof book;
+    alertState = JSON.parse(inflateSync(bytes).toString()) as typeof alertState;
   } catch (cause) {
     const message = "The tile's alert book is damaged. Restore it from a backup, or use a new store.";
     throw new VerdureError('STATE', message, { cause });
   }
-  if (book.format === FORMAT) return book;
-  throw new VerdureError('STATE', `The tile's alert book has format ${book.format}, not ${FORMAT}. Upgrade Verdure.`);
+  if (alertState.format === FORMAT) return alertState;
+  throw new VerdureError(
+    'STATE',
+    `The tile's alert book has format ${alertState.format}, not ${FORMAT}. Upgrade Verdure.`,
+  );
 }
 
 export interface Listing {
@@ -48,7 +51,7 @@ export interface Listing {
   messages: AlertMessage[];
 }
 
-export const listingOf = ({ entries }: Book): Listing => ({
+export const listingOf = ({ entries }: AlertState): Listing => ({
   alerts: entries.map(({ alert }) => alert),
   messages: entries.flatMap(({ alert, sent, news }) =>
     news ? [{ id: `${alert.id}/${sent}`, reason: news, alert }] : [],

@@ -7,17 +7,24 @@ const kernel = lazyKernel<{
   allocate(bytes: number): number;
   keepObserved(values: number, flags: number, pixels: number): void;
   setSample(index: number, plane: number, day: number, endsYear: number): void;
-  judge(observed: number, count: number, leastYears: number, work: number, stride: number, pixels: number): void;
+  scoreComposite(
+    observed: number,
+    count: number,
+    leastYears: number,
+    work: number,
+    stride: number,
+    pixels: number,
+  ): void;
 }>('detect');
 
 /** How far from the same day of an earlier year a sample may lie. Irregular scenes are sparser. */
 const REACH_DAYS = { regular: 22, irregular: 45 };
-const MOST_SAMPLES_A_YEAR = 5;
+const MAX_SAMPLES_A_YEAR = 5;
 const WORK_PLANES = 7;
 const CACHE_LINE = 64;
 
 /** One composite against the expectation, pixel by pixel. */
-export interface Judgement {
+export interface AnomalyScores {
   /** The observation less the expectation. Meaningless where `anomaly` is NODATA. */
   departure: Int16Array;
   /** The standard score times 100. NODATA with no observation or too little history. */
@@ -48,7 +55,7 @@ export class Baseline {
   private readonly work: number;
   /** The composite in each slot of a ring of planes, which follows the work planes. */
   private readonly held: Int32Array;
-  private readonly judgement: Judgement;
+  private readonly scores: AnomalyScores;
 
   constructor(
     private readonly cube: Cube,
@@ -65,17 +72,17 @@ export class Baseline {
     kernel().reset();
     this.work = kernel().allocate((WORK_PLANES + slots) * this.stride);
     const [departure, anomaly, samples, dips, alert] = [2, 3, 4, 5, 6].map((plane) => this.view(plane));
-    this.judgement = { departure, anomaly, samples, dips, alert };
+    this.scores = { departure, anomaly, samples, dips, alert };
   }
 
   /** Judge composite `t` by observations from `since` until before `onset` (0 for none). The next call overwrites it. */
-  judge(t: number, since: Uint16Array, onset: Uint16Array): Judgement {
+  score(t: number, since: Uint16Array, onset: Uint16Array): AnomalyScores {
     const { days } = this.cube;
     let count = 0;
     for (let year = 1; year <= this.options.baselineYears; year++) {
       const day = days[t] - year * YEAR_DAYS;
       let [first, last] = [firstAfter(days, day - this.reach), firstAfter(days, day + this.reach) - 1];
-      while (last - first >= MOST_SAMPLES_A_YEAR) {
+      while (last - first >= MAX_SAMPLES_A_YEAR) {
         if (day - days[first] > days[last] - day) first++;
         else last--;
       }
@@ -84,8 +91,8 @@ export class Baseline {
     const observed = this.load(t);
     this.view(0).set(new Int16Array(since.buffer, since.byteOffset, since.length));
     this.view(1).set(new Int16Array(onset.buffer, onset.byteOffset, onset.length));
-    kernel().judge(observed, count, this.options.minHistoryYears, this.work, this.stride, this.pixels);
-    return this.judgement;
+    kernel().scoreComposite(observed, count, this.options.minHistoryYears, this.work, this.stride, this.pixels);
+    return this.scores;
   }
 
   private view(plane: number): Int16Array {
@@ -99,7 +106,7 @@ export class Baseline {
     if (this.held[slot] === t) return address;
     const { values, flags } = planeOf(this.cube, t);
     this.view(WORK_PLANES + slot).set(values);
-    // The flags borrow the first work plane, which `judge` fills afterwards.
+    // The flags borrow the first work plane, which `scoreComposite` fills afterwards.
     new Uint8Array(kernel().memory.buffer, this.work).set(flags);
     kernel().keepObserved(address, this.work, this.pixels);
     this.held[slot] = t;

@@ -1,5 +1,5 @@
 import { Flag, NODATA, SCALE, type Cube } from '../raster/cube.js';
-import type { Judgement } from './baseline.js';
+import type { AnomalyScores } from './baseline.js';
 import { dipRate, flicker } from './cloud-signs.js';
 import { YEAR_DAYS, type AlertOptions } from './options.js';
 import type { PixelStates } from './pixel-states.js';
@@ -13,8 +13,8 @@ const CERTAIN = 300;
 // Evidence is in hundredths of the logarithm of how unlikely the observations are with no change.
 const PROVISIONAL = 280;
 const CONFIRMED = 800;
-const MOST_EVIDENCE = 2000;
-const MOST_PER_LOSS = 400;
+const MAX_EVIDENCE = 2000;
+const MAX_PER_LOSS = 400;
 const PER_GAIN = 280;
 /** Evidence lost for each unit of score by which an observation falls short of being suspect. */
 const REFUTATION = 2;
@@ -37,7 +37,7 @@ const ramp = (value: number, low: number, high: number): number =>
 export const confidenceOf = (evidence: number): number => 1 - 2 ** (-evidence / PROVISIONAL);
 
 /** Weighs each composite's observations for and against an event at each pixel. */
-export class Watch {
+export class ChangeDetector {
   private t = 0;
   private day = 0;
   /** Turns a departure into a score that is suspect at `minChange`. */
@@ -54,49 +54,49 @@ export class Watch {
   }
 
   /** Take in composite `t`, and write each status other than 0 into `judgement.alert`. */
-  step(t: number, judgement: Judgement): void {
-    const { anomaly, alert } = judgement;
+  step(t: number, scores: AnomalyScores): void {
+    const { anomaly, alert } = scores;
     const { onset, status } = this.states;
     const quiet = Math.floor(SUSPECT / this.options.sensitivity);
     [this.t, this.day] = [t, this.cube.days[t]];
     for (let pixel = 0; pixel < anomaly.length; pixel++) {
       const score = anomaly[pixel];
       if (onset[pixel] === 0 && ((score <= quiet && score >= -quiet) || score === NODATA)) continue;
-      if (score !== NODATA) this.observe(pixel, judgement);
+      if (score !== NODATA) this.observe(pixel, scores);
       if (onset[pixel] !== 0) this.expire(pixel);
       if (status[pixel] !== 0) alert[pixel] = status[pixel];
     }
   }
 
-  private observe(pixel: number, judgement: Judgement): void {
+  private observe(pixel: number, scores: AnomalyScores): void {
     const { states } = this;
-    const departure = judgement.departure[pixel];
+    const departure = scores.departure[pixel];
     const sign = (states.onset[pixel] === 0 ? departure : states.departure[pixel]) < 0 ? -1 : 1;
     const score = Math.min(
-      sign * judgement.anomaly[pixel] * this.options.sensitivity,
+      sign * scores.anomaly[pixel] * this.options.sensitivity,
       sign * departure * this.perDeparture,
     );
     // What follows snow is low because of melt, and says nothing either way.
     if (departure < 0 && this.cube.flags[this.cell(pixel, this.t - 1)] === Flag.snow) return;
     const days = Math.min(this.day - states.seen[pixel], FULL_STEP_DAYS);
-    if (score > SUSPECT) this.support(pixel, departure, (this.weigh(pixel, judgement, score) * days) / FULL_STEP_DAYS);
+    if (score > SUSPECT) this.support(pixel, departure, (this.weigh(pixel, scores, score) * days) / FULL_STEP_DAYS);
     else if (states.onset[pixel] !== 0) {
       this.refute(pixel, sign, score, days);
       // What ends one event may be the first sign of its opposite.
-      if (states.onset[pixel] === 0 && score < -SUSPECT) this.observe(pixel, judgement);
+      if (states.onset[pixel] === 0 && score < -SUSPECT) this.observe(pixel, scores);
     }
     if (states.onset[pixel] !== 0) states.seen[pixel] = this.day;
   }
 
   /** The evidence that a suspect observation gives. */
-  private weigh(pixel: number, judgement: Judgement, score: number): number {
+  private weigh(pixel: number, scores: AnomalyScores, score: number): number {
     const { cube, states } = this;
-    if (states.evidence[pixel] === MOST_EVIDENCE) return 0;
+    if (states.evidence[pixel] === MAX_EVIDENCE) return 0;
     const y = Math.floor(pixel / cube.width);
     const x = pixel - y * cube.width;
-    const departure = judgement.departure[pixel];
+    const departure = scores.departure[pixel];
     // Cloud only lowers the index, so a loss means less in a season that often dips.
-    let weight = departure > 0 ? PER_GAIN : Math.min(MOST_PER_LOSS, -100 * Math.log(dipRate(cube, judgement, x, y)));
+    let weight = departure > 0 ? PER_GAIN : Math.min(MAX_PER_LOSS, -100 * Math.log(dipRate(cube, scores, x, y)));
     weight *= 0.4 + 0.6 * ramp(score, SUSPECT, CERTAIN);
     if (cube.flags[this.cell(pixel, this.t)] === Flag.marginal) weight *= MARGINAL_WEIGHT;
     if (states.count[pixel] > 0) {
@@ -116,7 +116,7 @@ export class Watch {
     states.departure[pixel] += Math.round((departure - states.departure[pixel]) / count);
     states.level[pixel] += Math.round((this.cube.values[this.cell(pixel, this.t)] - states.level[pixel]) / count);
     states.recovery[pixel] = 0;
-    const evidence = (states.evidence[pixel] = Math.min(MOST_EVIDENCE, states.evidence[pixel] + Math.round(weight)));
+    const evidence = (states.evidence[pixel] = Math.min(MAX_EVIDENCE, states.evidence[pixel] + Math.round(weight)));
     if (states.confirmed[pixel] !== 0 || evidence < PROVISIONAL) return;
     const lasting = count >= CONFIRMING.observations && day - states.onset[pixel] >= CONFIRMING.days;
     if (lasting && evidence >= CONFIRMED) states.confirmed[pixel] = day;

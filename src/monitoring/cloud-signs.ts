@@ -1,6 +1,6 @@
 // Flags miss many clouds. These two signs tell them from change on the ground.
 import { Flag, type Cube } from '../raster/cube.js';
-import type { Judgement } from './baseline.js';
+import type { AnomalyScores } from './baseline.js';
 
 /** Before any history is seen, one observation in a hundred is taken to dip, with the weight of six. */
 const PRIOR_RATE = 0.01;
@@ -8,7 +8,7 @@ const PRIOR_SAMPLES = 6;
 const LATELY_DAYS = 32;
 
 /** How often this season dipped in earlier years, over the judged among the 3 x 3 pixels around a judged one. */
-export function dipRate({ width, height }: Cube, { samples, dips }: Judgement, x: number, y: number): number {
+export function dipRate({ width, height }: Cube, { samples, dips }: AnomalyScores, x: number, y: number): number {
   const right = Math.min(x + 1, width - 1);
   const bottom = Math.min(y + 1, height - 1);
   let seen = 0;

@@ -1,19 +1,19 @@
 import type { Size } from '../raster/blocks.js';
-import { belongTogether, Layer, STILL_OPEN, type BlockEvents, type Change, type Patch } from './events.js';
+import { belongTogether, AlertClass, STILL_OPEN, type BlockEvents, type Change, type Component } from './events.js';
 import { isLargeEnough, type AlertOptions } from './options.js';
-import { Sets } from './union-find.js';
+import { UnionFind } from './union-find.js';
 
 /** For each layer of a block. The largest patches are kept. */
-const MOST_PATCHES = 256;
+const MAX_PATCHES = 256;
 /** A layer of open events cannot pass this, but past events can cover a pixel many times. */
-const MOST_RUNS = 8192;
+const MAX_RUNS = 8192;
 
 export interface PixelEvent extends Change {
   pixel: number;
 }
 
 /** Join a block's events into patches. One too small for an alert is kept only if it may go on in the next block. */
-export function patchesOf(
+export function componentsOf(
   events: PixelEvent[],
   block: Size,
   pixelHectares: number,
@@ -28,32 +28,32 @@ export function patchesOf(
     pixel < width || pixel >= (height - 1) * width || pixel % width === 0 || pixel % width === width - 1;
   const leastPixels = Math.max(options.minPixels, pixelHectares && Math.ceil(options.minHectares / pixelHectares));
 
-  const patches: Patch[] = [];
+  const components: Component[] = [];
   const runs: number[] = [];
   const alertedAt = new Int16Array(open.length > 0 ? width * height : 0).fill(-1);
   let omitted = 0;
-  layers.forEach((members, layer) => {
+  layers.forEach((members, alertClass) => {
     const sets = join(members, block).filter((set) => isLarge(set.length) || set.some(isOnEdge));
     const layerStart = runs.length;
     sets.sort((a, b) => b.length - a.length);
     sets.forEach((set, rank) => {
-      if (rank >= MOST_PATCHES || runs.length - layerStart >= 3 * MOST_RUNS) {
+      if (rank >= MAX_PATCHES || runs.length - layerStart >= 3 * MAX_RUNS) {
         if (isLarge(set.length)) omitted++;
         return;
       }
       const start = runs.length;
       const pixels = appendRuns(runs, set, width);
-      if (layer === Layer.alerted) for (const { pixel } of set) alertedAt[pixel] = patches.length;
-      const within = layer === Layer.confirmed ? alertedAt[set[0].pixel] : -1;
-      patches.push({ ...summarise(set, leastPixels), layer, pixels, within, start, end: runs.length });
+      if (alertClass === AlertClass.alerted) for (const { pixel } of set) alertedAt[pixel] = components.length;
+      const within = alertClass === AlertClass.confirmed ? alertedAt[set[0].pixel] : -1;
+      components.push({ ...summarise(set, leastPixels), alertClass, pixels, within, start, end: runs.length });
     });
   });
-  return { pixelHectares, omitted, patches, runs: Uint16Array.from(runs) };
+  return { pixelHectares, omitted, components, runs: Uint16Array.from(runs) };
 }
 
 /** Sets of events that touch and belong together. `events` are in order of pixel, and so is each set. */
 function join(events: PixelEvent[], { width }: Size): PixelEvent[][] {
-  const sets = new Sets(events.length);
+  const sets = new UnionFind(events.length);
   for (const back of [1, width]) {
     let first = 0;
     events.forEach((event, index) => {

@@ -1,17 +1,17 @@
 import { VerdureError } from '../errors.js';
-import type { OptionValues } from '../util/option-specs.js';
 import { isObserved, NODATA, planeOf, SCALE, type Cube } from '../raster/cube.js';
+import type { OptionValues } from '../util/option-specs.js';
 import { Baseline, firstAfter } from './baseline.js';
+import { confidenceOf, ChangeDetector } from './change-detector.js';
+import { componentsOf, type PixelEvent } from './components.js';
 import { encodeEvents, STILL_OPEN } from './events.js';
 import { resolveAlertOptions } from './options.js';
-import { patchesOf, type PixelEvent } from './components.js';
 import { PixelStates } from './pixel-states.js';
-import { confidenceOf, Watch } from './change-detector.js';
 
 /** A standard score of -2 or less is anomalously low. */
 const LOW_ANOMALY = -200;
 /** State and events hold a pixel's place in 16 bits. */
-const MOST_PIXELS = 0xffff;
+const MAX_PIXELS = 0xffff;
 
 export interface DetectionTask {
   /** The first composite whose bands are wanted. */
@@ -45,10 +45,10 @@ export function detect(cube: Cube, task: DetectionTask, given?: OptionValues): D
   const { days, width, height, perYear } = cube;
   const { from } = task;
   const pixels = width * height;
-  if (pixels > MOST_PIXELS) {
+  if (pixels > MAX_PIXELS) {
     throw new VerdureError(
       'USAGE',
-      `Detection takes ${MOST_PIXELS} pixels at once, not ${width} x ${height}. Cut the cube into blocks.`,
+      `Detection takes ${MAX_PIXELS} pixels at once, not ${width} x ${height}. Cut the cube into blocks.`,
     );
   }
   const { sensitivity, minChange, baselineYears, minHistoryYears, newNormalYears } = options;
@@ -70,7 +70,7 @@ export function detect(cube: Cube, task: DetectionTask, given?: OptionValues): D
   const firstOpen = Math.max(start, days.length - 1 - task.revise);
 
   const events: PixelEvent[] = [];
-  const watch = new Watch(cube, states, options, (pixel, t) => {
+  const detector = new ChangeDetector(cube, states, options, (pixel, t) => {
     if (t >= from) events.push(eventAt(states, pixel, days[t]));
   });
   const baseline = new Baseline(cube, options);
@@ -78,11 +78,11 @@ export function detect(cube: Cube, task: DetectionTask, given?: OptionValues): D
   let state: Uint8Array = new Uint8Array();
   for (let t = start; t < days.length; t++) {
     if (t === firstOpen) state = states.save(t === start ? (resumed ?? 0) : days[t - 1], settings);
-    const judgement = baseline.judge(t, states.since, states.onset);
-    watch.step(t, judgement);
+    const scores = baseline.score(t, states.since, states.onset);
+    detector.step(t, scores);
     if (t < from) continue;
-    anomaly.set(judgement.anomaly, (t - from) * pixels);
-    alert.set(judgement.alert, (t - from) * pixels);
+    anomaly.set(scores.anomaly, (t - from) * pixels);
+    alert.set(scores.alert, (t - from) * pixels);
   }
 
   for (let pixel = 0; pixel < pixels; pixel++) {
@@ -92,7 +92,7 @@ export function detect(cube: Cube, task: DetectionTask, given?: OptionValues): D
     anomaly,
     alert,
     state,
-    events: encodeEvents(patchesOf(events, cube, task.pixelHectares ?? 0, options)),
+    events: encodeEvents(componentsOf(events, cube, task.pixelHectares ?? 0, options)),
     counts: countNewest(anomaly.subarray(-pixels), planeOf(cube, days.length - 1).flags),
   };
 }

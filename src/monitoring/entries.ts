@@ -1,13 +1,13 @@
 // How one alert is opened, carried on and closed.
+import { isDeepStrictEqual } from 'node:util';
 import type { Size } from '../raster/blocks.js';
 import { fromDay, type IsoDate } from '../raster/calendar.js';
-import { isDeepStrictEqual } from 'node:util';
-import { isOpen, type Alert } from './alert.js';
 import type { Entry, Extent } from './alert-state.js';
-import { Layer } from './events.js';
+import { isOpen, type Alert } from './alert.js';
+import { AlertClass } from './events.js';
 import { geometryOf, type ToLonLat } from './geometry.js';
 import { changeOf, hectaresOf, sum } from './groups.js';
-import type { Line } from './lineage.js';
+import type { AlertMatch } from './lineage.js';
 import type { AlertOptions } from './options.js';
 import { outlineOf } from './outline.js';
 import { shapeOf } from './shape.js';
@@ -28,10 +28,10 @@ export interface Context {
 const rounded = (value: number, decimals: number): number => Number(value.toFixed(decimals));
 
 /** The entry for a line as it is now. */
-export function entryFor({ groups, entry: old }: Line, context: Context): Entry {
+export function entryFor({ groups, entry: old }: AlertMatch, context: Context): Entry {
   const { tile, raster, toLonLat, date, lastDate, options } = context;
   const parts = groups.flatMap((group) => group.parts);
-  const [{ layer }] = groups;
+  const [{ alertClass }] = groups;
   const change = changeOf(parts, options);
   const shape = shapeOf(parts, context.mostRuns);
   const draw = (): Alert['geometry'] =>
@@ -40,7 +40,8 @@ export function entryFor({ groups, entry: old }: Line, context: Context): Entry 
   const learntOn = (day: number): IsoDate => (fromDay(day) > lastDate ? fromDay(day) : date);
 
   const kind = change.magnitude < 0 ? 'loss' : 'gain';
-  const status = layer === Layer.past ? 'ended' : layer === Layer.confirmed ? 'confirmed' : 'provisional';
+  const status =
+    alertClass === AlertClass.past ? 'ended' : alertClass === AlertClass.confirmed ? 'confirmed' : 'provisional';
   const isSameStatus = old?.alert.status === status;
   const [column, row] = [shape.box.x + shape.runs[1], shape.box.y].map((cell) => cell * shape.scale);
   const name = `${tile}-${kind}-${learntOn(change.onset).replaceAll('-', '')}-${column}-${row}`;

@@ -2,7 +2,7 @@
 export const STILL_OPEN = 0xffff;
 
 /** Pixels are joined three times over: all those under alert, the confirmed among them, and those of past events. */
-export const Layer = { alerted: 0, confirmed: 1, past: 2 } as const;
+export const AlertClass = { alerted: 0, confirmed: 1, past: 2 } as const;
 
 /** What a pixel's event and a group of them have in common. Days count from 1970. */
 export interface Change {
@@ -28,8 +28,8 @@ export function belongTogether(a: Change, b: Change): boolean {
 }
 
 /** Pixels of one block that share sides and an event. */
-export interface Patch extends Change {
-  layer: number;
+export interface Component extends Change {
+  alertClass: number;
   pixels: number;
   /** For a confirmed patch, the index of the alerted one that holds it; otherwise -1. */
   within: number;
@@ -43,7 +43,7 @@ export interface BlockEvents {
   pixelHectares: number;
   /** Patches large enough for an alert that the limit left out. */
   omitted: number;
-  patches: Patch[];
+  components: Component[];
   /** Triples of row, first column, and the column after the last. */
   runs: Uint16Array;
 }
@@ -55,7 +55,7 @@ const COLUMNS = [
   'closed',
   'magnitude',
   'confidence',
-  'layer',
+  'alertClass',
   'pixels',
   'within',
   'start',
@@ -65,14 +65,14 @@ const COLUMNS = [
 const ROW = COLUMNS.length;
 
 /** Float32: a header, then a row for each patch. The runs follow. No bytes at all when there are no patches. */
-export function encodeEvents({ pixelHectares, omitted, patches, runs }: BlockEvents): Uint8Array {
-  if (patches.length === 0) return new Uint8Array();
-  const bytes = new Uint8Array(4 * (HEADER + ROW * patches.length) + runs.byteLength);
-  const table = new Float32Array(bytes.buffer, 0, HEADER + ROW * patches.length);
-  table.set([pixelHectares, omitted, patches.length]);
-  patches.forEach((patch, index) =>
+export function encodeEvents({ pixelHectares, omitted, components, runs }: BlockEvents): Uint8Array {
+  if (components.length === 0) return new Uint8Array();
+  const bytes = new Uint8Array(4 * (HEADER + ROW * components.length) + runs.byteLength);
+  const table = new Float32Array(bytes.buffer, 0, HEADER + ROW * components.length);
+  table.set([pixelHectares, omitted, components.length]);
+  components.forEach((component, index) =>
     table.set(
-      COLUMNS.map((name) => patch[name]),
+      COLUMNS.map((name) => component[name]),
       HEADER + ROW * index,
     ),
   );
@@ -81,11 +81,11 @@ export function encodeEvents({ pixelHectares, omitted, patches, runs }: BlockEve
 }
 
 export function decodeEvents(given: Uint8Array): BlockEvents {
-  if (given.length === 0) return { pixelHectares: 0, omitted: 0, patches: [], runs: new Uint16Array() };
+  if (given.length === 0) return { pixelHectares: 0, omitted: 0, components: [], runs: new Uint16Array() };
   const { buffer, byteOffset, length } = given.byteOffset % 4 === 0 ? given : new Uint8Array(given);
   const [pixelHectares, omitted, count] = new Float32Array(buffer, byteOffset, HEADER);
   const table = new Float32Array(buffer, byteOffset, HEADER + ROW * count);
-  const patches = Array.from({ length: count }, (_, index): Patch => {
+  const components = Array.from({ length: count }, (_, index): Component => {
     const at = HEADER + ROW * index;
     // Whole numbers are marked as such, or each would take a heap cell of its own.
     return {
@@ -94,7 +94,7 @@ export function decodeEvents(given: Uint8Array): BlockEvents {
       closed: table[at + 2] | 0,
       magnitude: table[at + 3],
       confidence: table[at + 4],
-      layer: table[at + 5] | 0,
+      alertClass: table[at + 5] | 0,
       pixels: table[at + 6] | 0,
       within: table[at + 7] | 0,
       start: table[at + 8] | 0,
@@ -103,5 +103,5 @@ export function decodeEvents(given: Uint8Array): BlockEvents {
     };
   });
   const runs = new Uint16Array(buffer, byteOffset + table.byteLength, (length - table.byteLength) / 2);
-  return { pixelHectares, omitted, patches, runs };
+  return { pixelHectares, omitted, components, runs };
 }

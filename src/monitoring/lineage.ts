@@ -1,22 +1,22 @@
 import type { Entry } from './alert-state.js';
-import { Layer, type Patch } from './events.js';
+import { AlertClass, type Component } from './events.js';
 import type { Block, Group } from './groups.js';
 import { paint } from './shape.js';
 
 /** The groups that make one alert now, and the alert that they carry on, if any. */
-export interface Line {
+export interface AlertMatch {
   groups: Group[];
   entry?: Entry;
 }
 
 export interface Lineage {
-  lines: Line[];
+  matches: AlertMatch[];
   /** Alerts whose pixels all went to another, and the line they went to. */
-  merged: Map<Entry, Line>;
+  merged: Map<Entry, AlertMatch>;
 }
 
 const isConfirmed = ({ alert }: Entry): boolean => alert.status === 'confirmed';
-const LAYER_ORDER: number[] = [Layer.confirmed, Layer.alerted, Layer.past];
+const CLASS_ORDER: number[] = [AlertClass.confirmed, AlertClass.alerted, AlertClass.past];
 
 /**
  * Decide which of the `open` alerts each group carries on, by the pixels they share.
@@ -26,31 +26,31 @@ const LAYER_ORDER: number[] = [Layer.confirmed, Layer.alerted, Layer.past];
 export function lineageOf(groups: readonly Group[], open: readonly Entry[]): Lineage {
   const bySeniority = open.toSorted((a, b) => +isConfirmed(b) - +isConfirmed(a) || b.alert.pixels - a.alert.pixels);
   const touched = overlaps(groups, bySeniority);
-  const lineOf = new Map<Entry, Line>();
-  const merged = new Map<Entry, Line>();
-  const lines: Line[] = [];
-  const foremost = groups
+  const matchOf = new Map<Entry, AlertMatch>();
+  const merged = new Map<Entry, AlertMatch>();
+  const matches: AlertMatch[] = [];
+  const ranked = groups
     .filter(({ core }) => !core)
-    .sort((a, b) => LAYER_ORDER.indexOf(a.layer) - LAYER_ORDER.indexOf(b.layer) || b.pixels - a.pixels);
-  for (const group of foremost) {
-    const forebears = [...(touched.get(group) ?? [])].sort((a, b) => a - b).map((rank) => bySeniority[rank]);
-    const entry = forebears.find((forebear) => isConfirmed(forebear) || !lineOf.has(forebear));
-    let line = entry && lineOf.get(entry);
-    if (!line) lines.push((line = { groups: [], entry }));
-    line.groups.push(group);
-    if (entry) lineOf.set(entry, line);
-    for (const forebear of forebears) if (!merged.has(forebear)) merged.set(forebear, line);
+    .sort((a, b) => CLASS_ORDER.indexOf(a.alertClass) - CLASS_ORDER.indexOf(b.alertClass) || b.pixels - a.pixels);
+  for (const group of ranked) {
+    const previous = [...(touched.get(group) ?? [])].sort((a, b) => a - b).map((rank) => bySeniority[rank]);
+    const entry = previous.find((earlier) => isConfirmed(earlier) || !matchOf.has(earlier));
+    let match = entry && matchOf.get(entry);
+    if (!match) matches.push((match = { groups: [], entry }));
+    match.groups.push(group);
+    if (entry) matchOf.set(entry, match);
+    for (const earlier of previous) if (!merged.has(earlier)) merged.set(earlier, match);
   }
-  for (const entry of lineOf.keys()) merged.delete(entry);
-  return { lines, merged };
+  for (const entry of matchOf.keys()) merged.delete(entry);
+  return { matches, merged };
 }
 
 /** For each group, the places in `entries` of the alerts that it may carry on and shares a pixel with. */
 function overlaps(groups: readonly Group[], entries: readonly Entry[]): Map<Group, Set<number>> {
-  const byBlock = new Map<Block, { patch: Patch; group: Group }[]>();
+  const byBlock = new Map<Block, { component: Component; group: Group }[]>();
   for (const group of entries.length > 0 ? groups : []) {
-    for (const { block, patch } of group.parts) {
-      (byBlock.get(block) ?? byBlock.set(block, []).get(block)!).push({ patch, group });
+    for (const { block, component } of group.parts) {
+      (byBlock.get(block) ?? byBlock.set(block, []).get(block)!).push({ component, group });
     }
   }
   // Coarse shapes cover more than their own pixels, so finer ones are painted over them.
@@ -69,18 +69,18 @@ function overlaps(groups: readonly Group[], entries: readonly Entry[]): Map<Grou
     if (images[0]?.length === pixels) for (const image of images) image.fill(0);
     else images = [0, 1, 2, 3].map(() => new Int32Array(pixels));
     for (const { shape, rank, image } of layers) paint(shape, rank + 1, images[image], region);
-    for (const { patch, group } of members) {
-      const heir = group.core ?? group;
+    for (const { component, group } of members) {
+      const target = group.core ?? group;
       // A confirmed alert never goes back to being provisional.
-      for (const confirmed of group.layer === Layer.confirmed ? [false, true] : [false]) {
-        const image = images[imageFor(patch.magnitude < 0, confirmed)];
+      for (const confirmed of group.alertClass === AlertClass.confirmed ? [false, true] : [false]) {
+        const image = images[imageFor(component.magnitude < 0, confirmed)];
         let last = 0;
-        for (let run = patch.start; run < patch.end; run += 3) {
+        for (let run = component.start; run < component.end; run += 3) {
           const start = runs[run] * region.width;
           for (let pixel = start + runs[run + 1]; pixel < start + runs[run + 2]; pixel++) {
             if (image[pixel] === 0 || image[pixel] === last) continue;
             last = image[pixel];
-            (touched.get(heir) ?? touched.set(heir, new Set()).get(heir)!).add(last - 1);
+            (touched.get(target) ?? touched.set(target, new Set()).get(target)!).add(last - 1);
           }
         }
       }

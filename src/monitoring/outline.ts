@@ -1,12 +1,12 @@
 import type { Size } from '../raster/blocks.js';
-import { Sets } from './union-find.js';
 import type { Shape } from './shape.js';
+import { UnionFind } from './union-find.js';
 
 /** Corners of pixels, as column and row. The first is not repeated. */
 export type Ring = [x: number, y: number][];
 
 /** A straight side bends when it is projected, so it gets a point at least this often, in pixels. */
-const LONGEST_SIDE = 16;
+const MAX_SIDE = 16;
 // East, south, west, north.
 const STEP_X = [1, 0, -1, 0];
 const STEP_Y = [0, 1, 0, -1];
@@ -38,7 +38,7 @@ export function outlineOf({ scale, box, runs }: Shape, raster: Size): Ring[][] {
       const straight = labels[corner + aheadRight[heading]] === label;
       const next = labels[corner + aheadRight[left]] === label ? left : straight ? heading : (heading + 1) % 4;
       length += scale;
-      if (next !== heading || length >= LONGEST_SIDE) {
+      if (next !== heading || length >= MAX_SIDE) {
         const [x, y] = [box.x + (corner % stride) - 1, box.y + Math.floor(corner / stride) - 1];
         ring.push([Math.min(x * scale, raster.width), Math.min(y * scale, raster.height)]);
         length = 0;
@@ -60,7 +60,7 @@ export function outlineOf({ scale, box, runs }: Shape, raster: Size): Ring[][] {
 /** The numbers of the runs, gathered by the part they are in. */
 function partsOf(runs: readonly number[]): number[][] {
   const numbers = Array.from({ length: runs.length / 3 }, (_, run) => run);
-  const sets = new Sets(numbers.length);
+  const sets = new UnionFind(numbers.length);
   let above = 0;
   for (let run = 0; run < runs.length; run += 3) {
     const [row, left, right] = [runs[run], runs[run + 1], runs[run + 2]];

@@ -17,7 +17,7 @@ const CELLS_A_RUN = 1024;
 
 /** The runs that each of these alerts' shapes may have, so that together they stay bounded. */
 export function runAllowance(alerts: readonly (readonly Part[])[]): number {
-  const wanted = alerts.map((parts) => sum(parts, ({ patch }) => (patch.end - patch.start) / 3));
+  const wanted = alerts.map((parts) => sum(parts, ({ component }) => (component.end - component.start) / 3));
   let each = RUNS.mostEach;
   while (each > RUNS.leastEach && sum(wanted, (runs) => Math.min(runs, each)) > RUNS.inAll) each /= 2;
   return each;
@@ -25,9 +25,9 @@ export function runAllowance(alerts: readonly (readonly Part[])[]): number {
 
 /** Visit each run in the tile's pixels. */
 function eachRun(parts: readonly Part[], visit: (y: number, left: number, right: number) => void): void {
-  for (const { block, patch } of parts) {
+  for (const { block, component } of parts) {
     const { runs, region } = block;
-    for (let run = patch.start; run < patch.end; run += 3) {
+    for (let run = component.start; run < component.end; run += 3) {
       visit(region.y + runs[run], region.x + runs[run + 1], region.x + runs[run + 2]);
     }
   }

@@ -1,5 +1,5 @@
 /** Disjoint sets of the numbers below `size`. A set's root is its least member. */
-export class Sets {
+export class UnionFind {
   private readonly parents: Int32Array;
 
   constructor(size: number) {

@@ -1,9 +1,9 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
-import { concurrently } from '../util/concurrently.js';
-import type { Scene } from '../ingest/delivery.js';
 import { blockSizeFor, blocksOf, type Size } from '../raster/blocks.js';
 import type { Region } from '../raster/cube.js';
+import { concurrently } from '../util/concurrently.js';
 import { admit, rolesOf } from '../window/admit.js';
+import type { Scene } from '../window/delivery.js';
 import { stepsOf, type Decoded, type Opened } from './update.js';
 
 const CELLS_PER_JOB = 4_000_000;
@@ -40,7 +40,7 @@ export function decode(): OperatorFunction<Opened, Decoded> {
       const digest = `${totals[index].values.toString(36)}.${totals[index].flags.toString(36)}`;
       return { date, part, stamp, roles: rolesOf(scene), digest };
     });
-    update.watch.lap('decode');
+    update.stopwatch.lap('decode');
     return { ...update, scenes, outOfRange };
   });
 }

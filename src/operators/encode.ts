@@ -3,7 +3,7 @@ import { concurrently } from '../util/concurrently.js';
 import { stepsOf, type Tracked } from './update.js';
 
 const PIXELS_PER_JOB = 1_000_000;
-const MOST_IMAGES_PER_JOB = 16;
+const MAX_IMAGES_PER_JOB = 16;
 /** Storing an image takes longer than assembling it. */
 const JOBS_PER_WORKER = 4;
 
@@ -13,19 +13,19 @@ export function encode(): MonoTypeOperatorFunction<Tracked> {
     const { plan, workers, sink, scratch } = update;
     const { grid, block } = plan.next;
     const dates = plan.written.images;
-    const count = Math.min(MOST_IMAGES_PER_JOB, Math.ceil(PIXELS_PER_JOB / (grid.width * grid.height)));
+    const count = Math.min(MAX_IMAGES_PER_JOB, Math.ceil(PIXELS_PER_JOB / (grid.width * grid.height)));
     const places = [...dates.keys()];
     const jobs = places.filter((place) => place % count === 0).map((first) => places.slice(first, first + count));
     const step = stepsOf(update, 'encode', dates.length);
 
     await concurrently(jobs, JOBS_PER_WORKER * workers.size, async (targets) => {
-      const images = await workers.run('assembleImages', { scratch, grid, block, targets });
-      await concurrently(images, MOST_IMAGES_PER_JOB, async (image, index) => {
+      const images = await workers.run('writeCogs', { scratch, grid, block, targets });
+      await concurrently(images, MAX_IMAGES_PER_JOB, async (image, index) => {
         await sink.moveImage(plan.next, dates[targets[index]], image);
         step();
       });
     });
-    update.watch.lap('encode');
+    update.stopwatch.lap('encode');
     return update;
   });
 }

@@ -13,12 +13,12 @@ export function restore(): OperatorFunction<Update, Opened> {
     if (previous) {
       const attempts = await state.attempts();
       if (attempts.includes(previous.manifest.update)) {
-        await sink.publish(previous.manifest, alertsIn(await state.readBook(previous.manifest)));
+        await sink.publish(previous.manifest, alertsIn(await state.readAlertState(previous.manifest)));
         await state.finish(previous.manifest);
       }
       await state.sweep(previous.manifest, attempts);
     }
-    update.watch.lap('restore');
+    update.stopwatch.lap('restore');
     return { ...update, previous };
   });
 }

@@ -1,7 +1,7 @@
 import { retry, throwError, timer, type MonoTypeOperatorFunction } from 'rxjs';
 import { codeOf } from '../errors.js';
 
-const MOST_RACES = 50;
+const MAX_RACES = 50;
 
 /**
  * Subscribes again when a conditional write lost its race, after a short random wait. Other errors pass.
@@ -9,7 +9,7 @@ const MOST_RACES = 50;
  */
 export function retryLostRace<Value>(): MonoTypeOperatorFunction<Value> {
   return retry({
-    count: MOST_RACES,
+    count: MAX_RACES,
     delay: (error: unknown, races) =>
       codeOf(error) === 'CONFLICT' ? timer(Math.random() * 20 * races) : throwError(() => error),
   });

@@ -1,7 +1,7 @@
 import { catchError, concatMap, of, type MonoTypeOperatorFunction, type OperatorFunction } from 'rxjs';
 import type { TileState } from '../store/tile-state.js';
 import { planUpdate, type Plan } from '../window/plan.js';
-import { NO_FIGURES } from '../workers/stats.js';
+import { EMPTY_STATS } from '../workers/stats.js';
 import type { Decoded, Outcome, Planned } from './update.js';
 
 /**
@@ -14,7 +14,7 @@ export function slideWindow(revise: OperatorFunction<Planned, Outcome>): Operato
     const plan = planUpdate(request, scenes, previous?.manifest, settings);
     if (plan) return of({ ...update, plan }).pipe(revise, markIfFailed(update.state, plan));
     return of<Outcome>({
-      ...NO_FIGURES,
+      ...EMPTY_STATS,
       tile: request.tile,
       status: 'unchanged',
       method: settings.method,
@@ -23,7 +23,7 @@ export function slideWindow(revise: OperatorFunction<Planned, Outcome>): Operato
       alerts: [],
       alertsOmitted: 0,
       outOfRange: 0,
-      seconds: update.watch.seconds,
+      seconds: update.stopwatch.seconds,
     });
   });
 }

@@ -6,17 +6,17 @@ export function track(): OperatorFunction<Solved, Tracked> {
   return concatMap(async (update) => {
     const { plan, previous, state, workers, scratch, settings } = update;
     const { tile, grid, block, composites } = plan.next;
-    const { book, ...tracked } = await workers.run('trackTile', {
+    const { alertState, ...tracked } = await workers.run('trackTile', {
       scratch,
       tile,
       grid,
       block,
       date: composites[composites.length - 1].date,
-      book: previous && plan.keepsAlerts ? await state.readBook(previous.manifest) : undefined,
+      alertState: previous && plan.keepsAlerts ? await state.readAlertState(previous.manifest) : undefined,
       options: settings.alertOptions,
     });
-    await state.writeBook(plan.next, book);
-    update.watch.lap('track');
+    await state.writeAlertState(plan.next, alertState);
+    update.stopwatch.lap('track');
     return { ...update, tracked };
   });
 }

@@ -7,7 +7,7 @@ import type { Revision, TileSink } from '../sinks/tiles.js';
 import type { Committed, TileState } from '../store/tile-state.js';
 import type { SceneRecord } from '../window/manifest.js';
 import type { Plan, Request } from '../window/plan.js';
-import type { Figures, Stopwatch } from '../workers/stats.js';
+import type { UpdateStats, Stopwatch } from '../workers/stats.js';
 import type { Workers } from '../workers/worker.js';
 
 export interface Progress {
@@ -27,7 +27,7 @@ export interface Update {
   /** Shared by all tiles. It bounds the blocks held in memory. */
   blockSlots: LimitFunction;
   scratch: string;
-  watch: Stopwatch;
+  stopwatch: Stopwatch;
   report: (stage: Progress['stage'], done: number) => void;
 }
 
@@ -45,15 +45,15 @@ export interface Planned extends Decoded {
 }
 
 export interface Solved extends Planned {
-  figures: Figures;
+  stats: UpdateStats;
 }
 
 export interface Tracked extends Solved {
-  tracked: Omit<Tracking, 'book'>;
+  tracked: Omit<Tracking, 'alertState'>;
 }
 
 /** What became of a request. */
-export interface Outcome extends Figures {
+export interface Outcome extends UpdateStats {
   tile: string;
   /** `unchanged` when every scene was a duplicate, or older than the one held. */
   status: 'updated' | 'unchanged';

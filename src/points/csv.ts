@@ -1,8 +1,8 @@
-import type { Series } from './read/series.js';
 import type { Alert } from '../monitoring/alert.js';
 import { BAND_NAMES, BANDS } from '../raster/bands.js';
 import { fromDay } from '../raster/calendar.js';
 import { NODATA, SCALE } from '../raster/cube.js';
+import type { Series } from './read/series.js';
 import type { PointResult } from './reconstruct.js';
 
 const ALERT_COLUMNS = 'kind,status,onset,confirmed_on,closed_on,magnitude,confidence';

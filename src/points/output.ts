@@ -1,11 +1,11 @@
 import { access, constants, mkdir, realpath } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { VerdureError } from '../errors.js';
-import { causeOf } from '../util/files.js';
-import { openStore } from '../store/open.js';
 import { writeOutput } from '../sinks/export.js';
+import { openStore } from '../store/open.js';
+import { causeOf } from '../util/files.js';
 
-const LONGEST_NAME = 120;
+const MAX_NAME = 120;
 
 /** The names of a pair of results. */
 export interface PointFiles {
@@ -26,7 +26,7 @@ export interface PointSink {
 function pairsFor(names: readonly string[]): PointFiles[] {
   const used = new Set<string>();
   return names.map((name) => {
-    const safe = [...name.replace(/[\p{Cc}\\/:*?"<>|]|^\./gu, '_')].slice(0, LONGEST_NAME).join('') || 'series';
+    const safe = [...name.replace(/[\p{Cc}\\/:*?"<>|]|^\./gu, '_')].slice(0, MAX_NAME).join('') || 'series';
     let stem = safe;
     for (let number = 2; used.has(stem.toLowerCase()); number++) stem = `${safe}-${number}`;
     used.add(stem.toLowerCase());

@@ -5,8 +5,8 @@ import { fromDay } from '../raster/calendar.js';
 import type { Cube } from '../raster/cube.js';
 import type { Settings } from '../settings.js';
 import { windowStart } from '../window/timeline.js';
-import { addFigures, NO_FIGURES, type Figures } from '../workers/stats.js';
 import { reconstructBlock, type Reconstruction } from '../workers/reconstruct.js';
+import { addStats, EMPTY_STATS, type UpdateStats } from '../workers/stats.js';
 
 export interface PointResult {
   /** The first composite that is published. */
@@ -17,7 +17,7 @@ export interface PointResult {
   revised?: Int16Array;
   /** By onset. A replay also lists those that it withdrew. */
   alerts: Alert[];
-  figures: Figures;
+  stats: UpdateStats;
 }
 
 const POINT = { x: 0, y: 0, width: 1, height: 1 };
@@ -34,8 +34,14 @@ function keep(bands: PointResult['bands'], t: number, planes: Record<BandName, I
   for (const name of BAND_NAMES) bands[name][t] = planes[name][0];
 }
 
-function track({ days }: Cube, { events }: Reconstruction, settings: Settings, book?: Uint8Array): Tracking {
-  const task = { tile: 'point', date: fromDay(days.at(-1)!), raster: POINT, blocks: [{ region: POINT, events }], book };
+function track({ days }: Cube, { events }: Reconstruction, settings: Settings, alertState?: Uint8Array): Tracking {
+  const task = {
+    tile: 'point',
+    date: fromDay(days.at(-1)!),
+    raster: POINT,
+    blocks: [{ region: POINT, events }],
+    alertState,
+  };
   return trackAlerts(task, settings.alertOptions);
 }
 
@@ -45,7 +51,7 @@ export function reconstructPoint(cube: Cube, settings: Settings): PointResult {
   const solved = reconstructBlock(cube, { from: 0, changedFrom: 0, targets, settings, seed: SEED });
   const bands = emptyBands(cube);
   for (const t of targets) keep(bands, t, solved.bandsAt(t));
-  return { first: 0, bands, alerts: byOnset(track(cube, solved, settings).alerts), figures: solved.figures };
+  return { first: 0, bands, alerts: byOnset(track(cube, solved, settings).alerts), stats: solved.stats };
 }
 
 /** Take a 1 x 1 cube a composite at a time, as a tile is taken live. Those before `firstDay` come at once, as history. */
@@ -54,9 +60,9 @@ export function replayPoint(cube: Cube, settings: Settings, firstDay = -Infinity
   const first = days.filter((day) => day < firstDay).length;
   const [bands, revised] = [emptyBands(cube), new Int16Array(days.length)];
   const alerts = new Map<string, Alert>();
-  let figures = NO_FIGURES;
+  let stats = EMPTY_STATS;
   let solved: Reconstruction | undefined;
-  let book: Uint8Array | undefined;
+  let alertState: Uint8Array | undefined;
 
   for (let t = Math.max(0, first - 1); t < days.length; t++) {
     const [from, changedFrom] = solved ? [Math.max(0, t - settings.revise), t] : [0, 0];
@@ -66,13 +72,13 @@ export function replayPoint(cube: Cube, settings: Settings, firstDay = -Infinity
     const targets = range(Math.max(from, first) - start, t + 1 - start);
     const places = { from: from - start, changedFrom: changedFrom - start, targets };
     solved = reconstructBlock(window, { ...places, settings, seed: SEED, carried: solved?.carried });
-    const tracked = track(window, solved, settings, book);
-    book = tracked.book;
+    const tracked = track(window, solved, settings, alertState);
+    alertState = tracked.alertState;
     if (t < first) continue;
     keep(bands, t, solved.bandsAt(t - start));
     for (const target of targets) revised[start + target] = values[target];
     for (const alert of tracked.alerts) alerts.set(alert.id, alert);
-    figures = addFigures(figures, solved.figures);
+    stats = addStats(stats, solved.stats);
   }
-  return { first, bands, revised, alerts: byOnset(alerts.values()), figures };
+  return { first, bands, revised, alerts: byOnset(alerts.values()), stats };
 }

@@ -1,10 +1,10 @@
-import type { Series } from './read/series.js';
-import { entryFor } from '../util/worker-entry.js';
 import type { AlertStatus } from '../monitoring/alert.js';
 import { NODATA } from '../raster/cube.js';
 import type { Settings } from '../settings.js';
+import { entryFor } from '../util/worker-entry.js';
+import { addStats, EMPTY_STATS, type UpdateStats } from '../workers/stats.js';
 import { alertRows, seriesRows } from './csv.js';
-import { addFigures, NO_FIGURES, type Figures } from '../workers/stats.js';
+import type { Series } from './read/series.js';
 import { reconstructPoint, replayPoint, type PointResult } from './reconstruct.js';
 
 export interface Batch {
@@ -20,7 +20,7 @@ export interface Solved {
   series: Uint8Array;
   alerts: Uint8Array;
   statuses: AlertStatus[];
-  figures: Figures;
+  stats: UpdateStats;
   /** Sites with no observation that could be judged. */
   unjudged: number;
 }
@@ -38,7 +38,7 @@ export function solveSites({ sites, keys, settings, replay }: Batch): Solved {
     series: bytesOf((start, at) => seriesRows(start, sites[at], results[at])),
     alerts: bytesOf((start, at) => alertRows(start, results[at].alerts)),
     statuses: results.flatMap(({ alerts }) => alerts.map(({ status }) => status)),
-    figures: results.reduce((sum, { figures }) => addFigures(sum, figures), NO_FIGURES),
+    stats: results.reduce((sum, { stats }) => addStats(sum, stats), EMPTY_STATS),
     unjudged: results.filter(isUnjudged).length,
   };
 }

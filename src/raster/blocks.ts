@@ -5,13 +5,13 @@ export interface Size {
   height: number;
 }
 
-const LARGEST_SIDE = 128;
+const MAX_SIDE = 128;
 /** TIFF wants tile sides in multiples of 16, which also keeps 8 x 8 patches whole. */
 const SIDE_STEP = 16;
 
 /** The block size that covers a raster in the fewest blocks with the least padding. A block is also a COG tile. */
 export function blockSizeFor({ width, height }: Size): Size {
-  const side = (length: number): number => Math.ceil(length / Math.ceil(length / LARGEST_SIDE) / SIDE_STEP) * SIDE_STEP;
+  const side = (length: number): number => Math.ceil(length / Math.ceil(length / MAX_SIDE) / SIDE_STEP) * SIDE_STEP;
   return { width: side(width), height: side(height) };
 }
 

@@ -100,7 +100,7 @@ function hectaresAt(toLonLat: Projection['toLonLat'], column: number, row: numbe
 }
 
 /** Undefined when the grid has no coordinate system that can be placed on Earth. */
-export async function projectionOf(grid: Grid): Promise<Projection | undefined> {
+export async function loadProjection(grid: Grid): Promise<Projection | undefined> {
   const keys = numericKeys(grid.crs);
   if (!keys.has(Key.modelType)) return undefined;
   const [sphere, epsg] = [sinusoidalOf(keys), epsgOf(keys)];

@@ -1,5 +1,5 @@
 import { BehaviorSubject, distinctUntilChanged, map } from 'rxjs';
-import type { Route } from './http/server.js';
+import type { Route } from '../util/http-route.js';
 
 /** What stands between the service and its work, by the part that is at fault. It is ready when nothing does. */
 export class Health {

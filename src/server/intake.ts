@@ -1,21 +1,21 @@
 import pLimit, { type LimitFunction } from 'p-limit';
 import type { Logger } from 'pino';
-import { withBackoff } from '../util/backoff.js';
 import { codeOf, messageOf, VerdureError } from '../errors.js';
-import { isSystemError } from '../util/files.js';
 import type { CompositeEvent } from '../generated/verdure/v1/events_pb.js';
 import type { Discovery } from '../ingest/discovery/discover.js';
-import { withEventScenes, type Confines, type Use } from '../ingest/events/resolve.js';
+import { withEventScenes, type InputLimits, type DiscoveryHandler } from '../ingest/events/resolve.js';
 import { asStream } from '../ingest/requests.js';
 import type { Outcome } from '../operators/update.js';
 import type { Pipeline } from '../pipeline.js';
+import { withBackoff } from '../util/backoff.js';
+import { isSystemError } from '../util/files.js';
 import type { Metrics } from './metrics/metrics.js';
 
 /** An error that nothing here foresaw may be chance, as a worker out of memory is, or may come with the event. */
 const TRIES_AT_THE_UNFORESEEN = 3;
 
 /** Whether a fault lies outside the event, and so may pass. */
-export const mayPass = (error: unknown): boolean =>
+export const isTransient = (error: unknown): boolean =>
   error instanceof VerdureError ? error.code === 'STORE' || error.code === 'CONFLICT' : isSystemError(error);
 
 /** Why an event was given up on. */
@@ -36,24 +36,24 @@ export class Intake {
   private readonly slots: LimitFunction;
 
   constructor(
-    private readonly parts: { pipeline: Pipeline; confines: Confines; metrics: Metrics; log: Logger },
+    private readonly parts: { pipeline: Pipeline; limits: InputLimits; metrics: Metrics; log: Logger },
     concurrency: number,
   ) {
     this.slots = pLimit(concurrency);
   }
 
   takeEvent(event: CompositeEvent, attempt: Attempt): Promise<Outcome[]> {
-    return this.take((use) => withEventScenes(event, this.parts.confines, use), attempt);
+    return this.take((use) => withEventScenes(event, this.parts.limits, use), attempt);
   }
 
   /** `open` lends the scenes anew for each try. Rejects when it can never work, or `attempt` has run out. */
-  async take(open: (use: Use) => Promise<void>, attempt: Attempt): Promise<Outcome[]> {
+  async take(open: (use: DiscoveryHandler) => Promise<void>, attempt: Attempt): Promise<Outcome[]> {
     const { metrics, log } = this.parts;
     const { source, label, signal, tries: mostTries = Infinity } = attempt;
     const outcomes: Outcome[] = [];
     let unforeseen = 0;
     const retry = (error: unknown, tries: number): boolean => {
-      const again = mayPass(error)
+      const again = isTransient(error)
         ? tries < mostTries
         : !(error instanceof VerdureError) && ++unforeseen < TRIES_AT_THE_UNFORESEEN;
       if (again) metrics.retried('event');

@@ -4,7 +4,7 @@ import type { Alert, AlertMessage } from '../monitoring/alert.js';
 import type { Announcement } from '../sinks/tiles.js';
 
 /** Well under the 1 MB that a broker takes by default. A message over that would stop its tile for good. */
-const MOST_GEOMETRY_BYTES = 512_000;
+const MAX_GEOMETRY_BYTES = 512_000;
 
 const upper = <Text extends string>(text: Text) => text.toUpperCase() as Uppercase<Text>;
 
@@ -27,7 +27,7 @@ export function toWireAlert(alert: Alert): wire.Alert {
     closedOn: alert.closedOn ?? '',
     mergedInto: alert.mergedInto ?? '',
     hectares: alert.hectares ?? undefined,
-    geometry: geometry.length > MOST_GEOMETRY_BYTES ? '' : geometry,
+    geometry: geometry.length > MAX_GEOMETRY_BYTES ? '' : geometry,
   });
 }
 

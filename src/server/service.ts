@@ -7,7 +7,7 @@ import type { Announce } from '../sinks/tiles.js';
 import { openStore } from '../store/open.js';
 import { viewerRoutes } from '../viewer/routes.js';
 import { resolveAccess, type Listening } from './access.js';
-import type { Channel, Parts } from './channels/channel.js';
+import type { Channel, ServiceContext } from './channels/channel.js';
 import { LocalChannel } from './channels/local.js';
 import type { Config } from './config/schema.js';
 import { tileSettings } from './config/tile-settings.js';
@@ -48,25 +48,25 @@ export async function serve(config: Config, log: Logger, stop: AbortSignal): Pro
   };
   const fence = new Fence(store);
   const pipeline = createPipeline({ store: fence.store, settings, workers: config.workers, announce });
-  const intake = new Intake({ pipeline, confines: { roots, ...config.limits }, metrics, log }, config.concurrency);
+  const intake = new Intake({ pipeline, limits: { roots, ...config.limits }, metrics, log }, config.concurrency);
   const { url, secret } = config.webhook;
   const webhook = url ? new Webhook({ url, secret }, metrics, log) : undefined;
-  const parts: Parts = { config, store, roots, intake, fence, metrics, health, log, webhook, stopping };
+  const context: ServiceContext = { config, store, roots, intake, fence, metrics, health, log, webhook, stopping };
   const channel: Channel = folder
-    ? new LocalChannel(parts, folder)
-    : new (await import('./channels/kafka.js')).KafkaChannel(parts);
+    ? new LocalChannel(context, folder)
+    : new (await import('./channels/kafka.js')).KafkaChannel(context);
 
   const servers: Listening[] = [];
   try {
     const failed = (error: unknown): void => log.error({ reason: messageOf(error) }, 'a request failed');
     const routes = [...health.routes, metrics.route, ...viewerRoutes(store, failed)];
     servers.push(await listenHttp(access, config.httpPort, routes, failed));
-    servers.push(await listenGrpc(access, config.grpcPort, implement(parts, channel), health.ready$));
+    servers.push(await listenGrpc(access, config.grpcPort, implement(context, channel), health.ready$));
     const [http, grpc] = servers.map(({ address }) => address);
     log.info({ http, grpc, store: store.location, folder }, 'listening');
     if (!folder && config.roots.length === 0) log.warn('no roots are set, so every event will be a dead letter');
-    await awaitStore(parts);
-    await Promise.all([channel.run(), watchStore(parts)]);
+    await awaitStore(context);
+    await Promise.all([channel.run(), watchStore(context)]);
   } catch (error) {
     if (!stop.aborted) throw error;
   } finally {

@@ -1,16 +1,16 @@
-import { repeat, withBackoff } from '../util/backoff.js';
-import { concurrently } from '../util/concurrently.js';
 import { codeOf, messageOf } from '../errors.js';
 import { listTiles, readAlerts, readManifest } from '../sinks/published.js';
 import { PROBE_KEY, probeConditions } from '../store/s3-probe.js';
 import { REQUESTS } from '../store/tile-state.js';
-import type { Parts } from './channels/channel.js';
+import { repeat, withBackoff } from '../util/backoff.js';
+import { concurrently } from '../util/concurrently.js';
+import type { ServiceContext } from './channels/channel.js';
 
 const CHECK_SECONDS = 5;
 const SURVEY_SECONDS = 300;
 
 /** Resolves once the store has shown that it can be written safely. Waits for a server that is away, but for no other fault. */
-export async function awaitStore({ store, health, log, stopping }: Parts): Promise<void> {
+export async function awaitStore({ store, health, log, stopping }: ServiceContext): Promise<void> {
   const s3 = store.location.startsWith('s3://') ? await import('../store/s3-client.js') : undefined;
   const retry = (error: unknown): boolean => {
     if (!s3 || codeOf(error) !== 'STORE' || s3.remedyFor((error as Error).cause)) return false;
@@ -22,7 +22,7 @@ export async function awaitStore({ store, health, log, stopping }: Parts): Promi
 }
 
 /** Until the service stops, keep readiness and the series of what the store holds up to date. */
-export async function watchStore(parts: Parts): Promise<void> {
+export async function watchStore(parts: ServiceContext): Promise<void> {
   const { store, health, log, stopping } = parts;
   const check = (): Promise<void> =>
     store.get(PROBE_KEY).then(
@@ -37,12 +37,12 @@ export async function watchStore(parts: Parts): Promise<void> {
 }
 
 /** A tile that no event reaches is the one whose age matters most, so ages come from the store and not from events. */
-async function survey({ store, metrics, stopping }: Parts, warn: (error: unknown) => void): Promise<void> {
+async function survey({ store, metrics, stopping }: ServiceContext, warn: (error: unknown) => void): Promise<void> {
   const tiles = await listTiles(store);
   const read = async (tile: string): Promise<void> => {
     if (stopping.aborted) return;
     const [manifest, alerts] = await Promise.all([readManifest(store, tile), readAlerts(store, tile)]);
-    if (manifest) metrics.tiles.stand(tile, { ...manifest, newest: manifest.composites.at(-1)?.date, alerts });
+    if (manifest) metrics.tiles.setStored(tile, { ...manifest, newest: manifest.composites.at(-1)?.date, alerts });
   };
   await concurrently(metrics.tiles.admit(tiles), REQUESTS, (tile) => read(tile).catch(warn));
 }

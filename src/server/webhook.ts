@@ -1,9 +1,9 @@
 import { createHmac } from 'node:crypto';
 import { toJsonString } from '@bufbuild/protobuf';
 import type { Logger } from 'pino';
-import { withBackoff } from '../util/backoff.js';
 import { codeOf, messageOf } from '../errors.js';
 import { AlertChangedSchema, type AlertChanged } from '../generated/verdure/v1/events_pb.js';
+import { withBackoff } from '../util/backoff.js';
 import type { Metrics } from './metrics/metrics.js';
 
 const TIMEOUT_MS = 15_000;

@@ -1,7 +1,7 @@
-import { hashToUnit } from '../util/random.js';
 import { dayOfYear, toDay, type IsoDate } from '../raster/calendar.js';
 import { Flag, NODATA, SCALE, type Region } from '../raster/cube.js';
 import type { Grid } from '../raster/grid.js';
+import { hashToUnit } from '../util/random.js';
 
 const MODIS_PIXEL = 231.656358263958;
 const MODIS_FILL = -3000;

@@ -1,12 +1,12 @@
 import { rename, rm, writeFile } from 'node:fs/promises';
 import { VerdureError } from '../errors.js';
-import { causeOf, isSystemError } from '../util/files.js';
 import { BANDS, EXPORT_ITEM, type BandName } from '../raster/bands.js';
 import { writeStack } from '../raster/cog/stack.js';
 import { NODATA } from '../raster/cube.js';
 import type { Store } from '../store/store.js';
+import { causeOf, isSystemError } from '../util/files.js';
 import { publishedIn, type Manifest } from '../window/manifest.js';
-import { withImage, type SeriesRow, type Which } from './published.js';
+import { withImage, type SeriesRow, type RevisionChoice } from './published.js';
 
 /** Have `write` make the file beside `path`, and move it there only when it is whole. */
 async function writeWhole(path: string, write: (partial: string) => Promise<void>): Promise<void> {
@@ -30,7 +30,7 @@ export function exportStack(
   store: Store,
   manifest: Manifest,
   band: BandName,
-  which: Which,
+  which: RevisionChoice,
   path: string,
 ): Promise<void> {
   const { scale } = BANDS.find(({ name }) => name === band)!;

@@ -1,7 +1,7 @@
 import type { Geometry } from '../monitoring/alert.js';
 import { geometryOf } from '../monitoring/geometry.js';
 import type { Grid } from '../raster/grid.js';
-import { projectionOf } from '../raster/projection.js';
+import { loadProjection } from '../raster/projection.js';
 
 export interface Footprint {
   geometry: Geometry;
@@ -15,7 +15,7 @@ const STEPS_A_SIDE = 6;
 
 /** A tile's outline in WGS 84, or undefined when it has no coordinate system or lies off the globe. */
 export async function footprintOf(grid: Grid): Promise<Footprint | undefined> {
-  const projection = await projectionOf(grid);
+  const projection = await loadProjection(grid);
   if (!projection) return undefined;
   const { width, height } = grid;
   const side = (at: (share: number) => [number, number]) =>

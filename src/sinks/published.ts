@@ -1,21 +1,21 @@
 /** Reading back what the sinks wrote. */
-import { concurrently } from '../util/concurrently.js';
 import { codeOf, VerdureError } from '../errors.js';
 import { fromGeoJson, type Alert, type AlertCollection } from '../monitoring/alert.js';
 import { BANDS, type BandName } from '../raster/bands.js';
 import type { IsoDate } from '../raster/calendar.js';
 import { NODATA } from '../raster/cube.js';
-import { projectionOf } from '../raster/projection.js';
+import { loadProjection } from '../raster/projection.js';
 import { ImageReader } from '../store/image-reader.js';
 import { getJson } from '../store/json.js';
 import { CATALOG_KEY, keysOf } from '../store/keys.js';
 import type { Store } from '../store/store.js';
 import { REQUESTS, TileState } from '../store/tile-state.js';
+import { concurrently } from '../util/concurrently.js';
 import { publishedIn, type Manifest } from '../window/manifest.js';
 import { tilesIn, type Catalog } from './stac.js';
 
 /** Which revision of a date: the current one, or the one first published. */
-export type Which = 'current' | 'first';
+export type RevisionChoice = 'current' | 'first';
 
 /** One date of a pixel, each band scaled to its unit, and null where it has no value. */
 export type SeriesRow = { date: IsoDate } & Record<BandName, number | null>;
@@ -38,7 +38,7 @@ export async function withImage<Result>(
   store: Store,
   manifest: Manifest,
   date: IsoDate,
-  which: Which,
+  which: RevisionChoice,
   use: (image: ImageReader) => Promise<Result>,
 ): Promise<Result> {
   const update = manifest.composites.find((composite) => composite.date === date)?.published?.[which];
@@ -56,7 +56,7 @@ export async function withImage<Result>(
 
 /** The pixel of a tile that holds a point, if any does. */
 export async function pixelAt({ grid }: Manifest, lon: number, lat: number): Promise<[number, number] | undefined> {
-  const [x, y] = (await projectionOf(grid))?.toPixel(lon, lat).map(Math.floor) ?? [NaN, NaN];
+  const [x, y] = (await loadProjection(grid))?.toPixel(lon, lat).map(Math.floor) ?? [NaN, NaN];
   return x >= 0 && x < grid.width && y >= 0 && y < grid.height ? [x, y] : undefined;
 }
 
@@ -65,7 +65,7 @@ export function readSeries(
   store: Store,
   manifest: Manifest,
   [x, y]: [number, number],
-  { which = 'current', from = '', to = '9999' }: { which?: Which; from?: IsoDate; to?: IsoDate } = {},
+  { which = 'current', from = '', to = '9999' }: { which?: RevisionChoice; from?: IsoDate; to?: IsoDate } = {},
 ): Promise<SeriesRow[]> {
   const dates = publishedIn(manifest).flatMap(({ date }) => (date >= from && date <= to ? date : []));
   return concurrently(dates, REQUESTS, (date) =>

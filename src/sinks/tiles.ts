@@ -1,13 +1,13 @@
 import { unlink } from 'node:fs/promises';
-import { concurrently } from '../util/concurrently.js';
 import { codeOf } from '../errors.js';
-import { toGeoJson, type AlertMessage } from '../monitoring/alert.js';
 import type { Listing } from '../monitoring/alert-state.js';
+import { toGeoJson, type AlertMessage } from '../monitoring/alert.js';
 import type { IsoDate } from '../raster/calendar.js';
 import { putIfNewer, updateJson } from '../store/json.js';
 import { CATALOG_KEY, keysOf } from '../store/keys.js';
 import type { Body, Store } from '../store/store.js';
 import { REQUESTS } from '../store/tile-state.js';
+import { concurrently } from '../util/concurrently.js';
 import { revisedBy, type Manifest } from '../window/manifest.js';
 import { footprintOf } from './footprint.js';
 import { catalogWith, collectionOf, itemOf, type Catalog } from './stac.js';

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, VerdureError } from '../errors.js';
 import type { Condition, Store } from './store.js';
 
-const MOST_RACES = 40;
+const MAX_RACES = 40;
 
 export const encodeJson = (value: unknown): Uint8Array => Buffer.from(`${JSON.stringify(value)}\n`);
 
@@ -37,7 +37,7 @@ export async function updateJson<Value>(
     try {
       return await store.put(key, encodeJson(next), unchangedSince(current));
     } catch (error) {
-      if (codeOf(error) !== 'CONFLICT' || races === MOST_RACES) throw error;
+      if (codeOf(error) !== 'CONFLICT' || races === MAX_RACES) throw error;
       await sleep(Math.random() * 10 * races);
     }
   }

@@ -21,6 +21,6 @@ export function keysOf(tile: string) {
     manifest: `${state}/manifest.json`,
     attempts: `${state}/attempts/`,
     attempt: (update: string) => `${state}/attempts/${update}.json`,
-    piece: (name: string, update: string, block: number) => `${state}/${update}/${name}.${block}`,
+    stateObject: (name: string, update: string, block: number) => `${state}/${update}/${name}.${block}`,
   };
 }

@@ -1,6 +1,6 @@
 import { S3Client } from '@aws-sdk/client-s3';
-import { withBackoff } from '../util/backoff.js';
 import { VerdureError, codeOf, messageOf } from '../errors.js';
+import { withBackoff } from '../util/backoff.js';
 
 const ATTEMPTS = 4;
 

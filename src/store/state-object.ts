@@ -1,7 +1,7 @@
 import { constants, crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import { VerdureError } from '../errors.js';
-import { bytesOf, joinParts, splitParts } from '../util/bytes.js';
 import { NODATA, type Plane } from '../raster/cube.js';
+import { bytesOf, joinParts, splitParts } from '../util/bytes.js';
 
 /** Join `parts` behind their CRC-32, in a buffer of their own that can be moved between threads. */
 function seal(...parts: Uint8Array[]): Uint8Array {
@@ -22,8 +22,8 @@ export function encodeParts(parts: readonly Uint8Array[]): Uint8Array {
   return seal(joinParts(parts));
 }
 
-export function decodeParts(piece: Uint8Array, label: string): Uint8Array[] {
-  return splitParts(unseal(piece, label));
+export function decodeParts(object: Uint8Array, label: string): Uint8Array[] {
+  return splitParts(unseal(object, label));
 }
 
 interface Header {
@@ -51,8 +51,8 @@ export function encodePlanes(planes: ReadonlyMap<string, Plane>): Uint8Array {
 }
 
 /** Copy each plane of a piece into the place that `target` gives for its key, if it gives one. */
-export function decodePlanes(piece: Uint8Array, label: string, target: (key: string) => Plane | undefined): void {
-  const bytes = unseal(piece, label);
+export function decodePlanes(object: Uint8Array, label: string, target: (key: string) => Plane | undefined): void {
+  const bytes = unseal(object, label);
   const flagsAt = 4 + bytes.readUInt32LE(0);
   const header = JSON.parse(bytes.toString('utf8', 4, flagsAt)) as Header;
   let valuesAt = flagsAt + header.flagBytes;

@@ -1,7 +1,7 @@
-import { concurrently } from '../util/concurrently.js';
 import { VerdureError } from '../errors.js';
 import { blockCounts } from '../raster/blocks.js';
-import { ALERTS_PIECE, FORMAT, generationOf, type Manifest, type Written } from '../window/manifest.js';
+import { concurrently } from '../util/concurrently.js';
+import { ALERTS_OBJECT, FORMAT, generationOf, type Manifest, type Written } from '../window/manifest.js';
 import { encodeJson, getJson, unchangedSince } from './json.js';
 import { keysOf } from './keys.js';
 import type { Store } from './store.js';
@@ -56,9 +56,9 @@ export class TileState {
     return this.store.put(this.keys.attempt(next.update), encodeJson(attempt));
   }
 
-  async readPieces(manifest: Manifest, names: string[], block: number): Promise<Record<string, Uint8Array>> {
+  async readObjects(manifest: Manifest, names: string[], block: number): Promise<Record<string, Uint8Array>> {
     const entries = await concurrently(names, REQUESTS, async (name) => {
-      const key = this.keys.piece(name, manifest.pieces[name], block);
+      const key = this.keys.stateObject(name, manifest.pieces[name], block);
       const object = await this.store.get(key);
       if (object) return [name, object.bytes] as const;
       if ((await this.read())?.manifest.update !== manifest.update) {
@@ -70,18 +70,18 @@ export class TileState {
     return Object.fromEntries(entries);
   }
 
-  async writePieces(update: string, block: number, pieces: Record<string, Uint8Array>): Promise<void> {
+  async writeObjects(update: string, block: number, pieces: Record<string, Uint8Array>): Promise<void> {
     await concurrently(Object.entries(pieces), REQUESTS, ([name, bytes]) =>
-      this.store.put(this.keys.piece(name, update, block), bytes),
+      this.store.put(this.keys.stateObject(name, update, block), bytes),
     );
   }
 
-  async readBook(manifest: Manifest): Promise<Uint8Array> {
-    return (await this.readPieces(manifest, [ALERTS_PIECE], 0))[ALERTS_PIECE];
+  async readAlertState(manifest: Manifest): Promise<Uint8Array> {
+    return (await this.readObjects(manifest, [ALERTS_OBJECT], 0))[ALERTS_OBJECT];
   }
 
-  writeBook({ update }: Manifest, book: Uint8Array): Promise<void> {
-    return this.writePieces(update, 0, { [ALERTS_PIECE]: book });
+  writeAlertState({ update }: Manifest, alertState: Uint8Array): Promise<void> {
+    return this.writeObjects(update, 0, { [ALERTS_OBJECT]: alertState });
   }
 
   /** Throws `CONFLICT` when another run has committed since `previous` was read. */
@@ -120,7 +120,7 @@ export class TileState {
 
   private keysIn({ update, images, pieces }: Written, blocks: number): string[] {
     const perBlock = (name: string) =>
-      Array.from({ length: name === ALERTS_PIECE ? 1 : blocks }, (_, at) => this.keys.piece(name, update, at));
+      Array.from({ length: name === ALERTS_OBJECT ? 1 : blocks }, (_, at) => this.keys.stateObject(name, update, at));
     return [...images.map((date) => this.keys.image(date, update)), ...pieces.flatMap(perBlock)];
   }
 }

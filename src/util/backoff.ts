@@ -8,7 +8,7 @@ export interface Backoff {
 }
 
 const FIRST_MS = 100;
-const LONGEST_MS = 15_000;
+const MAX_MS = 15_000;
 
 /** Run `action` until it succeeds. The pause doubles each time, with jitter so that members do not fall into step. */
 export async function withBackoff<Result>(action: () => Promise<Result>, { retry, signal }: Backoff): Promise<Result> {
@@ -18,7 +18,7 @@ export async function withBackoff<Result>(action: () => Promise<Result>, { retry
     } catch (error) {
       if (signal?.aborted || !retry(error, tries)) throw error;
     }
-    const pause = Math.min(FIRST_MS * 2 ** (tries - 1), LONGEST_MS);
+    const pause = Math.min(FIRST_MS * 2 ** (tries - 1), MAX_MS);
     await sleep(pause * (0.5 + Math.random() / 2), undefined, { signal });
   }
 }

@@ -10,7 +10,7 @@ export async function concurrently<Item, Result>(
   const results = new Array<Result>(items.length);
   const failures: unknown[] = [];
   let next = 0;
-  const lane = async (): Promise<void> => {
+  const queue = async (): Promise<void> => {
     while (next < items.length && failures.length === 0) {
       const index = next++;
       try {
@@ -20,7 +20,7 @@ export async function concurrently<Item, Result>(
       }
     }
   };
-  await Promise.all(Array.from({ length: Math.min(limit, items.length) }, lane));
+  await Promise.all(Array.from({ length: Math.min(limit, items.length) }, queue));
   if (failures.length > 0) throw failures[0];
   return results;
 }

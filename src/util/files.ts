@@ -2,8 +2,8 @@ import { closeSync, openSync, readSync, writeSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { readdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { bytesOf } from './bytes.js';
 import { codeOf, messageOf } from '../errors.js';
+import { bytesOf } from './bytes.js';
 
 /** Write all of `data`. A single write may stop short, as it does on a disk that is filling up. */
 export function writeAt(file: number, data: ArrayBufferView, position: number): void {

@@ -7,7 +7,7 @@ import { scratchError } from './scratch.js';
 
 const WAIT_MS = 25;
 /** A thread that was ended cannot give up its lock, so waiting must end too. */
-const MOST_WAIT_MS = 30 * 60_000;
+const MAX_WAIT_MS = 30 * 60_000;
 
 function tryLock(path: string): boolean {
   try {
@@ -20,11 +20,11 @@ function tryLock(path: string): boolean {
 }
 
 /** The path of the scratch file for `key`. The first thread to want it has `make` write it, while the others wait. */
-export async function madeOnce(scratch: string, key: unknown, make: (path: string) => Promise<unknown>) {
+export async function cachedScratchFile(scratch: string, key: unknown, make: (path: string) => Promise<unknown>) {
   const lock = join(scratch, createHash('sha256').update(JSON.stringify(key)).digest('hex').slice(0, 32));
   const [path, draft] = [`${lock}.made`, join(lock, 'draft')];
   if (existsSync(path)) return path;
-  for (let waited = 0; !tryLock(lock) && waited < MOST_WAIT_MS; waited += WAIT_MS) await setTimeout(WAIT_MS);
+  for (let waited = 0; !tryLock(lock) && waited < MAX_WAIT_MS; waited += WAIT_MS) await setTimeout(WAIT_MS);
   try {
     if (!existsSync(path)) await make(draft).then(() => renameSync(draft, path));
     return path;

@@ -1,6 +1,6 @@
 import { overviewSizes } from '../raster/cog/overviews.js';
 import { crsName } from '../raster/crs.js';
-import { projectionOf, type Projection } from '../raster/projection.js';
+import { loadProjection, type Projection } from '../raster/projection.js';
 import { readManifest } from '../sinks/published.js';
 import { isTileId, keysOf } from '../store/keys.js';
 import type { Store } from '../store/store.js';
@@ -9,7 +9,7 @@ import type { TileInfo } from './contract.js';
 import { Refusal } from './refusal.js';
 
 const FRESH_MS = 1000;
-const MOST_TILES = 32;
+const MAX_TILES = 32;
 const METRES_A_DEGREE = 111_195;
 
 export interface OpenTile {
@@ -19,7 +19,7 @@ export interface OpenTile {
 }
 
 /** The tiles that were asked for lately, so that the many requests of one map share one reading of the manifest. */
-export class Shelf {
+export class ManifestCache {
   private readonly recent = new Map<string, { at: number; reading: Promise<OpenTile> }>();
 
   constructor(private readonly store: Store) {}
@@ -34,7 +34,7 @@ export class Shelf {
     const reading = this.read(tile);
     this.recent.delete(tile);
     this.recent.set(tile, { at: performance.now(), reading });
-    if (this.recent.size > MOST_TILES) this.recent.delete(this.recent.keys().next().value!);
+    if (this.recent.size > MAX_TILES) this.recent.delete(this.recent.keys().next().value!);
     return reading;
   }
 
@@ -43,7 +43,7 @@ export class Shelf {
     if (!manifest) throw new Refusal(404, 'The store has no such tile.');
     const { grid, generation, index, method } = manifest;
     // The collection is written after the alerts, and both after the manifest.
-    const [projection, collection] = await Promise.all([projectionOf(grid), this.store.get(keysOf(tile).collection)]);
+    const [projection, collection] = await Promise.all([loadProjection(grid), this.store.get(keysOf(tile).collection)]);
     const info: TileInfo = {
       ...{ tile, generation, index, method, width: grid.width, height: grid.height },
       alertsVersion: collection?.version ?? '',

@@ -1,12 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
-import { bytesOf } from '../util/bytes.js';
 import { BAND_NAMES } from '../raster/bands.js';
 import { listTiles, pixelAt, readAlerts, readSeries, withImage } from '../sinks/published.js';
 import type { Store } from '../store/store.js';
+import { bytesOf } from '../util/bytes.js';
 import { CHUNK_SIDE, regionOf, type MappedAlert, type Pixel, type PixelSeries, type StoreInfo } from './contract.js';
+import type { OpenTile } from './manifest-cache.js';
 import { mapAlert } from './mapped-alerts.js';
 import { Refusal } from './refusal.js';
-import type { OpenTile } from './manifest-cache.js';
 
 const ALERTS_A_TURN = 200;
 

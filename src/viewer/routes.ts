@@ -5,12 +5,12 @@ import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { VerdureError } from '../errors.js';
 import { BAND_NAMES } from '../raster/bands.js';
-import type { Answer, Route } from '../server/http/server.js';
 import { seriesCsv } from '../sinks/export.js';
 import type { Store } from '../store/store.js';
+import type { Answer, Route } from '../util/http-route.js';
+import { ManifestCache } from './manifest-cache.js';
 import { describeStore, findPixel, listAlerts, readChunk, readPixel, type Query } from './queries.js';
 import { boundedQueue, Refusal, type Queue } from './refusal.js';
-import { Shelf } from './manifest-cache.js';
 
 const HEADERS = {
   'content-security-policy':
@@ -26,7 +26,7 @@ const FILES = [
   ['/viewer.css', 'viewer.css', 'text/css; charset=utf-8'],
   ['/icon.svg', 'icon.svg', 'image/svg+xml'],
 ];
-const LEAST_COMPRESSED = 1024;
+const MIN_COMPRESSED = 1024;
 
 const json = (value: unknown): Answer => ({ type: 'application/json', body: JSON.stringify(value) });
 
@@ -37,7 +37,7 @@ async function seriesFile(query: Query): Promise<Answer> {
 }
 
 async function compressed(answer: Answer, { headers }: IncomingMessage): Promise<Answer> {
-  if (answer.body.length < LEAST_COMPRESSED || !/\bgzip\b(?!;q=0(?![.\d]))/.test(String(headers['accept-encoding']))) {
+  if (answer.body.length < MIN_COMPRESSED || !/\bgzip\b(?!;q=0(?![.\d]))/.test(String(headers['accept-encoding']))) {
     return answer;
   }
   const body = await promisify(gzip)(answer.body, { level: 1 });
@@ -46,7 +46,7 @@ async function compressed(answer: Answer, { headers }: IncomingMessage): Promise
 
 /** The page and all that it asks for. `onError` hears of faults in the store, which the page shows too. */
 export function viewerRoutes(store: Store, onError: (error: unknown) => void): Route[] {
-  const shelf = new Shelf(store);
+  const manifests = new ManifestCache(store);
   // A series opens every date's image and an alert list may be large, so they cannot hold up the map.
   const [light, heavy] = [boundedQueue(8, 512), boundedQueue(2, 16)];
 
@@ -68,7 +68,7 @@ export function viewerRoutes(store: Store, onError: (error: unknown) => void): R
   });
   const tileRoute = (name: string, queue: Queue, respond: (query: Query) => Answer | Promise<Answer>): Route =>
     route(`/api/${name}`, queue, async (parameters) => {
-      const tile = await shelf.open(parameters.get('tile') ?? '', Number(parameters.get('generation')) || 0);
+      const tile = await manifests.open(parameters.get('tile') ?? '', Number(parameters.get('generation')) || 0);
       return respond({ ...tile, store, parameters });
     });
 

@@ -1,7 +1,7 @@
 import { VerdureError } from '../errors.js';
-import type { Delivery, Scene } from '../ingest/delivery.js';
 import { describeMismatch, offsetIn, sameGrid } from '../raster/align.js';
 import { isIsoDate, isOnCalendar, nearestOnCalendar, plausibleDates } from '../raster/calendar.js';
+import type { Delivery, Scene } from './delivery.js';
 import { sceneKey, type Manifest, type SceneRecord } from './manifest.js';
 
 export const rolesOf = (scene: Scene): string =>

@@ -34,7 +34,7 @@ export interface Written {
 }
 
 /** The newest composite's observed pixels: those judged, the anomalously low among them, and those short of history. */
-export interface Condition {
+export interface AnomalyCounts {
   judged: number;
   low: number;
   unjudged: number;
@@ -64,22 +64,22 @@ export interface Manifest {
   pieces: Record<string, string>;
   /** What this update made obsolete, to delete once the items no longer link to it. */
   superseded: Written[];
-  condition: Condition;
+  condition: AnomalyCounts;
 }
 
 export const generationOf = (update: string): number => Number.parseInt(update, 10);
 
 /** The piece holding what a block carries from one update to the next, beside its composites. */
-export const MODEL_PIECE = 'model';
+export const MODEL_OBJECT = 'model';
 
 /** The piece holding the tile's alerts. It is one object for the whole tile. */
-export const ALERTS_PIECE = 'alerts';
+export const ALERTS_OBJECT = 'alerts';
 
 /** The piece holding the half-year of composites that `date` lies in. An update rewrites only those it touches. */
-export const spanPiece = (date: IsoDate): string => `${date.slice(0, 4)}${date.slice(5) < '07' ? 'a' : 'b'}`;
+export const spanObject = (date: IsoDate): string => `${date.slice(0, 4)}${date.slice(5) < '07' ? 'a' : 'b'}`;
 
 /** The piece holding a merged composite's scenes apart, so that one of them can be replaced later. */
-export const scenesPiece = (date: IsoDate): string => `scenes-${date}`;
+export const scenesObject = (date: IsoDate): string => `scenes-${date}`;
 
 export const sceneKey = ({ date, part }: { date: IsoDate; part: string }): string => `${date}/${part}`;
 

@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
-import type { Delivery } from '../ingest/delivery.js';
 import { methodNamed } from '../methods/registry.js';
 import { blockSizeFor } from '../raster/blocks.js';
 import { compositeStart, perYear, toDay, type IsoDate } from '../raster/calendar.js';
 import type { Settings } from '../settings.js';
 import { VERSION } from '../version.js';
 import { scenesIn } from './admit.js';
-import { ALERTS_PIECE, FORMAT, MODEL_PIECE, sceneKey, scenesPiece, spanPiece } from './manifest.js';
+import type { Delivery } from './delivery.js';
+import { ALERTS_OBJECT, FORMAT, MODEL_OBJECT, sceneKey, scenesObject, spanObject } from './manifest.js';
 import type { CompositeRecord, Manifest, SceneRecord, Written } from './manifest.js';
 import { calendarFor, placeScenes, windowStart } from './timeline.js';
 
@@ -95,11 +95,11 @@ export function planUpdate(
   const start = Math.min(from, windowStart(timeline, dates.length - 1, settings.windowYears));
   const place = (date: IsoDate): number => dates.indexOf(date) - start;
   const changes = composites.filter(({ date }) => arrived.has(date));
-  const spans = unique([...touched].sort().map(spanPiece));
-  const merged = changes.filter(({ scenes }) => scenes.length > 1).map(({ date }) => scenesPiece(date));
+  const spans = unique([...touched].sort().map(spanObject));
+  const merged = changes.filter(({ scenes }) => scenes.length > 1).map(({ date }) => scenesObject(date));
   const freshAt = new Map(fresh.map((scene) => [sceneKey(scene), decoded.indexOf(scene)]));
   const warm = sameSettings && previous.calendar === calendar;
-  const wanted = [...dates.slice(start).map(spanPiece), ...merged, ...(warm ? [MODEL_PIECE] : [])];
+  const wanted = [...dates.slice(start).map(spanObject), ...merged, ...(warm ? [MODEL_OBJECT] : [])];
 
   const generation = (previous?.generation ?? 0) + 1;
   const { tile, product, index } = request;
@@ -108,7 +108,7 @@ export function planUpdate(
   const written = {
     update: `${generation}-${digest}`,
     images: targets,
-    pieces: [...spans, ...merged, MODEL_PIECE, ALERTS_PIECE],
+    pieces: [...spans, ...merged, MODEL_OBJECT, ALERTS_OBJECT],
   };
   return {
     written,

@@ -1,12 +1,12 @@
 import { VerdureError } from '../errors.js';
-import type { Delivery } from '../ingest/delivery.js';
 import type { Method } from '../methods/method.js';
 import { compositeStart, datesBetween, type Calendar } from '../raster/calendar.js';
 import type { Cube } from '../raster/cube.js';
+import type { Delivery } from './delivery.js';
 import { sceneKey, type CompositeRecord, type Manifest, type SceneRecord } from './manifest.js';
 
 /** Ninety years of 8-day composites. Solving an archive holds all of a block's composites in memory. */
-const MOST_COMPOSITES = 4096;
+const MAX_COMPOSITES = 4096;
 
 /** The calendar the tile is kept on once it takes this delivery. */
 export function calendarFor(delivery: Delivery, manifest: Manifest | undefined, method: Method): Calendar {
@@ -36,8 +36,8 @@ export function placeScenes(
   }
   const known = [...byDate.keys()].sort();
   const dates = calendar === 'irregular' ? known : datesBetween(calendar, known[0], known[known.length - 1]);
-  if (dates.length > MOST_COMPOSITES) {
-    const cause = `Tile ${tile} would hold ${dates.length} composites, and the limit is ${MOST_COMPOSITES}.`;
+  if (dates.length > MAX_COMPOSITES) {
+    const cause = `Tile ${tile} would hold ${dates.length} composites, and the limit is ${MAX_COMPOSITES}.`;
     throw new VerdureError('INPUT', `${cause} Split the series between tiles with --tile.`);
   }
   return dates.map((date) => byDate.get(date) ?? { date, scenes: [] });

@@ -1,14 +1,14 @@
-import { withFile } from '../util/files.js';
 import type { Size } from '../raster/blocks.js';
 import { toDay } from '../raster/calendar.js';
 import { Flag, NODATA, planeOf, type Cube, type Plane } from '../raster/cube.js';
 import { decodePlanes, encodePlanes } from '../store/state-object.js';
-import { scenesPiece, spanPiece } from '../window/manifest.js';
+import { withFile } from '../util/files.js';
+import { scenesObject, spanObject } from '../window/manifest.js';
 import { emptyPlane, mergeScenes, observationsIn } from '../window/merge.js';
 import type { Change, WindowPlan } from '../window/plan.js';
 import { readScene } from './spool.js';
 
-export type Pieces = Record<string, Uint8Array>;
+export type StateObjects = Record<string, Uint8Array>;
 
 /** One block's window in memory, between the pieces of state it is read from and those it is written to. */
 export class BlockWindow {
@@ -16,13 +16,13 @@ export class BlockWindow {
   private readonly cells: number;
   /** The window's planes by date, and those before it that share a span which is written again. */
   private readonly planes: Map<string, Plane>;
-  private readonly merged: Pieces = {};
+  private readonly merged: StateObjects = {};
 
   /** `label` names the block's state in messages. */
   constructor(
     private readonly plan: WindowPlan,
     { width, height }: Size,
-    private readonly pieces: Pieces,
+    private readonly objects: StateObjects,
     private readonly label: string,
   ) {
     const { dates, perYear } = plan;
@@ -33,7 +33,7 @@ export class BlockWindow {
     this.planes = new Map(dates.map((date, t) => [date, planeOf(this.cube, t)]));
 
     const absent = new Set(dates);
-    for (const span of new Set(dates.map(spanPiece))) {
+    for (const span of new Set(dates.map(spanObject))) {
       this.read(span, (date) => {
         absent.delete(date);
         if (!this.planes.has(date) && plan.spans.includes(span)) this.planes.set(date, emptyPlane(this.cells));
@@ -59,14 +59,14 @@ export class BlockWindow {
   }
 
   /** The pieces that this update writes. */
-  save(): Pieces {
+  save(): StateObjects {
     const planes = [...this.planes].sort(([a], [b]) => (a < b ? -1 : 1));
-    const span = (name: string) => encodePlanes(new Map(planes.filter(([date]) => spanPiece(date) === name)));
+    const span = (name: string) => encodePlanes(new Map(planes.filter(([date]) => spanObject(date) === name)));
     return { ...this.merged, ...Object.fromEntries(this.plan.spans.map((name) => [name, span(name)])) };
   }
 
   private merge(file: number, { at, scenes }: Change): void {
-    const name = scenesPiece(this.plan.dates[at]);
+    const name = scenesObject(this.plan.dates[at]);
     const composite = planeOf(this.cube, at);
     const held = new Map<string, Plane>();
     this.read(name, (key) => held.set(key, emptyPlane(this.cells)).get(key));
@@ -82,6 +82,6 @@ export class BlockWindow {
   }
 
   private read(name: string, target: (key: string) => Plane | undefined): void {
-    if (this.pieces[name]) decodePlanes(this.pieces[name], `${this.label}, piece ${name},`, target);
+    if (this.objects[name]) decodePlanes(this.objects[name], `${this.label}, piece ${name},`, target);
   }
 }

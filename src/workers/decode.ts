@@ -1,10 +1,10 @@
 import { crc32 } from 'node:zlib';
-import { bytesOf } from '../util/bytes.js';
-import type { Scene } from '../ingest/delivery.js';
 import { readScenes } from '../ingest/read/scenes.js';
 import { blocksOf, crop, type Size } from '../raster/blocks.js';
 import type { Region } from '../raster/cube.js';
 import type { Grid } from '../raster/grid.js';
+import { bytesOf } from '../util/bytes.js';
+import type { Scene } from '../window/delivery.js';
 import { scenesFile, writeScenes } from './spool.js';
 
 export interface DecodeJob {

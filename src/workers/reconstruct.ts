@@ -1,23 +1,23 @@
+import { errorOf, runHoldout } from '../methods/holdout.js';
 import type { Task } from '../methods/method.js';
 import { methodNamed } from '../methods/registry.js';
 import { summarise } from '../methods/summary.js';
 import { trendFilter } from '../methods/trend-filter.js';
 import { Uncertainty } from '../methods/uncertainty/index.js';
-import { errorOf, runTrial } from '../methods/holdout.js';
 import { detect } from '../monitoring/detect.js';
 import type { BandName } from '../raster/bands.js';
 import { Flag, NODATA, planeOf, type Cube, type Plane } from '../raster/cube.js';
 import type { Settings } from '../settings.js';
 import type { WindowPlan } from '../window/plan.js';
 import { clearUnseen } from '../window/unseen.js';
-import { Stopwatch, type Figures } from './stats.js';
+import { Stopwatch, type UpdateStats } from './stats.js';
 
 /** What a block keeps from one update to the next. The order is that of the stored piece. */
-export type Carried = [model: Uint8Array, calibration: Uint8Array, detector: Uint8Array];
+export type BlockState = [model: Uint8Array, calibration: Uint8Array, detector: Uint8Array];
 
 export interface BlockTask extends Pick<WindowPlan, 'from' | 'changedFrom' | 'targets'> {
   settings: Settings;
-  carried?: Carried;
+  carried?: BlockState;
   /** Varies the withheld sample from block to block. */
   seed: number;
   pixelHectares?: number;
@@ -26,30 +26,30 @@ export interface BlockTask extends Pick<WindowPlan, 'from' | 'changedFrom' | 'ta
 export interface Reconstruction {
   /** Every band of one of the targets. */
   bandsAt: (t: number) => Record<BandName, Int16Array>;
-  carried: Carried;
+  carried: BlockState;
   /** The block's changes, for `trackAlerts`. */
   events: Uint8Array;
-  figures: Figures;
+  stats: UpdateStats;
 }
 
 /** Complete, smooth and judge a block's window. Its gaps are filled in place. */
-export function reconstructBlock(cube: Cube, task: BlockTask, watch = new Stopwatch()): Reconstruction {
+export function reconstructBlock(cube: Cube, task: BlockTask, stopwatch = new Stopwatch()): Reconstruction {
   const { from, changedFrom, targets, settings, carried, pixelHectares } = task;
   const method = methodNamed(settings.method);
   const solve: Task = { from, warm: carried && { model: carried[0], changedFrom } };
   const unseen = clearUnseen(cube);
-  const trial = runTrial(cube, solve, method, settings.methodOptions, task.seed);
+  const holdout = runHoldout(cube, solve, method, settings.methodOptions, task.seed);
   const { reports, model } = method.complete(cube, solve, settings.methodOptions);
-  const uncertainty = new Uncertainty(cube, trial, carried?.[1]);
-  watch.lap('complete');
+  const uncertainty = new Uncertainty(cube, holdout, carried?.[1]);
+  stopwatch.lap('complete');
 
   const first = targets.at(0) ?? cube.days.length - 1;
   const smoothed = trendFilter(cube, first, settings.trendOptions);
-  watch.lap('smooth');
+  stopwatch.lap('smooth');
 
   const watching = { from: first, changedFrom, revise: settings.revise, state: carried?.[2], pixelHectares };
   const { anomaly, alert, state, events, counts } = detect(cube, watching, settings.alertOptions);
-  watch.lap('detect');
+  stopwatch.lap('detect');
 
   const cells = cube.width * cube.height;
   const plane = (planes: Int16Array, t: number): Int16Array =>
@@ -70,23 +70,23 @@ export function reconstructBlock(cube: Cube, task: BlockTask, watch = new Stopwa
     },
     carried: [model, uncertainty.calibration, state],
     events,
-    figures: {
+    stats: {
       solver: summarise(reports),
-      withheld: errorOf(trial),
+      withheld: errorOf(holdout),
       cells: countCells(cube, changedFrom),
       condition: counts,
-      seconds: watch.seconds,
+      seconds: stopwatch.seconds,
     },
   };
 }
 
-function countCells(cube: Cube, from: number): Figures['cells'] {
+function countCells(cube: Cube, from: number): UpdateStats['cells'] {
   const counts = { observed: 0, filled: 0, empty: 0 };
   for (let t = from; t < cube.days.length; t++) countPlane(planeOf(cube, t), counts);
   return counts;
 }
 
-function countPlane({ values, flags }: Plane, counts: Figures['cells']): void {
+function countPlane({ values, flags }: Plane, counts: UpdateStats['cells']): void {
   const { marginal } = Flag;
   let gaps = 0;
   let empty = 0;

@@ -1,5 +1,4 @@
 import { rmSync, writeFileSync } from 'node:fs';
-import { bytesOf } from '../util/bytes.js';
 import { BAND_NAMES } from '../raster/bands.js';
 import type { Size } from '../raster/blocks.js';
 import { compressTile } from '../raster/cog/compress.js';
@@ -7,12 +6,13 @@ import { halve, overviewSizes } from '../raster/cog/overviews.js';
 import type { Region } from '../raster/cube.js';
 import type { Settings } from '../settings.js';
 import { decodeParts, encodeParts } from '../store/state-object.js';
-import { MODEL_PIECE } from '../window/manifest.js';
+import { bytesOf } from '../util/bytes.js';
+import { MODEL_OBJECT } from '../window/manifest.js';
 import type { WindowPlan } from '../window/plan.js';
-import { BlockWindow, type Pieces } from './block-window.js';
-import { Stopwatch, type Figures } from './stats.js';
-import { reconstructBlock, type Carried, type Reconstruction } from './reconstruct.js';
+import { BlockWindow, type StateObjects } from './block-window.js';
+import { reconstructBlock, type BlockState, type Reconstruction } from './reconstruct.js';
 import { eventsFile, scenesFile, tilesFile, writeRecords } from './spool.js';
+import { Stopwatch, type UpdateStats } from './stats.js';
 
 export interface BlockJob {
   scratch: string;
@@ -25,33 +25,37 @@ export interface BlockJob {
   pixelHectares: number | undefined;
   window: WindowPlan;
   settings: Settings;
-  pieces: Pieces;
+  objects: StateObjects;
 }
 
 /**
  * Bring one block up to date. Its new state is returned; its events, and its part of each image to publish, are left
  * in the scratch folder.
  */
-export function solveBlock(job: BlockJob): { pieces: Pieces; figures: Figures } {
+export function solveBlock(job: BlockJob): { objects: StateObjects; stats: UpdateStats } {
   const { scratch, index, settings, pixelHectares } = job;
-  const watch = new Stopwatch();
+  const stopwatch = new Stopwatch();
   const label = `${job.label}, block ${index}`;
-  const window = new BlockWindow(job.window, job.region, job.pieces, label);
+  const window = new BlockWindow(job.window, job.region, job.objects, label);
   window.admit(scenesFile(scratch, index));
   rmSync(scenesFile(scratch, index), { force: true });
-  const held = job.pieces[MODEL_PIECE];
-  const carried = held && (decodeParts(held, `${label}, piece ${MODEL_PIECE},`) as Carried);
-  watch.lap('load');
+  const held = job.objects[MODEL_OBJECT];
+  const carried = held && (decodeParts(held, `${label}, piece ${MODEL_OBJECT},`) as BlockState);
+  stopwatch.lap('load');
 
-  const result = reconstructBlock(window.cube, { ...job.window, settings, carried, seed: index, pixelHectares }, watch);
+  const result = reconstructBlock(
+    window.cube,
+    { ...job.window, settings, carried, seed: index, pixelHectares },
+    stopwatch,
+  );
   // History opens no alert, so one under way at its end is news with the first composite published.
   if (job.window.targets.length > 0) {
     if (result.events.length > 0) writeFileSync(eventsFile(scratch, index), result.events);
     spoolTiles(job, result);
   }
-  const pieces = { ...window.save(), [MODEL_PIECE]: encodeParts(result.carried) };
-  watch.lap('compress');
-  return { pieces, figures: { ...result.figures, seconds: watch.seconds } };
+  const objects = { ...window.save(), [MODEL_OBJECT]: encodeParts(result.carried) };
+  stopwatch.lap('compress');
+  return { objects, stats: { ...result.stats, seconds: stopwatch.seconds } };
 }
 
 /** A record a target: each band's compressed tile, then each band halved if the image has overviews. */

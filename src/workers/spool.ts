@@ -4,9 +4,9 @@
  */
 import { constants } from 'node:fs';
 import { join } from 'node:path';
+import type { Plane } from '../raster/cube.js';
 import { bytesOf, joinParts, splitParts } from '../util/bytes.js';
 import { readAt, withFile, writeAt } from '../util/files.js';
-import type { Plane } from '../raster/cube.js';
 
 export const scenesFile = (scratch: string, block: number): string => join(scratch, `scenes-${block}`);
 export const tilesFile = (scratch: string, block: number): string => join(scratch, `tiles-${block}`);

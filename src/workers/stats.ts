@@ -1,19 +1,19 @@
-import { addFields, addSummaries, NO_SOLVES, type SolverSummary } from '../methods/summary.js';
 import type { WithheldError } from '../methods/holdout.js';
-import type { Condition } from '../window/manifest.js';
+import { addFields, addSummaries, NO_SOLVES, type SolverSummary } from '../methods/summary.js';
+import type { AnomalyCounts } from '../window/manifest.js';
 
 /** What a solve measured. Workers cannot reach the metrics registry, so figures travel with their results. */
-export interface Figures {
+export interface UpdateStats {
   solver: SolverSummary;
   withheld: WithheldError;
   /** Over the composites that are new or changed: cells observed, filled, and left with no value. */
   cells: { observed: number; filled: number; empty: number };
-  condition: Condition;
+  condition: AnomalyCounts;
   /** Seconds spent in each stage. For the stages that run block by block, summed over the workers. */
   seconds: Record<string, number>;
 }
 
-export const NO_FIGURES: Figures = {
+export const EMPTY_STATS: UpdateStats = {
   solver: NO_SOLVES,
   withheld: { count: 0, sum: 0, absoluteSum: 0, squareSum: 0 },
   cells: { observed: 0, filled: 0, empty: 0 },
@@ -21,7 +21,7 @@ export const NO_FIGURES: Figures = {
   seconds: {},
 };
 
-export function addFigures(a: Figures, b: Figures): Figures {
+export function addStats(a: UpdateStats, b: UpdateStats): UpdateStats {
   return {
     solver: addSummaries(a.solver, b.solver),
     withheld: addFields(a.withheld, b.withheld),

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { trackAlerts, type Tracking } from '../monitoring/track.js';
-import type { OptionValues } from '../util/option-specs.js';
 import { blocksOf, type Size } from '../raster/blocks.js';
 import type { IsoDate } from '../raster/calendar.js';
 import type { Grid } from '../raster/grid.js';
-import { projectionOf } from '../raster/projection.js';
+import { loadProjection } from '../raster/projection.js';
+import type { OptionValues } from '../util/option-specs.js';
 import { eventsFile } from './spool.js';
 
 export interface TrackJob {
@@ -13,17 +13,25 @@ export interface TrackJob {
   grid: Grid;
   block: Size;
   date: IsoDate;
-  book: Uint8Array | undefined;
+  alertState: Uint8Array | undefined;
   options: OptionValues;
 }
 
 /** Bring a tile's alerts up to date from the events that its blocks left in the scratch folder. */
-export async function trackTile({ scratch, tile, grid, block, date, book, options }: TrackJob): Promise<Tracking> {
+export async function trackTile({
+  scratch,
+  tile,
+  grid,
+  block,
+  date,
+  alertState,
+  options,
+}: TrackJob): Promise<Tracking> {
   const blocks = blocksOf(grid, block).map((region, index) => {
     const file = eventsFile(scratch, index);
     return { region, events: new Uint8Array(existsSync(file) ? readFileSync(file) : []) };
   });
-  const projection = await projectionOf(grid);
+  const projection = await loadProjection(grid);
   const toLonLat = projection && ((column: number, row: number) => projection.toLonLat(column, row));
-  return trackAlerts({ tile, date, raster: grid, blocks, book, toLonLat }, options);
+  return trackAlerts({ tile, date, raster: grid, blocks, alertState, toLonLat }, options);
 }

@@ -1,13 +1,13 @@
 import { isSystemError } from '../util/files.js';
+import { scratchError } from '../util/scratch.js';
 import { entryFor } from '../util/worker-entry.js';
 import type { Pool } from '../util/worker-pool.js';
-import { scratchError } from '../util/scratch.js';
-import { assembleImages } from './write-cogs.js';
 import { decodeRows } from './decode.js';
 import { solveBlock } from './solve.js';
 import { trackTile } from './track.js';
+import { writeCogs } from './write-cogs.js';
 
-const JOBS = { decodeRows, solveBlock, trackTile, assembleImages };
+const JOBS = { decodeRows, solveBlock, trackTile, writeCogs };
 
 export type Workers = Pool<typeof JOBS>;
 

@@ -7,7 +7,7 @@ import type { Grid } from '../raster/grid.js';
 import type { Body } from '../store/store.js';
 import { imageFile, readRecord, tilesFile } from './spool.js';
 
-export interface AssembleJob {
+export interface CogJob {
   scratch: string;
   grid: Grid;
   block: Size;
@@ -16,11 +16,11 @@ export interface AssembleJob {
 }
 
 /** Join the blocks' tiles into one Cloud-Optimized GeoTIFF a target. Large ones are left in the scratch folder. */
-export function assembleImages(job: AssembleJob): Body[] {
-  return job.targets.map((target) => assemble(job, target));
+export function writeCogs(job: CogJob): Body[] {
+  return job.targets.map((target) => writeCog(job, target));
 }
 
-function assemble({ scratch, grid, block }: AssembleJob, target: number): Body {
+function writeCog({ scratch, grid, block }: CogJob, target: number): Body {
   const record = (index: number): Uint8Array[] => readRecord(tilesFile(scratch, index), target);
   const halves = (index: number): Int16Array[] =>
     record(index)

@@ -6,8 +6,8 @@ import { NODATA } from '../../src/raster/cube.js';
 const tallyOf = (truth, estimates, pixels = 1) =>
   compare(Int16Array.from(truth), Int16Array.from(estimates), pixels, 0.5);
 const measure = (...given) => metricsOf(tallyOf(...given).tally, 0.5);
-const near = (figures) =>
-  Object.fromEntries(Object.entries(figures).map(([name, value]) => [name, expect.closeTo(value, 9)]));
+const near = (stats) =>
+  Object.fromEntries(Object.entries(stats).map(([name, value]) => [name, expect.closeTo(value, 9)]));
 
 test('gives the figures of a worked example', () => {
   // Errors 1, 3, 0, -2 and -1 tenths. Two hits, a miss, a false alarm and a correct rejection.

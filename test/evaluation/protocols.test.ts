@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parseScenarios, PROTOCOLS } from '../../src/evaluation/protocols.js';
-import { hashToUnit, seededRandom } from '../../src/util/random.js';
 import { Flag, isObserved, NODATA } from '../../src/raster/cube.js';
+import { hashToUnit, seededRandom } from '../../src/util/random.js';
 import { evenDays, pixelCube } from '../support/series.js';
 
 const PIXELS = 36;

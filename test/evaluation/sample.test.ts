@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { defaultWindowCount, sampleWindows } from '../../src/evaluation/sample.js';
+import { defaultAreaCount, chooseSampleAreas } from '../../src/evaluation/sample.js';
 
 test('draws as many different windows as it can, and none without land', () => {
   const lands = fc.array(fc.constantFrom(0, 3, 1024), { maxLength: 80, size: 'max' });
   const property = fc.property(lands, fc.integer({ min: 1, max: 30 }), fc.nat(), (land, wanted, seed) => {
-    const windows = new Set(sampleWindows(land, wanted, seed));
+    const windows = new Set(chooseSampleAreas(land, wanted, seed));
     expect(windows.size).toBe(Math.min(wanted, land.filter(Boolean).length));
     expect([...windows].every((at) => land[at] > 0)).toBe(true);
   });
@@ -14,10 +14,10 @@ test('draws as many different windows as it can, and none without land', () => {
 
 test('reaches across the tile, passes over islets, and changes with the seed', () => {
   const land = Array.from({ length: 1000 }, (_, at) => (at % 2 ? 1024 : 5));
-  const windows = sampleWindows(land, 10, 1);
+  const windows = chooseSampleAreas(land, 10, 1);
   expect(windows.map((at) => Math.floor(at / 100))).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 8, 9]);
   expect(windows.every((at) => land[at] === 1024)).toBe(true);
-  expect(sampleWindows(land, 10, 2)).not.toEqual(windows);
+  expect(chooseSampleAreas(land, 10, 2)).not.toEqual(windows);
 });
 
 test('takes fewer windows by default as the dates and tiles grow', () => {
@@ -27,6 +27,6 @@ test('takes fewer windows by default as the dates and tiles grow', () => {
       [230, 1],
       [230, 3],
       [4096, 1],
-    ].map(([dates, tiles]) => defaultWindowCount(32, dates, tiles)),
+    ].map(([dates, tiles]) => defaultAreaCount(32, dates, tiles)),
   ).toEqual([64, 25, 8, 2]);
 });

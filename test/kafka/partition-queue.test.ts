@@ -1,12 +1,12 @@
 import { setImmediate as turn } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { Lane } from '../../src/kafka/partition-queue.js';
+import { PartitionQueue } from '../../src/kafka/partition-queue.js';
 
 /** A lane whose messages end only when the test says so. */
 function open() {
   const seen = { begun: [], holds: [], failures: [] };
   let current;
-  const lane = new Lane({
+  const queue = new PartitionQueue({
     work: ({ offset }) => new Promise((resolve, reject) => (seen.begun.push(offset), (current = { resolve, reject }))),
     hold: (held) => seen.holds.push(held),
     fail: (error) => seen.failures.push(error),
@@ -17,9 +17,9 @@ function open() {
   };
   return {
     seen,
-    lane,
+    queue,
     end,
-    push: (offsets, size = 1) => offsets.forEach((offset) => lane.push({ offset, value: Buffer.alloc(size) })),
+    push: (offsets, size = 1) => offsets.forEach((offset) => queue.push({ offset, value: Buffer.alloc(size) })),
   };
 }
 
@@ -44,9 +44,9 @@ describe("a partition's lane", () => {
   });
 
   it('passes over messages fetched again after a rebalance, but not those of a log that was cut back', async () => {
-    const { seen, lane, end, push } = open();
+    const { seen, queue, end, push } = open();
     push([0, 1]);
-    lane.expectRepeats();
+    queue.expectRepeats();
     push([0, 1, 2, 1]);
     await end('resolve', 4);
     expect(seen.begun).toEqual([0, 1, 2, 1]);

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { METHODS } from '../../src/methods/registry.js';
-import { seededRandom } from '../../src/util/random.js';
 import { Flag, isGap, isObserved, NODATA, SCALE } from '../../src/raster/cube.js';
+import { seededRandom } from '../../src/util/random.js';
 import { evenDays } from '../support/series.js';
 
 const WHOLE = { from: 0 };

@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
+import { runHoldout } from '../../src/methods/holdout.js';
 import { methodNamed } from '../../src/methods/registry.js';
-import { runTrial } from '../../src/methods/holdout.js';
-import { seededRandom } from '../../src/util/random.js';
 import { datesBetween, toDay } from '../../src/raster/calendar.js';
 import { Flag, NODATA } from '../../src/raster/cube.js';
 import { resolveSettings } from '../../src/settings.js';
 import { Landscape } from '../../src/simulation/landscape.js';
+import { seededRandom } from '../../src/util/random.js';
 import { reconstructBlock } from '../../src/workers/reconstruct.js';
 
 const AREA = { x: 0, y: 0, width: 32, height: 32 };
@@ -71,11 +71,11 @@ describe.each(['st-tensor', 'swtsa'])('the uncertainty of %s', (method) => {
 describe('a trial', () => {
   it('hides only good observations, misses them, and leaves the cube as it was', () => {
     const [{ cube }, untouched] = [simulated(200), simulated(200).cube];
-    const { cells, misses, flags } = runTrial(cube, { from: 0 }, methodNamed('st-tensor'), {}, 0);
+    const { cells, errors, flags } = runHoldout(cube, { from: 0 }, methodNamed('st-tensor'), {}, 0);
     expect(cells.length).toBeGreaterThan(1000);
     expect(cells.every((cell) => cube.flags[cell] === Flag.good && flags[cell] === Flag.cloud)).toBe(true);
     // No estimate can know the sensor's noise, whose mean size is 0.016.
-    expect(misses.reduce((sum, miss) => sum + Math.abs(miss), 0) / misses.length).toBeGreaterThan(0.015);
+    expect(errors.reduce((sum, miss) => sum + Math.abs(miss), 0) / errors.length).toBeGreaterThan(0.015);
     expect(cube).toEqual(untouched);
   });
 });

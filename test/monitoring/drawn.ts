@@ -1,6 +1,6 @@
+import { componentsOf } from '../../src/monitoring/components.js';
 import { encodeEvents, STILL_OPEN } from '../../src/monitoring/events.js';
 import { resolveAlertOptions } from '../../src/monitoring/options.js';
-import { patchesOf } from '../../src/monitoring/components.js';
 import { trackAlerts } from '../../src/monitoring/track.js';
 import { blocksOf } from '../../src/raster/blocks.js';
 import { fromDay, toDay } from '../../src/raster/calendar.js';
@@ -22,18 +22,18 @@ export function drawn(picture, { side = 4, options, pixelHectares = 2 } = {}) {
       const mark = MARKS[rows[region.y + Math.floor(pixel / region.width)][region.x + (pixel % region.width)]];
       if (mark) events.push({ pixel, onset: ONSET, lastConfirmed: mark.confirmed, closed: STILL_OPEN, ...mark });
     }
-    return { region, events: encodeEvents(patchesOf(events, region, pixelHectares, resolveAlertOptions(options))) };
+    return { region, events: encodeEvents(componentsOf(events, region, pixelHectares, resolveAlertOptions(options))) };
   });
   return { raster, blocks };
 }
 
 /** A function that takes one picture after another, a composite apart, and returns what the tracker makes of each. */
 export function tracker({ toLonLat, ...settings } = {}) {
-  let [book, day] = [undefined, ONSET + 32];
+  let [alertState, day] = [undefined, ONSET + 32];
   return (picture, days = 16) => {
-    const task = { tile: 't', date: fromDay((day += days)), book, toLonLat, ...drawn(picture, settings) };
+    const task = { tile: 't', date: fromDay((day += days)), alertState, toLonLat, ...drawn(picture, settings) };
     const tracking = trackAlerts(task, settings.options);
-    ({ book } = tracking);
+    ({ alertState } = tracking);
     return tracking;
   };
 }

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { hashToUnit } from '../../src/util/random.js';
 import { fromDay, toDay } from '../../src/raster/calendar.js';
 import { Flag, NODATA, planeOf } from '../../src/raster/cube.js';
+import { hashToUnit } from '../../src/util/random.js';
 import { archive, distinct, simulate, slice, update } from './simulated.js';
 
 /** Losses and gains of any length and date, under flagged and unflagged cloud and snow. */

@@ -130,11 +130,11 @@ describe('trackAlerts', () => {
 
   it('gives the same bytes whatever the order of the blocks, and the same listing from its book', () => {
     const task = { tile: 't', date: '2020-03-05', toLonLat, ...drawn('LLLLL.ll GG..L.ll GG..L...', { side: 2 }) };
-    const { book, alerts, messages } = trackAlerts(task);
-    expect(trackAlerts({ ...task, blocks: task.blocks.toReversed() }).book).toEqual(book);
-    expect(alertsIn(book)).toEqual({ alerts, messages });
-    expect(trackAlerts({ ...task, book })).toMatchObject({ alerts, messages: [] });
-    expect(() => alertsIn(book.subarray(0, 40))).toThrow(/alert book is damaged/);
+    const { alertState, alerts, messages } = trackAlerts(task);
+    expect(trackAlerts({ ...task, blocks: task.blocks.toReversed() }).alertState).toEqual(alertState);
+    expect(alertsIn(alertState)).toEqual({ alerts, messages });
+    expect(trackAlerts({ ...task, alertState })).toMatchObject({ alerts, messages: [] });
+    expect(() => alertsIn(alertState.subarray(0, 40))).toThrow(/alert book is damaged/);
   });
 
   it('keeps the largest alerts of a tile that has too many, counts the rest, and drops none that is open', () => {
@@ -168,9 +168,9 @@ describe('trackAlerts', () => {
     const isLost = ({ date, x, y }) =>
       y < 4 && (x < 3 ? date >= '2005-06-10' && date < '2006' : x > 4 && date >= '2011-06-10');
     const cube = simulate((cell) => cell.normal - (isLost(cell) ? 0.3 : 0), { width: 8, height: 8 });
-    const track = (t, { events }, book) => {
+    const track = (t, { events }, alertState) => {
       const blocks = [{ region: { x: 0, y: 0, width: 8, height: 8 }, events }];
-      return trackAlerts({ tile: 't', date: cube.dates[t], raster: cube, blocks, book, toLonLat });
+      return trackAlerts({ tile: 't', date: cube.dates[t], raster: cube, blocks, alertState, toLonLat });
     };
     const last = cube.days.length - 1;
     const expected = [
@@ -182,7 +182,7 @@ describe('trackAlerts', () => {
       const tracking = track(last, archive(cube));
       expect(tracking.alerts).toMatchObject(expected);
       expect(news(tracking)).toEqual(['status confirmed 12']);
-      expect(track(last, archive(cube), tracking.book)).toMatchObject({ alerts: tracking.alerts, messages: [] });
+      expect(track(last, archive(cube), tracking.alertState)).toMatchObject({ alerts: tracking.alerts, messages: [] });
     });
 
     it('lists the same from a replay, and a very late composite adds nothing', () => {
@@ -190,18 +190,18 @@ describe('trackAlerts', () => {
       const sent = [];
       for (let t = 0; t <= last; t++) {
         const detection = update(cube, t, state);
-        [{ state }, tracking] = [detection, track(t, detection, tracking?.book)];
+        [{ state }, tracking] = [detection, track(t, detection, tracking?.alertState)];
         sent.push(...tracking.messages.map(({ alert }) => alert.status));
       }
       expect(tracking.alerts).toMatchObject(expected);
       expect(sent).toEqual(['provisional', 'confirmed', 'ended', 'provisional', 'confirmed']);
-      const late = track(last, update(cube, last, state, { changedFrom: 90 }), tracking.book);
+      const late = track(last, update(cube, last, state, { changedFrom: 90 }), tracking.alertState);
       expect(late).toMatchObject({ alerts: expected, messages: [] });
     });
 
     it('reports an event that came and went while it was not looking', () => {
-      const { book } = track(90, update(cube, 90));
-      expect(news(track(last, archive(cube), book))).toEqual(['status confirmed 12', 'status ended 12']);
+      const { alertState } = track(90, update(cube, 90));
+      expect(news(track(last, archive(cube), alertState))).toEqual(['status confirmed 12', 'status ended 12']);
     });
   });
 });

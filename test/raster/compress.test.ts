@@ -1,9 +1,9 @@
 import { deflateSync, inflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { seededRandom } from '../../src/util/random.js';
 import { compressTile } from '../../src/raster/cog/compress.js';
 import { Landscape } from '../../src/simulation/landscape.js';
+import { seededRandom } from '../../src/util/random.js';
 
 const FULL = { width: 128, height: 128 };
 

@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { expect, test } from 'vitest';
 import { sameGrid } from '#dist/raster/align.js';
-import { projectionOf } from '#dist/raster/projection.js';
+import { loadProjection } from '#dist/raster/projection.js';
 import { download, load, SINUSOIDAL } from '../ingest/support.js';
 import { ROOT } from '../support/environment.js';
 
@@ -42,7 +42,7 @@ test('pixels are placed on Earth where GDAL places them, and back', async (conte
       encoding: 'utf8',
     });
     const [lon, lat] = printed.split(' ').map(Number);
-    const projection = await projectionOf(grid);
+    const projection = await loadProjection(grid);
     const system = Object.keys(SYSTEMS)[at];
     expect(projection?.toLonLat(12.5, 34.5), system).toEqual([expect.closeTo(lon, 4), expect.closeTo(lat, 4)]);
     expect(projection.toPixel(lon, lat), system).toEqual([expect.closeTo(12.5, 1), expect.closeTo(34.5, 1)]);
@@ -56,7 +56,7 @@ test('a custom system is placed on a worker thread too', async (context) => {
     import(url).then((m) => m.projectionOf(grid)).then((p) => parentPort.postMessage(p.toLonLat(0, 0)));`;
   const url = pathToFileURL(join(ROOT, 'dist/raster/projection.js')).href;
   const [place] = await once(new Worker(code, { eval: true, workerData: { url, grid } }), 'message');
-  expect(place).toEqual((await projectionOf(grid)).toLonLat(0, 0));
+  expect(place).toEqual((await loadProjection(grid)).toLonLat(0, 0));
 });
 
 test("a pixel's area is that on the ground", async (context) => {
@@ -64,7 +64,7 @@ test("a pixel's area is that on the ground", async (context) => {
     placed('EPSG:3035', SYSTEMS['EPSG:3035']),
     placed('EPSG:4326', [10, 60.005, 0.01]),
   ]);
-  const [equalArea, degrees] = await Promise.all(grids.map(({ grid }) => projectionOf(grid)));
+  const [equalArea, degrees] = await Promise.all(grids.map(({ grid }) => loadProjection(grid)));
   expect(equalArea.pixelHectares(0)).toBeCloseTo(1, 3);
   // At 60 degrees north, a degree of latitude is 111.412 km and one of longitude 55.800 km.
   expect(degrees.pixelHectares(0)).toBeCloseTo(111.412 * 0.558, 1);

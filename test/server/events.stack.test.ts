@@ -1,10 +1,10 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, describe, expect, it } from 'vitest';
-import { seededRandom } from '../../src/util/random.js';
 import { writeSimulatedScene } from '../../src/simulation/scenes.js';
 import { readManifest } from '../../src/sinks/published.js';
 import { FolderStore } from '../../src/store/folder.js';
+import { seededRandom } from '../../src/util/random.js';
 import { kcat, needStack } from '../stack/use.js';
 import { run, verdure } from '../support/cli.js';
 import { DATA, needData, ROOT, temporaryFolder } from '../support/environment.js';

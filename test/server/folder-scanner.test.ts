@@ -1,7 +1,7 @@
 import { appendFileSync, renameSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { Arrivals } from '../../src/server/channels/folder-scanner.js';
+import { FolderScanner } from '../../src/server/channels/folder-scanner.js';
 import { temporaryFolder } from '../support/environment.js';
 
 const SETTLE = 10;
@@ -9,7 +9,7 @@ const name = (day, layer, tile = 'h08v06') => `MOD13Q1.A2022${day}.${tile}.061.2
 
 function watch() {
   const folder = temporaryFolder();
-  const arrivals = new Arrivals(folder, SETTLE, () => false);
+  const arrivals = new FolderScanner(folder, SETTLE, () => false);
   return {
     folder,
     grow: (...names) => names.forEach((each) => appendFileSync(join(folder, each), 'x')),

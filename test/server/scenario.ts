@@ -1,7 +1,6 @@
 // Simulated tiles with a history and a clearing, a group of services that takes their events, and what must come of it.
 import { basename, join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { concurrently } from '../../src/util/concurrently.js';
 import { KafkaClient } from '../../src/kafka/client.js';
 import { datesBetween } from '../../src/raster/calendar.js';
 import { Landscape } from '../../src/simulation/landscape.js';
@@ -9,6 +8,7 @@ import { writeSimulatedScene } from '../../src/simulation/scenes.js';
 import { listTiles, readAlerts, readManifest } from '../../src/sinks/published.js';
 import { FolderStore } from '../../src/store/folder.js';
 import { S3Store } from '../../src/store/s3.js';
+import { concurrently } from '../../src/util/concurrently.js';
 import { kcat, readTopic, stack, uniqueName, uniquePrefix } from '../stack/use.js';
 import { verdure } from '../support/cli.js';
 import { temporaryFolder } from '../support/environment.js';

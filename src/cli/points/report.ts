@@ -1,8 +1,8 @@
 import { VerdureError } from '../../errors.js';
+import { profileOf } from '../../ingest/products/profiles.js';
 import { listOf } from '../../points/read/choose.js';
 import type { PointTable } from '../../points/read/read.js';
 import { placeReadings, type Placing } from '../../points/read/series.js';
-import { profileOf } from '../../ingest/products/profiles.js';
 import { fromDay, type Calendar, type IsoDate } from '../../raster/calendar.js';
 import { isObserved } from '../../raster/cube.js';
 import { plural } from '../terminal.js';
@@ -23,7 +23,7 @@ export interface TableReport extends Omit<PointTable, 'sites'> {
 
 const CALENDARS = { terra: "Terra's 16 days", aqua: "Aqua's 16 days", '8-day': 'every 8 days', irregular: 'irregular' };
 const SHOWN = 5;
-const MOST_COMPOSITES = 10_000_000;
+const MAX_COMPOSITES = 10_000_000;
 
 function siteReport({ series: { site, cube }, calendar }: Placing): SiteReport {
   const { days, flags } = cube;
@@ -54,8 +54,8 @@ export function placeTables(
   return tables.map((table) => {
     const placings = [...table.sites].map(([site, readings]) => {
       const placing = placeReadings(site, readings, needsCalendar);
-      if ((composites += placing.series.input.length) <= MOST_COMPOSITES) return placing;
-      const cause = `With ${table.files[0]} the results would have over ${MOST_COMPOSITES} rows.`;
+      if ((composites += placing.series.input.length) <= MAX_COMPOSITES) return placing;
+      const cause = `With ${table.files[0]} the results would have over ${MAX_COMPOSITES} rows.`;
       throw new VerdureError('INPUT', `${cause} Give fewer sites at once.`);
     });
     const sites = placings.map(siteReport);

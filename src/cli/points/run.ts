@@ -1,31 +1,31 @@
-import { concurrently } from '../../util/concurrently.js';
-import { DEFAULT_WORKERS } from '../../util/worker-entry.js';
 import { VerdureError } from '../../errors.js';
-import { groupBy } from '../../util/collections.js';
-import type { Series } from '../../points/read/series.js';
-import { nameOf } from '../../points/read/tables.js';
 import { methodNamed } from '../../methods/registry.js';
 import { ALERT_STATUSES } from '../../monitoring/alert.js';
-import { toDay, type IsoDate } from '../../raster/calendar.js';
 import { headersOf } from '../../points/csv.js';
 import { openPointSink } from '../../points/output.js';
-import { addFigures, NO_FIGURES } from '../../workers/stats.js';
+import type { Series } from '../../points/read/series.js';
+import { nameOf } from '../../points/read/tables.js';
+import { solveSites, type Batch, type Solved } from '../../points/worker.js';
+import { toDay, type IsoDate } from '../../raster/calendar.js';
+import { groupBy } from '../../util/collections.js';
+import { concurrently } from '../../util/concurrently.js';
+import { DEFAULT_WORKERS } from '../../util/worker-entry.js';
+import { addStats, EMPTY_STATS } from '../../workers/stats.js';
 import { settingsFrom, type RunOptions } from '../run-options.js';
 import { formatDuration, plural, ProgressBar, say } from '../terminal.js';
 import type { PointInputs } from './inputs.js';
 import { placeTables, print, reportLines, row } from './report.js';
-import { solveSites, type Batch, type Solved } from '../../points/worker.js';
 
 export type PointRunOptions = RunOptions & { out: string; from?: IsoDate };
 
 /** Of an archive. In a replay each site is a batch. */
 const SITES_PER_BATCH = 32;
 /** Fewer batches are done before worker threads could start. */
-const FEWEST_FOR_THREADS = 4;
+const MIN_FOR_THREADS = 4;
 const TABLES_SHOWN = 20;
 
 async function solveAll(batches: Batch[], workers = DEFAULT_WORKERS): Promise<Solved[]> {
-  const isThreaded = workers > 1 && batches.length >= FEWEST_FOR_THREADS;
+  const isThreaded = workers > 1 && batches.length >= MIN_FOR_THREADS;
   const threads = isThreaded ? await import('../../util/worker-pool.js') : undefined;
   const pool = threads && new threads.Pool<{ solveSites: typeof solveSites }>('points/worker.js', workers);
   const bar = new ProgressBar();
@@ -43,7 +43,7 @@ async function solveAll(batches: Batch[], workers = DEFAULT_WORKERS): Promise<So
 }
 
 function resultLines(solved: Solved[]): string[] {
-  const { cells, withheld } = solved.reduce((sum, { figures }) => addFigures(sum, figures), NO_FIGURES);
+  const { cells, withheld } = solved.reduce((sum, { stats }) => addStats(sum, stats), EMPTY_STATS);
   const statuses = groupBy(
     solved.flatMap((each) => each.statuses),
     (status) => status,

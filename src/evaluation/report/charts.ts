@@ -2,9 +2,9 @@ import { fromDay } from '../../raster/calendar.js';
 import { NODATA, SCALE } from '../../raster/cube.js';
 import type { TileResult } from '../evaluate.js';
 import { isSimulated } from '../protocols.js';
-import { byError } from '../wording.js';
 import type { ScenarioResult } from '../scoreboard.js';
 import type { Example } from '../trial.js';
+import { byError } from '../wording.js';
 import { markup, type Markup } from './html.js';
 
 const DAY_SECONDS = 86_400;

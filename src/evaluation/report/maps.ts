@@ -2,8 +2,8 @@ import { encode } from 'fast-png';
 import type { Size } from '../../raster/blocks.js';
 import { cssColour, ERROR_RAMP, shade } from '../../raster/colours.js';
 import type { Evaluation } from '../evaluate.js';
-import { byError, count, fixed } from '../wording.js';
 import type { ScenarioResult } from '../scoreboard.js';
+import { byError, count, fixed } from '../wording.js';
 import { markup, type Markup } from './html.js';
 
 const SHADES = 32;
@@ -28,7 +28,7 @@ export function errorMaps({ result, gallery }: Evaluation, { name, scores }: Sce
   const sorted = byError(scores);
   // By the middle method, so that one that fails does not wash out the rest.
   const top = Math.max(0.01, Math.ceil(200 * sorted[Math.floor(sorted.length / 2)].mae) / 100);
-  const figures = sorted.map((score) => {
+  const stats = sorted.map((score) => {
     const image = imageOf(gallery.maps.get(name)![scores.indexOf(score)], gallery.size, top);
     return markup`<figure><img src="${image}" alt="Error map of ${score.method}">
       <figcaption>${score.method} <span>${fixed(score.mae, 4)}</span></figcaption></figure>`;
@@ -38,7 +38,7 @@ export function errorMaps({ result, gallery }: Evaluation, { name, scores }: Sce
   return markup`<p class="aside">Each pixel's MAE, ${gallery.isWhole ? 'on the grid of the tile' : `with the ${which} windows side by side`}.
       Grey was not scored.</p>
     <p class="scale">0 <i style="background: linear-gradient(90deg, ${RAMP_COLOURS.join(', ')})"></i> ${top} and above</p>
-    <div class="maps">${figures}</div>`;
+    <div class="maps">${stats}</div>`;
 }
 
 /** Where the sampled windows lie in the tile. */

@@ -1,20 +1,20 @@
 import { VerdureError } from '../../errors.js';
 import { cropGrid } from '../../raster/align.js';
-import { calendarOf } from './calendars.js';
-import type { Candidate } from './candidates.js';
-import type { Delivery } from '../delivery.js';
-import { checkReliability, checkSentinelOffset, noteUntaggedFill } from './pixel-checks.js';
-import { checkSize, regionOf, tileGridOf } from './grids.js';
 import { firstAndCount, groupBy } from '../../util/collections.js';
+import type { Delivery } from '../../window/delivery.js';
 import { productNamed } from '../names/products.js';
 import type { DiscoverOptions, Notes } from '../options.js';
+import { inferCalendar } from './calendars.js';
+import type { Candidate } from './candidates.js';
+import { checkSize, clipToBbox, chooseTileGrid } from './grids.js';
 import { pair, type Pairing } from './pairing.js';
-import { castOf, type Cast } from './roles.js';
-import { scenesOf } from './scenes.js';
+import { checkReliability, checkSentinelOffset, noteUntaggedFill } from './pixel-checks.js';
+import { assignRoles, type BandAssignment } from './roles.js';
+import { buildScenes } from './scenes.js';
 
 const LONG_STACK = 16;
 
-function noteUnchecked(pairings: Pairing[], { profile }: Cast, notes: Notes): void {
+function noteUnchecked(pairings: Pairing[], { profile }: BandAssignment, notes: Notes): void {
   const bare = pairings.filter(({ quality }) => !quality).map(({ values }) => values[0]);
   const labels = firstAndCount([...new Set(bare.map(({ image }) => image.label))]);
   if (bare.length > 0 && bare.length < pairings.length) {
@@ -25,25 +25,25 @@ function noteUnchecked(pairings: Pairing[], { profile }: Cast, notes: Notes): vo
   }
 }
 
-function noScenes(candidates: Candidate[], { index }: Cast): VerdureError {
+function noScenes(candidates: Candidate[], { index }: BandAssignment): VerdureError {
   const { label, layer } = candidates[0];
   const cause = `${label} is a ${layer} layer, and there is no ${index.toUpperCase()} with it.`;
   return new VerdureError('INPUT', `${cause} Add the index or its red and near-infrared bands, or check --index.`);
 }
 
 /** One tile's scenes, ready to be read. Undefined when the tile lies outside `bbox`. */
-export async function assemble(tile: string, candidates: Candidate[], options: DiscoverOptions, notes: Notes) {
-  const cast = castOf(tile, candidates, options, notes);
-  const { profile, index } = cast;
-  const pairings = pair(cast, notes);
-  if (pairings.length === 0) throw noScenes(candidates, cast);
+export async function buildDelivery(tile: string, candidates: Candidate[], options: DiscoverOptions, notes: Notes) {
+  const assignment = assignRoles(tile, candidates, options, notes);
+  const { profile, index } = assignment;
+  const pairings = pair(assignment, notes);
+  if (pairings.length === 0) throw noScenes(candidates, assignment);
   const leads = pairings.map(({ values }) => values[0]);
-  const calendar = calendarOf(profile, leads);
+  const calendar = inferCalendar(profile, leads);
 
   const extentVaries = !!profile.reflectance || leads.some(({ piece }) => piece);
-  let grid = tileGridOf(tile, pairings, extentVaries, !profile.composites);
+  let grid = chooseTileGrid(tile, pairings, extentVaries, !profile.composites);
   if (options.bbox) {
-    const region = await regionOf(leads[0].label, grid, options.bbox);
+    const region = await clipToBbox(leads[0].label, grid, options.bbox);
     if (!region) return undefined;
     grid = cropGrid(grid, region);
   }
@@ -51,10 +51,10 @@ export async function assemble(tile: string, candidates: Candidate[], options: D
   if (grid.crs.keys.length === 0) {
     notes.warnings.push(`${leads[0].image.label} has no coordinate system, so the results will have none.`);
   }
-  noteUnchecked(pairings, cast, notes);
-  const scenes = await scenesOf(pairings, cast, grid, options, notes);
+  noteUnchecked(pairings, assignment, notes);
+  const scenes = await buildScenes(pairings, assignment, grid, options, notes);
 
-  if (profile.id === 'mod13' && !cast.certain) await checkReliability(scenes, grid);
+  if (profile.id === 'mod13' && !assignment.certain) await checkReliability(scenes, grid);
   const told = options.offset ?? options.scale ?? (options.product ? productNamed(options.product).scaling : undefined);
   if (profile.id === 'sentinel-2' && told === undefined) {
     // ESA's own files, which are JPEG 2000, are as their baseline says.

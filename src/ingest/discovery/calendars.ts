@@ -2,16 +2,16 @@ import { VerdureError } from '../../errors.js';
 import { isOnCalendar, nearestOnCalendar, type Calendar, type RegularCalendar } from '../../raster/calendar.js';
 import { groupBy } from '../../util/collections.js';
 import type { Profile } from '../products/profiles.js';
-import type { Member } from './roles.js';
+import type { AssignedBand } from './roles.js';
 
 const NAMES = { terra: 'Terra', aqua: 'Aqua', '8-day': '8-day' };
 
-function fitting(members: Member[]): Calendar {
+function fitting(members: AssignedBand[]): Calendar {
   const calendars = ['terra', 'aqua', '8-day'] as const;
   return calendars.find((calendar) => members.every(({ date }) => isOnCalendar(calendar, date!))) ?? 'irregular';
 }
 
-function check({ date, label }: Member, calendar: RegularCalendar): void {
+function check({ date, label }: AssignedBand, calendar: RegularCalendar): void {
   if (isOnCalendar(calendar, date!)) return;
   const cause = `${label} is dated ${date}, but no ${NAMES[calendar]} composite starts then.`;
   const nearest = `The nearest is ${nearestOnCalendar(calendar, date!)}.`;
@@ -19,7 +19,7 @@ function check({ date, label }: Member, calendar: RegularCalendar): void {
 }
 
 /** A stack named after one satellite may hold both, but a few dates of the other are mistakes. */
-function expected(stack: Member[]): (member: Member) => RegularCalendar {
+function expected(stack: AssignedBand[]): (member: AssignedBand) => RegularCalendar {
   const share = (calendar: Calendar): number =>
     stack.filter(({ date }) => isOnCalendar(calendar, date!)).length / stack.length;
   const [terra, aqua] = [share('terra'), share('aqua')];
@@ -31,7 +31,7 @@ function expected(stack: Member[]): (member: Member) => RegularCalendar {
 }
 
 /** The calendar of a tile, given one band of each scene. Throws `INPUT` for a composite that is dated off it. */
-export function calendarOf(profile: Profile, members: Member[]): Calendar {
+export function inferCalendar(profile: Profile, members: AssignedBand[]): Calendar {
   if (profile.reflectance || members.some(({ sensor }) => sensor === 'monthly')) return 'irregular';
   // One date in eight is on a calendar by chance.
   if (!profile.composites) return new Set(members.map(({ date }) => date)).size > 1 ? fitting(members) : 'irregular';

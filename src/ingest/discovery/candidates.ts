@@ -70,7 +70,7 @@ function cluesOfFolder(path: string): NonNullable<typeof lastFolder> {
 }
 
 /** The bands of an image. A band's own description comes first, then the file's name, its tags and its folders. */
-export function candidatesOf(image: Image): Candidate[] {
+export function findCandidates(image: Image): Candidate[] {
   const stem = basename(image.label).replace(/\.[a-z][a-z\d]*$/i, '');
   const folder = cluesOfFolder(dirname(resolve(image.label)));
   const piece = /-(\d{10}-\d{10})$/.exec(stem)?.[1];

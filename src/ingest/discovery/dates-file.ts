@@ -16,8 +16,8 @@ export interface DatesFile {
   bandColumn: number;
 }
 
-const MOST_BYTES = 8 * 2 ** 20;
-const MOST_NEIGHBOURS = 20;
+const MAX_BYTES = 8 * 2 ** 20;
+const MAX_NEIGHBOURS = 20;
 const DATE_HEADER = /date|time|fecha|datum|^data$|^dia$|start/i;
 
 /** Of the columns that hold dates, the one headed as such, else one of bare dates rather than of file names. */
@@ -33,7 +33,7 @@ function dateColumn(header: string[], rows: Row[]): number {
 
 /** Dates one a line, in a column of a table, or all on one line. */
 export async function readDatesFile(label: string, options: DiscoverOptions): Promise<DatesFile> {
-  const table = parseTable(readText(await permitted(label, options), label, MOST_BYTES), label);
+  const table = parseTable(readText(await permitted(label, options), label, MAX_BYTES), label);
   let { header, rows } = table;
   // Months alone do not look like data, so the first is taken for a header.
   const areMonths = [header, rows[0]?.cells ?? []].every(
@@ -75,7 +75,7 @@ export async function datesBeside(stack: string, count: number, options: Discove
   const stemOf = (path: string): string => basename(path).replace(/(\.tiff?)?\.\w+$/i, '');
   const namesakes = paths.filter((path) => stemOf(path) === stemOf(stack));
   const fitting: DatesFile[] = [];
-  for (const path of [...new Set([...namesakes, ...paths])].slice(0, MOST_NEIGHBOURS)) {
+  for (const path of [...new Set([...namesakes, ...paths])].slice(0, MAX_NEIGHBOURS)) {
     const file = await readDatesFile(path, options).catch((error: unknown) => {
       // Most text beside a stack is no dates file. One that lacks only its order most likely is.
       if (codeOf(error) !== 'INPUT' || error instanceof AmbiguousDates) throw error;

@@ -2,13 +2,13 @@ import { basename } from 'node:path';
 import { VerdureError } from '../../errors.js';
 import { sameGrid } from '../../raster/align.js';
 import type { IsoDate } from '../../raster/calendar.js';
-import type { Candidate } from './candidates.js';
 import { groupBy } from '../../util/collections.js';
 import { dateInName } from '../names/dates.js';
 import { isBandNumber, isSummaryName } from '../names/layers.js';
 import type { DiscoverOptions, Notes } from '../options.js';
-import { datePeriods } from './periods.js';
 import { isDate, parseDates } from '../text/dates.js';
+import type { Candidate } from './candidates.js';
+import { datePeriods } from './periods.js';
 
 /** One layer of one image: a band a date. */
 type Series = Candidate[];
@@ -94,7 +94,11 @@ function onDate(series: Series, date: IsoDate): Series {
 }
 
 /** The candidates that have a date, or can be given one. An undated scene is refused; a stray raster is left out. */
-export async function dated(candidates: Candidate[], options: DiscoverOptions, notes: Notes): Promise<Candidate[]> {
+export async function assignDates(
+  candidates: Candidate[],
+  options: DiscoverOptions,
+  notes: Notes,
+): Promise<Candidate[]> {
   let all = [...groupBy(candidates, ({ image }) => image).values()].flatMap((bands) => [
     ...groupBy(bands, ({ layer }) => layer).values(),
   ]);

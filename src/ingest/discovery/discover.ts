@@ -1,18 +1,18 @@
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
-import { concurrently } from '../../util/concurrently.js';
 import { codeOf, messageOf, VerdureError } from '../../errors.js';
-import { assemble } from './build-delivery.js';
+import { firstAndCount, groupBy } from '../../util/collections.js';
+import { concurrently } from '../../util/concurrently.js';
+import type { Delivery } from '../../window/delivery.js';
 import { whyUnread } from '../formats/drivers.js';
 import type { Image } from '../formats/image.js';
 import { NOT_A_RASTER, NOT_NEEDED, openImages } from '../formats/open.js';
-import { dated } from './dating.js';
-import type { Delivery } from '../delivery.js';
-import { firstAndCount, groupBy } from '../../util/collections.js';
 import { listFiles, type InputFile } from '../list.js';
 import type { DiscoverOptions, Notes } from '../options.js';
-import { sift } from './select-bands.js';
-import { tilesOf } from './tiles.js';
+import { buildDelivery } from './build-delivery.js';
+import { assignDates } from './dating.js';
+import { selectBands } from './select-bands.js';
+import { groupIntoTiles } from './tiles.js';
 
 export type { DiscoverOptions } from '../options.js';
 
@@ -21,7 +21,7 @@ export interface Discovery extends Notes {
   tiles: Delivery[];
 }
 
-const MOST_BANDS = 500_000;
+const MAX_BANDS = 500_000;
 
 async function imagesIn(files: InputFile[], options: DiscoverOptions, notes: Notes): Promise<Image[]> {
   let bands = 0;
@@ -35,8 +35,8 @@ async function imagesIn(files: InputFile[], options: DiscoverOptions, notes: Not
     });
     if (typeof images === 'string') return void notes.skipped.push({ path: file.label, reason: images });
     bands += images.reduce((sum, image) => sum + image.bands.length, 0);
-    if (bands <= MOST_BANDS) return images;
-    throw new VerdureError('INPUT', `With ${file.label} the inputs hold over ${MOST_BANDS} bands. Give fewer at once.`);
+    if (bands <= MAX_BANDS) return images;
+    throw new VerdureError('INPUT', `With ${file.label} the inputs hold over ${MAX_BANDS} bands. Give fewer at once.`);
   });
   const images = found.flatMap((some = []) => some);
   if (brokenVrts.length === 0) return images;
@@ -69,13 +69,13 @@ function skippedOf(files: InputFile[], tiles: Delivery[], { skipped }: Notes, da
 export async function discover(inputs: readonly string[], options: DiscoverOptions = {}): Promise<Discovery> {
   const notes: Notes = { skipped: [], warnings: [] };
   const files = await listFiles(inputs, options, notes);
-  const candidates = sift(await imagesIn(files, options, notes), options, notes);
+  const candidates = selectBands(await imagesIn(files, options, notes), options, notes);
   if (candidates.length === 0) throw nothingFound(inputs, skippedOf(files, [], notes));
 
   const tiles: Delivery[] = [];
-  const found = tilesOf(await dated(candidates, options, notes), options, notes);
+  const found = groupIntoTiles(await assignDates(candidates, options, notes), options, notes);
   for (const [tile, members] of found) {
-    const delivery = await assemble(tile, members, options, notes);
+    const delivery = await buildDelivery(tile, members, options, notes);
     if (delivery) tiles.push(delivery);
     else for (const { image } of members) notes.skipped.push({ path: image.label, reason: 'outside --bbox' });
   }

@@ -2,14 +2,14 @@ import { VerdureError } from '../../errors.js';
 import { clip, contrastGrids, cropGrid, describeMismatch, offsetIn, sameGrid, sameGround } from '../../raster/align.js';
 import type { Region } from '../../raster/cube.js';
 import type { Grid } from '../../raster/grid.js';
-import { projectionOf } from '../../raster/projection.js';
+import { loadProjection } from '../../raster/projection.js';
 import { clusters } from '../../util/collections.js';
 import type { Bbox } from '../options.js';
 import type { Pairing } from './pairing.js';
 
 /** A Sentinel-2 tile has 121 million pixels, and a continent at 250 m about a billion. */
-const MOST_PIXELS = 2 ** 31;
-const MOST_WIDTH = 200_000;
+const MAX_PIXELS = 2 ** 31;
+const MAX_WIDTH = 200_000;
 const EDGE_STEPS = 64;
 
 const gridOf = ({ values }: Pairing): Grid => values[0].image.grid;
@@ -40,7 +40,7 @@ function unionOf(grids: Grid[]): Grid {
 }
 
 /** The grid that most scenes are on. Where extents vary, it is widened to hold all whose pixels line up with it. */
-export function tileGridOf(tile: string, scenes: Pairing[], extentVaries: boolean, coarser: boolean): Grid {
+export function chooseTileGrid(tile: string, scenes: Pairing[], extentVaries: boolean, coarser: boolean): Grid {
   for (const scene of scenes) checkLayers(scene, coarser);
   const alike = (a: Grid, b: Grid): boolean => (extentVaries ? !!offsetIn(a, b) : sameGrid(a, b));
   const [most, odd] = clusters(scenes, (a, b) => alike(gridOf(a), gridOf(b)));
@@ -49,8 +49,8 @@ export function tileGridOf(tile: string, scenes: Pairing[], extentVaries: boolea
 }
 
 export function checkSize(label: string, { width, height }: Grid): void {
-  if (width * height <= MOST_PIXELS && width <= MOST_WIDTH) return;
-  const limit = `the limit is ${MOST_WIDTH} across and ${MOST_PIXELS} in all`;
+  if (width * height <= MAX_PIXELS && width <= MAX_WIDTH) return;
+  const limit = `the limit is ${MAX_WIDTH} across and ${MAX_PIXELS} in all`;
   throw new VerdureError('INPUT', `${label} spans ${width} x ${height} pixels, and ${limit}. Take part with --bbox.`);
 }
 
@@ -61,7 +61,7 @@ async function outline(label: string, grid: Grid, [west, south, east, north]: Bb
     const toPixel = (point: number[]) => point.map((value, axis) => (value - grid.origin[axis]) / grid.step[axis]);
     return [toPixel([west, north]), toPixel([east, south])];
   }
-  const projection = await projectionOf(grid);
+  const projection = await loadProjection(grid);
   if (!projection) {
     throw new VerdureError('INPUT', `${label} has no known coordinate system, so --bbox cannot be placed on it.`);
   }
@@ -80,7 +80,7 @@ async function outline(label: string, grid: Grid, [west, south, east, north]: Bb
 }
 
 /** The pixels of `grid` that the box touches, if any. */
-export async function regionOf(label: string, grid: Grid, bbox: Bbox): Promise<Region | undefined> {
+export async function clipToBbox(label: string, grid: Grid, bbox: Bbox): Promise<Region | undefined> {
   const points = (await outline(label, grid, bbox)).filter((point) => point.every(Number.isFinite));
   const [[x, right], [y, bottom]] = [0, 1].map((axis) => {
     const values = points.map((point) => point[axis]);

@@ -4,35 +4,35 @@ import { VerdureError } from '../../errors.js';
 import type { IsoDate } from '../../raster/calendar.js';
 import { firstAndCount, groupBy } from '../../util/collections.js';
 import type { Notes } from '../options.js';
-import { coloursFor, type Cast, type Member } from './roles.js';
+import { bandsFor, type BandAssignment, type AssignedBand } from './roles.js';
 
 /** The bands that make one scene. */
 export interface Pairing {
   date: IsoDate;
   part: string;
   /** The index, or the reflectances that give it. */
-  values: Member[];
-  quality?: Member;
+  values: AssignedBand[];
+  quality?: AssignedBand;
 }
 
-const pixelOf = ({ image }: Member): number => Number(Math.abs(image.grid.step[0]).toPrecision(3));
+const pixelOf = ({ image }: AssignedBand): number => Number(Math.abs(image.grid.step[0]).toPrecision(3));
 const textOrder = (a = '', b = ''): number => (a < b ? -1 : a > b ? 1 : 0);
 
 /** The newest production first, then the preferred layer, the finest pixels, and what needs no GDAL. */
-const byMerit = (a: Member, b: Member): number =>
+const byMerit = (a: AssignedBand, b: AssignedBand): number =>
   textOrder(b.stamp, a.stamp) ||
   a.rank - b.rank ||
   pixelOf(a) - pixelOf(b) ||
   Number(!!a.image.gdal) - Number(!!b.image.gdal) ||
   a.label.length - b.label.length;
 
-function isCopy(a: Member, b: Member): boolean {
-  const nameOf = ({ image }: Member): string => basename(image.label).replace(/ ?\(\d+\)|[- ]+copy( \d+)?/gi, '');
+function isCopy(a: AssignedBand, b: AssignedBand): boolean {
+  const nameOf = ({ image }: AssignedBand): string => basename(image.label).replace(/ ?\(\d+\)|[- ]+copy( \d+)?/gi, '');
   return nameOf(a) === nameOf(b) && statSync(a.image.path).size === statSync(b.image.path).size;
 }
 
 /** The best of the bands that claim one role in one scene. Rivals that nothing tells apart are noted in `ties`. */
-function best(rivals: Member[], ties: [Member, Member][]): Member | undefined {
+function best(rivals: AssignedBand[], ties: [AssignedBand, AssignedBand][]): AssignedBand | undefined {
   const [first, second] = rivals.toSorted(byMerit);
   if (second && !first.stamp && first.rank === second.rank && pixelOf(first) === pixelOf(second)) {
     if (!isCopy(first, second) && second.image.gdal?.drivers[0] !== 'VRT') ties.push([first, second]);
@@ -44,7 +44,7 @@ function best(rivals: Member[], ties: [Member, Member][]): Member | undefined {
  * What tells apart the scenes of one date. A clue counts only if it is not left to some layers alone:
  * an index that the user made may lack the time that its mask's name has.
  */
-function partsOf(members: Member[], { profile }: Cast): string[] {
+function partsOf(members: AssignedBand[], { profile }: BandAssignment): string[] {
   const everyHas = (clue: 'platform' | 'tile' | 'time'): boolean => members.every((member) => member[clue]);
   const clues = profile.composites ? (['platform'] as const) : (['platform', 'tile', 'time'] as const);
   const telling = clues.filter(everyHas);
@@ -59,13 +59,13 @@ function partsOf(members: Member[], { profile }: Cast): string[] {
 }
 
 /** Put the bands of each date and part together, in date order. */
-export function pair(cast: Cast, notes: Notes): Pairing[] {
-  const { profile, index } = cast;
+export function pair(assignment: BandAssignment, notes: Notes): Pairing[] {
+  const { profile, index } = assignment;
   const pairings: Pairing[] = [];
-  const ties: [Member, Member][] = [];
-  const orphans: Member[] = [];
-  for (const [date, ofDate] of groupBy(cast.members, (member) => member.date!)) {
-    const parts = partsOf(ofDate, cast);
+  const ties: [AssignedBand, AssignedBand][] = [];
+  const orphans: AssignedBand[] = [];
+  for (const [date, ofDate] of groupBy(assignment.members, (member) => member.date!)) {
+    const parts = partsOf(ofDate, assignment);
     for (const [part, places] of groupBy(parts.keys(), (at) => parts[at])) {
       const members = places.map((at) => ofDate[at]);
       const pick = (role: string) =>
@@ -74,10 +74,10 @@ export function pair(cast: Cast, notes: Notes): Pairing[] {
           ties,
         );
       const ready = pick(index);
-      const colours = ready ? [] : coloursFor(index).map(pick);
+      const colours = ready ? [] : bandsFor(index).map(pick);
       const values = ready ? [ready] : colours.filter((colour) => !!colour);
       if (values.length < colours.length && values.length > 0) {
-        const lacking = coloursFor(index)[colours.indexOf(undefined)].replace('nir', 'near-infrared');
+        const lacking = bandsFor(index)[colours.indexOf(undefined)].replace('nir', 'near-infrared');
         const cause = `${values[0].label} has no ${lacking} band with it, which ${index.toUpperCase()} needs.`;
         throw new VerdureError('INPUT', `${cause} Add that band, or take this one out.`);
       }

@@ -1,8 +1,8 @@
 import { basename, dirname, resolve, sep } from 'node:path';
-import type { Candidate } from './candidates.js';
 import { dateInName } from '../names/dates.js';
 import { periodsInNames } from '../names/periods.js';
 import type { Notes } from '../options.js';
+import type { Candidate } from './candidates.js';
 
 /** A day in the name of a folder that holds the whole series is that of the download. */
 const isOfFolder = ({ image }: Candidate): boolean =>

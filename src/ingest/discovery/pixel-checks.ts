@@ -1,11 +1,12 @@
 import { VerdureError } from '../../errors.js';
 import type { Grid } from '../../raster/grid.js';
-import type { Layer, Scene } from '../delivery.js';
 import { spread } from '../../util/collections.js';
+import type { Scene } from '../../window/delivery.js';
+import type { Layer } from '../../window/scene-source.js';
 import type { Notes } from '../options.js';
 import { LIKELY_FILLS } from '../products/profiles.js';
 import { readLayers } from '../read/layers.js';
-import { sampleOf } from './sample.js';
+import { readSample } from './sample.js';
 
 /** Where names leave a doubt, a look at the pixels can prove a reading wrong. It never changes the reading. */
 
@@ -24,14 +25,18 @@ async function middleOf(layers: Layer[], grid: Grid) {
 }
 
 /** Quality codes of some scenes, without 0 and the fills. */
-export function codesOf(layers: Layer[], grid: Grid): Promise<number[]> {
-  return sampleOf(spread(layers, SCENES_SEEN), grid, (code) => code > 0 && code < 65535 && (code < 252 || code > 255));
+export function readCodes(layers: Layer[], grid: Grid): Promise<number[]> {
+  return readSample(
+    spread(layers, SCENES_SEEN),
+    grid,
+    (code) => code > 0 && code < 65535 && (code < 252 || code > 255),
+  );
 }
 
 /** VIIRS's layers have the same names as MODIS's, but its reliability has twelve ranks. */
 export async function checkReliability(scenes: Scene[], grid: Grid): Promise<void> {
   const layers = scenes.flatMap((scene) => layerIn(scene, 'reliability') ?? []);
-  const codes = layers.length > 0 ? await codesOf(layers, grid) : [];
+  const codes = layers.length > 0 ? await readCodes(layers, grid) : [];
   const strange = codes.filter((code) => code > 4);
   if (strange.length <= codes.length / 100) return;
   const cause = `${layers[0].label} holds codes such as ${strange[0]}, but MODIS reliability runs from 0 to 3.`;

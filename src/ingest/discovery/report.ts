@@ -2,13 +2,13 @@ import { describeGrid } from '../../raster/align.js';
 import { datesBetween } from '../../raster/calendar.js';
 import { crsName } from '../../raster/crs.js';
 import type { Grid } from '../../raster/grid.js';
-import { projectionOf } from '../../raster/projection.js';
-import type { Delivery } from '../delivery.js';
+import { loadProjection } from '../../raster/projection.js';
+import type { Delivery } from '../../window/delivery.js';
 import type { Discovery } from './discover.js';
 
 /** West, south, east and north of the grid's corners and edges, in degrees. */
 export async function extentOf(grid: Grid): Promise<number[] | undefined> {
-  const projection = await projectionOf(grid);
+  const projection = await loadProjection(grid);
   const shares = [0, 0.25, 0.5, 0.75, 1];
   const points = shares
     .flatMap((across) => shares.map((down) => projection?.toLonLat(across * grid.width, down * grid.height) ?? [NaN]))

@@ -1,27 +1,28 @@
 import { VerdureError } from '../../errors.js';
-import type { Candidate } from './candidates.js';
 import { firstAndCount } from '../../util/collections.js';
+import type { SpectralBand, Index, Role } from '../../window/scene-source.js';
 import { isBandNumber } from '../names/layers.js';
 import type { DiscoverOptions, Notes } from '../options.js';
-import { profileOf, profileWith, type Colour, type Index, type Profile, type Role } from '../products/profiles.js';
+import { profileOf, profileWith, type Profile } from '../products/profiles.js';
+import type { Candidate } from './candidates.js';
 
 /** A candidate whose use is settled. Of two with one role in one scene, the lower `rank` is preferred. */
-export interface Member extends Candidate {
+export interface AssignedBand extends Candidate {
   role: Role;
   rank: number;
 }
 
-export interface Cast {
+export interface BandAssignment {
   profile: Profile;
   /** Whether a name or the user gave the product, rather than the kind of its layers. */
   certain: boolean;
   index: Index;
-  members: Member[];
+  members: AssignedBand[];
 }
 
-export const coloursFor = (index: Index): Colour[] => (index === 'evi' ? ['red', 'nir', 'blue'] : ['red', 'nir']);
+export const bandsFor = (index: Index): SpectralBand[] => (index === 'evi' ? ['red', 'nir', 'blue'] : ['red', 'nir']);
 
-function productOf(tile: string, candidates: Candidate[]): Pick<Cast, 'profile' | 'certain'> {
+function productOf(tile: string, candidates: Candidate[]): Pick<BandAssignment, 'profile' | 'certain'> {
   const first = candidates.find(({ product }) => product);
   const other = candidates.find(({ product }) => product && product !== first?.product);
   if (first && other) {
@@ -46,7 +47,7 @@ function bandRole(candidate: Candidate, { id, reflectance }: Profile): [Role, nu
     throw new VerdureError('INPUT', `${cause} Give --product ${choices}.`);
   }
   const [colour, names] = Object.entries(bands).find(([, all]) => all.includes(candidate.layer!)) ?? [];
-  return names && [colour as Colour, names.indexOf(candidate.layer!)];
+  return names && [colour as SpectralBand, names.indexOf(candidate.layer!)];
 }
 
 /** Numbered bands of an unknown satellite cannot be told to be red or near-infrared. */
@@ -59,7 +60,12 @@ function checkNumbered(candidates: Candidate[]): void {
 }
 
 /** Settle a tile's product and index, and what each candidate is read for. Those of no use are left out. */
-export function castOf(tile: string, candidates: Candidate[], options: DiscoverOptions, notes: Notes): Cast {
+export function assignRoles(
+  tile: string,
+  candidates: Candidate[],
+  options: DiscoverOptions,
+  notes: Notes,
+): BandAssignment {
   const { profile, certain } = productOf(tile, candidates);
   const has = (layer: string): boolean => candidates.some((candidate) => candidate.layer === layer);
   const index = options.index ?? (has('evi') && !has('ndvi') ? 'evi' : 'ndvi');
@@ -81,10 +87,10 @@ export function castOf(tile: string, candidates: Candidate[], options: DiscoverO
     }
     if (!hasColours) return undefined;
     const found = isBandNumber(candidate.layer) ? bandRole(candidate, profile) : ([layer, 0] as [Role, number]);
-    return found && (coloursFor(index) as Role[]).includes(found[0]) ? found : undefined;
+    return found && (bandsFor(index) as Role[]).includes(found[0]) ? found : undefined;
   };
 
-  const members: Member[] = [];
+  const members: AssignedBand[] = [];
   const doubtful = new Set<string>();
   for (const candidate of candidates) {
     const found = roleOf(candidate);

@@ -1,6 +1,6 @@
 import { blocksOf } from '../../raster/blocks.js';
 import type { Grid } from '../../raster/grid.js';
-import type { Layer } from '../delivery.js';
+import type { Layer } from '../../window/scene-source.js';
 import { readLayers } from '../read/layers.js';
 import { fillTest } from '../read/values.js';
 
@@ -8,13 +8,13 @@ const ENOUGH = 2000;
 const ROWS = 128;
 const CELLS_AT_ONCE = 2 ** 21;
 /** A sparse file can claim any size, so the search for values must end somewhere. */
-const MOST_CELLS = 2 ** 28;
+const MAX_CELLS = 2 ** 28;
 
 /**
  * Stored numbers from all over some bands of a file, without fills, for telling how they are to be read.
  * It goes on through empty rows and bands until it has enough that are `telling`, or has seen all there is.
  */
-export async function sampleOf(layers: Layer[], grid: Grid, telling = (stored: number) => stored !== 0) {
+export async function readSample(layers: Layer[], grid: Grid, telling = (stored: number) => stored !== 0) {
   const strips = blocksOf(grid, { width: grid.width, height: ROWS });
   const middle = Math.floor(strips.length / 2);
   const batch = Math.max(1, Math.min(16, Math.floor(CELLS_AT_ONCE / (grid.width * ROWS))));
@@ -31,7 +31,7 @@ export async function sampleOf(layers: Layer[], grid: Grid, telling = (stored: n
         for (let at = 0; at < kept.length; at += stride) found.push(kept[at]);
         cells += samples.length;
       }
-      if (found.length >= ENOUGH || cells > MOST_CELLS) return found;
+      if (found.length >= ENOUGH || cells > MAX_CELLS) return found;
     }
   }
   return found;

@@ -2,18 +2,19 @@ import { VerdureError } from '../../errors.js';
 import { SCALE } from '../../raster/cube.js';
 import { finiteNumber } from '../../raster/geotiff/metadata.js';
 import type { Grid } from '../../raster/grid.js';
-import { sidecarText } from '../formats/sidecars.js';
-import type { Layer } from '../delivery.js';
 import { groupBy, spread } from '../../util/collections.js';
+import type { Layer } from '../../window/scene-source.js';
+import type { Scaling } from '../../window/scene-source.js';
+import { sidecarText } from '../formats/sidecars.js';
 import { productNamed } from '../names/products.js';
 import type { DiscoverOptions, Notes } from '../options.js';
-import type { Profile, Scaling } from '../products/profiles.js';
-import type { Cast, Member } from './roles.js';
-import { sampleOf } from './sample.js';
+import type { Profile } from '../products/profiles.js';
+import type { BandAssignment, AssignedBand } from './roles.js';
+import { readSample } from './sample.js';
 
 /** A band of values, and the layer that is being made of it. */
-export interface Use {
-  member: Member;
+export interface ScaledBand {
+  member: AssignedBand;
   layer: Layer;
 }
 
@@ -22,11 +23,11 @@ const TIMES_10000: Scaling = { scale: 1 / SCALE, offset: 0 };
 /** Fewer values than this decide nothing. */
 const QUORUM = 100;
 
-const isIndex = ({ role }: Member): boolean => role === 'ndvi' || role === 'evi';
-const layersOf = (uses: Use[]): Layer[] => uses.map(({ layer }) => layer);
+const isIndex = ({ role }: AssignedBand): boolean => role === 'ndvi' || role === 'evi';
+const layersOf = (uses: ScaledBand[]): Layer[] => uses.map(({ layer }) => layer);
 
 /** MODIS's scale tag is a divisor, and everyone else's a factor. No index or reflectance is stored shrunk. */
-function tagged({ image, band }: Member): Scaling | undefined {
+function tagged({ image, band }: AssignedBand): Scaling | undefined {
   const { scale, offset, items } = image.bands[band - 1];
   const item = (name: string) => finiteNumber(items.get(name) ?? image.items.get(name));
   const [factor, shift] = scale && scale !== 1 ? [scale, offset] : [item('scale_factor'), item('add_offset')];
@@ -37,7 +38,7 @@ function tagged({ image, band }: Member): Scaling | undefined {
 }
 
 /** How whole numbers are to be read. A user's word on the product outranks the tags. */
-function ofIntegers(member: Member, { reflectance }: Profile, forced?: Scaling): Scaling {
+function ofIntegers(member: AssignedBand, { reflectance }: Profile, forced?: Scaling): Scaling {
   if (isIndex(member) || !reflectance) return tagged(member) ?? TIMES_10000;
   const own = tagged(member);
   const usual = member.scaling ?? { scale: reflectance.scale, offset: reflectance.offset };
@@ -62,7 +63,7 @@ function bySize(sample: number[], quorum: number): Scaling | 'as integers' | und
  * Floats may be scaled or not, whatever their tags say. The ways differ ten thousand times over, under cloud too, so
  * each file tells for itself. One with few values follows the rest.
  */
-async function scaleFloats(uses: Use[], profile: Profile, grid: Grid): Promise<void> {
+async function scaleFloats(uses: ScaledBand[], profile: Profile, grid: Grid): Promise<void> {
   const files = [...groupBy(uses, ({ member }) => member.image).values()];
   let last = 0;
   // A run of one number counts once, since it may be a fill that no tag names. 0 and 1 occur on every scale.
@@ -74,7 +75,7 @@ async function scaleFloats(uses: Use[], profile: Profile, grid: Grid): Promise<v
   const samples: number[][] = [];
   for (const file of files) {
     last = 0;
-    samples.push(spread(await sampleOf(layersOf(file), grid, telling), 2 * QUORUM));
+    samples.push(spread(await readSample(layersOf(file), grid, telling), 2 * QUORUM));
   }
   const usual = bySize(samples.flat(), 1) ?? AS_STORED;
   files.forEach((file, at) => {
@@ -84,10 +85,10 @@ async function scaleFloats(uses: Use[], profile: Profile, grid: Grid): Promise<v
 }
 
 /** An index of unknown origin, with no tag, is taken as times 10000 only if its values could be that. */
-async function checkUntagged(uses: Use[], grid: Grid, notes: Notes): Promise<void> {
+async function checkUntagged(uses: ScaledBand[], grid: Grid, notes: Notes): Promise<void> {
   if (uses.length === 0) return;
   const { label, image } = uses[0].member;
-  const sample = image.samples === 'byte' ? [] : await sampleOf(layersOf(spread(uses, 16)), grid);
+  const sample = image.samples === 'byte' ? [] : await readSample(layersOf(spread(uses, 16)), grid);
   const top = sample.reduce((most, stored) => Math.max(most, stored), 0);
   if (image.samples === 'byte' || (sample.length >= QUORUM && top > 0 && top <= 255)) {
     const cause = `${label} holds ${top ? `numbers up to ${Math.ceil(top)}` : 'bytes'}, and nothing says how they are scaled.`;
@@ -105,7 +106,7 @@ async function checkUntagged(uses: Use[], grid: Grid, notes: Notes): Promise<voi
 }
 
 /** A scale cancels in NDVI, but the offsets of Landsat and Sentinel-2 do not. */
-function noteUnknownOffset(uses: Use[], notes: Notes): void {
+function noteUnknownOffset(uses: ScaledBand[], notes: Notes): void {
   const bare = uses.find(({ member, layer }) => member.role === 'red' && layer.scale !== 1 && !tagged(member));
   if (!bare) return;
   const cause = `${bare.member.label} names no satellite, so it is read with no offset.`;
@@ -113,7 +114,7 @@ function noteUnknownOffset(uses: Use[], notes: Notes): void {
 }
 
 /** Level 1 needs the scene's MTL file: Landsat 4 to 7 for each band's gain, and EVI for the height of the sun. */
-async function scaleLevelOne({ member, layer }: Use, options: DiscoverOptions): Promise<void> {
+async function scaleLevelOne({ member, layer }: ScaledBand, options: DiscoverOptions): Promise<void> {
   const stem = member.image.label.replace(/_B\d+\.\w+$/i, '_MTL');
   const text = await sidecarText(member.image, [`${stem}.txt`, `${stem}.json`, `${stem}.xml`], options);
   const band = member.layer!.slice(1);
@@ -130,8 +131,8 @@ async function scaleLevelOne({ member, layer }: Use, options: DiscoverOptions): 
 
 /** Set the scale and offset of each layer of values. */
 export async function settleScaling(
-  uses: Use[],
-  { profile, index }: Cast,
+  uses: ScaledBand[],
+  { profile, index }: BandAssignment,
   grid: Grid,
   options: DiscoverOptions,
   notes: Notes,
@@ -146,7 +147,7 @@ export async function settleScaling(
       const needsGains = !isIndex(use.member) && (use.member.sensor === 'tm' || index === 'evi');
       if (needsGains && use.layer.scale !== 1) await scaleLevelOne(use, options);
     }
-    const unknown = ({ member, layer }: Use): boolean =>
+    const unknown = ({ member, layer }: ScaledBand): boolean =>
       isIndex(member) &&
       layer.scale === TIMES_10000.scale &&
       !tagged(member) &&

@@ -1,19 +1,20 @@
 import type { Grid } from '../../raster/grid.js';
-import type { Layer, Scene } from '../delivery.js';
-import { codesOf } from './pixel-checks.js';
+import type { Scene } from '../../window/delivery.js';
+import type { Layer } from '../../window/scene-source.js';
 import type { DiscoverOptions, Notes } from '../options.js';
 import type { Pairing } from './pairing.js';
-import type { Cast, Member } from './roles.js';
+import { readCodes } from './pixel-checks.js';
+import type { BandAssignment, AssignedBand } from './roles.js';
 import { settleScaling } from './scaling.js';
 
-function layerOf({ role, image, band }: Member, others: (number | undefined)[]): Layer {
+function layerOf({ role, image, band }: AssignedBand, others: (number | undefined)[]): Layer {
   const { path, label, grid, gdal } = image;
   const nodata = [...new Set([image.bands[band - 1].nodata, ...others])].filter((value) => value !== undefined);
   return { role, path, label, band, grid, nodata, scale: 1, offset: 0, gdal };
 }
 
 /** Products in bytes keep codes for cloud and sea just above their valid range, where they would pass for an index. */
-function codesAbove({ image, band }: Member): number[] {
+function codesAbove({ image, band }: AssignedBand): number[] {
   const range =
     image.samples === 'byte' && (image.bands[band - 1].items.get('valid_range') ?? image.items.get('valid_range'));
   const top = Number((range || '').match(/\d+/g)?.[1] ?? 255);
@@ -21,20 +22,22 @@ function codesAbove({ image, band }: Member): number[] {
 }
 
 /** A quality layer's 0 is its best code, even where a program has tagged it as "no data". */
-function qualityLayer(member: Member): Layer {
+function qualityLayer(member: AssignedBand): Layer {
   const layer = layerOf(member, []);
   return { ...layer, nodata: layer.nodata.filter((value) => value !== 0) };
 }
 
 /** A mask that is stored apart from the bands is left to GDAL. */
-async function maskLayers({ image }: Member, options: DiscoverOptions): Promise<Layer[]> {
+async function maskLayers({ image }: AssignedBand, options: DiscoverOptions): Promise<Layer[]> {
   const { mask, path, label, grid } = image;
   if (!mask) return [];
   const layer: Layer = { role: 'mask', path, label, band: 1, grid, nodata: [], scale: 1, offset: 0 };
   if (mask !== 'stored') return [{ ...layer, band: mask, gdal: image.gdal }];
-  const { scratchOf, stage } = await import('../formats/stage.js');
+  const { scratchFolder, stage } = await import('../formats/stage.js');
   const dataset = image.gdal?.dataset ?? (await stage(image, 'GTiff', options)).path;
-  return [{ ...layer, gdal: { drivers: ['GTiff'], scratch: scratchOf(options), ...image.gdal, dataset, mask: true } }];
+  return [
+    { ...layer, gdal: { drivers: ['GTiff'], scratch: scratchFolder(options), ...image.gdal, dataset, mask: true } },
+  ];
 }
 
 /** A MODIS or VIIRS layer called just "QA" is reliability or VI Quality. Only the second has large codes. */
@@ -42,19 +45,25 @@ async function settleQuality(pairings: Pairing[], grid: Grid): Promise<void> {
   const unsure = pairings.flatMap(({ quality }) =>
     quality?.layer === 'qa' && quality.role === 'vi-quality' ? quality : [],
   );
-  if (unsure.length === 0 || (await codesOf(unsure.map(qualityLayer), grid)).some((code) => code > 255)) return;
+  if (unsure.length === 0 || (await readCodes(unsure.map(qualityLayer), grid)).some((code) => code > 255)) return;
   for (const member of unsure) member.role = 'reliability';
 }
 
 /** Say for each pairing how its bands are to be read. */
-export async function scenesOf(pairings: Pairing[], cast: Cast, grid: Grid, options: DiscoverOptions, notes: Notes) {
-  const { id: product, reflectance } = cast.profile;
+export async function buildScenes(
+  pairings: Pairing[],
+  assignment: BandAssignment,
+  grid: Grid,
+  options: DiscoverOptions,
+  notes: Notes,
+) {
+  const { id: product, reflectance } = assignment.profile;
   const uses = pairings.map(({ values }) => {
     const fills = [options.nodata, values.length > 1 ? reflectance?.fill : undefined];
     return values.map((member) => ({ member, layer: layerOf(member, [...fills, ...codesAbove(member)]) }));
   });
   await settleQuality(pairings, grid);
-  await settleScaling(uses.flat(), cast, grid, options, notes);
+  await settleScaling(uses.flat(), assignment, grid, options, notes);
   const someChecked = pairings.some(({ quality }) => quality);
   const scenes: Scene[] = [];
   for (const [at, { date, part, values, quality }] of pairings.entries()) {

@@ -1,13 +1,13 @@
 import { basename, resolve } from 'node:path';
 import { BAND_NAMES, EXPORT_ITEM } from '../../raster/bands.js';
-import { candidatesOf, type Candidate } from './candidates.js';
-import type { Image } from '../formats/image.js';
 import { firstAndCount } from '../../util/collections.js';
+import type { Image } from '../formats/image.js';
 import { dateInName } from '../names/dates.js';
 import { isSummaryName } from '../names/layers.js';
 import { productNamed } from '../names/products.js';
 import type { DiscoverOptions, Notes } from '../options.js';
 import { profileWith } from '../products/profiles.js';
+import { findCandidates, type Candidate } from './candidates.js';
 
 /** A VRT beside its own sources would give each scene twice. One that only stacks dated files adds nothing to them. */
 function withoutDoubles(images: Image[]): Image[] {
@@ -83,8 +83,8 @@ function asTold(candidates: Candidate[], { product }: DiscoverOptions): Candidat
 }
 
 /** The bands of these images that may belong to a scene. */
-export function sift(images: Image[], options: DiscoverOptions, notes: Notes): Candidate[] {
-  const bands = withoutDoubles(withoutResults(images, notes)).flatMap(candidatesOf);
+export function selectBands(images: Image[], options: DiscoverOptions, notes: Notes): Candidate[] {
+  const bands = withoutDoubles(withoutResults(images, notes)).flatMap(findCandidates);
   noteCloudMasks(bands, notes);
   const useful = bands.filter(({ layer }) => layer !== 'other');
   return asTold(withoutSummaries(useful, notes), options);

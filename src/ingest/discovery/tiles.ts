@@ -1,14 +1,14 @@
 import { VerdureError } from '../../errors.js';
 import { sameGrid, sameGround } from '../../raster/align.js';
 import { isTileId } from '../../store/keys.js';
-import type { Candidate } from './candidates.js';
 import { clusters, groupBy } from '../../util/collections.js';
 import type { DiscoverOptions, Notes } from '../options.js';
+import type { Candidate } from './candidates.js';
 
 /** The id of a tile that no name tells. It must not depend on which files are there, since folders grow. */
 const UNNAMED = 'area';
 /** More grids than this are a fault of the files, not a set of sites. */
-const MOST_SITES = 500;
+const MAX_SITES = 500;
 
 type Tiles = [id: string, candidates: Candidate[]][];
 
@@ -44,7 +44,7 @@ function bySite([id, candidates]: Tiles[number]): Tiles {
   const whole: Tiles = [[id, candidates]];
   const images = [...groupBy(candidates, ({ image }) => image).values()];
   const grids = new Set(images.map(([{ image }]) => image.grid.origin.join()));
-  if (grids.size > MOST_SITES || candidates.some(({ piece }) => piece)) return whole;
+  if (grids.size > MAX_SITES || candidates.some(({ piece }) => piece)) return whole;
   const sites = clusters(images, ([a], [b]) => sameGround(a.image.grid, b.image.grid));
   if (sites.length === 1) return whole;
   const shared = sites.map((site) =>
@@ -63,7 +63,7 @@ function bySite([id, candidates]: Tiles[number]): Tiles {
 }
 
 /** The candidates of each tile, by tile id. */
-export function tilesOf(candidates: Candidate[], { tile }: DiscoverOptions, notes: Notes): Tiles {
+export function groupIntoTiles(candidates: Candidate[], { tile }: DiscoverOptions, notes: Notes): Tiles {
   const found = byName(candidates).flatMap(byProduct).flatMap(bySite);
   if (tile === undefined) return found.sort(([a], [b]) => (a < b ? -1 : 1));
   if (!isTileId(tile)) {

@@ -1,7 +1,7 @@
 import { create } from '@bufbuild/protobuf';
 import { CompositeEventSchema, type CompositeEvent } from '../../generated/verdure/v1/events_pb.js';
-import type { Delivery, Scene } from '../delivery.js';
 import { groupBy } from '../../util/collections.js';
+import type { Delivery, Scene } from '../../window/delivery.js';
 import type { InputOptions } from '../options.js';
 
 /**

@@ -7,8 +7,8 @@ import type { DiscoverOptions } from '../options.js';
 import { DATE_ORDERS } from '../text/dates.js';
 import { decode } from './encoding.js';
 
-export const MOST_EVENT_BYTES = 256 * 1024;
-const MOST_FILES = 256;
+export const MAX_EVENT_BYTES = 256 * 1024;
+const MAX_FILES = 256;
 
 function refuse(message: string): never {
   throw new VerdureError('INPUT', message);
@@ -21,8 +21,8 @@ export function checkEvent(event: CompositeEvent): CompositeEvent {
   keysOf(tile);
   if (date && !isIsoDate(date))
     refuse(`The event's date ${JSON.stringify(date.slice(0, 40))} is no day. Write YYYY-MM-DD.`);
-  if (files.length === 0 || files.length > MOST_FILES) {
-    refuse(`The event names ${files.length} files. List from 1 to ${MOST_FILES} in "files".`);
+  if (files.length === 0 || files.length > MAX_FILES) {
+    refuse(`The event names ${files.length} files. List from 1 to ${MAX_FILES} in "files".`);
   }
   if (!/^[ -~]{0,64}$/.test(stamp)) refuse("The event's stamp must be up to 64 ASCII characters.");
   if (!['', 'ndvi', 'evi'].includes(index)) refuse('The event\'s index must be "ndvi" or "evi".');
@@ -38,8 +38,8 @@ export function checkEvent(event: CompositeEvent): CompositeEvent {
 
 /** The event in a message's value. Throws `INPUT`. */
 export function parseEvent(bytes: Uint8Array): CompositeEvent {
-  if (bytes.length > MOST_EVENT_BYTES) {
-    refuse(`The event has ${bytes.length} bytes, and the limit is ${MOST_EVENT_BYTES}. Send references, not pixels.`);
+  if (bytes.length > MAX_EVENT_BYTES) {
+    refuse(`The event has ${bytes.length} bytes, and the limit is ${MAX_EVENT_BYTES}. Send references, not pixels.`);
   }
   let event: CompositeEvent;
   try {

@@ -1,16 +1,16 @@
 import { stat } from 'node:fs/promises';
 import { codeOf, VerdureError } from '../../errors.js';
-import { causeOf } from '../../util/files.js';
 import type { CompositeEvent } from '../../generated/verdure/v1/events_pb.js';
+import { causeOf } from '../../util/files.js';
 import { withScratch } from '../../util/scratch.js';
-import type { Delivery } from '../delivery.js';
+import type { Delivery } from '../../window/delivery.js';
 import { discover, type DiscoverOptions, type Discovery } from '../discovery/discover.js';
-import { optionsOf } from './composite-event.js';
 import { Downloader } from '../remote/download.js';
 import type { Roots } from '../remote/roots.js';
+import { optionsOf } from './composite-event.js';
 
 /** What an event may have the service read. */
-export interface Confines {
+export interface InputLimits {
   roots: Roots;
   /** Of all the remote files of one event. */
   downloadMegabytes: number;
@@ -18,24 +18,24 @@ export interface Confines {
   megapixels: number;
 }
 
-export type Use = (found: Discovery) => Promise<void>;
+export type DiscoveryHandler = (found: Discovery) => Promise<void>;
 
 const NEVER_PASSES = ['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG', 'EACCES'];
 
-export function withEventScenes(event: CompositeEvent, confines: Confines, use: Use): Promise<void> {
-  return withScenes(event.files, { ...optionsOf(event), dates: event.datesFile || undefined }, confines, use);
+export function withEventScenes(event: CompositeEvent, limits: InputLimits, use: DiscoveryHandler): Promise<void> {
+  return withScenes(event.files, { ...optionsOf(event), dates: event.datesFile || undefined }, limits, use);
 }
 
 /** Fetch the files that `references` name and find their scenes, which stay readable until `use` has ended. */
 export function withScenes(
   references: string[],
   options: DiscoverOptions,
-  confines: Confines,
-  use: Use,
+  limits: InputLimits,
+  use: DiscoveryHandler,
 ): Promise<void> {
-  const { roots } = confines;
+  const { roots } = limits;
   return withScratch(async (scratch) => {
-    const downloader = new Downloader(scratch, confines.downloadMegabytes * 2 ** 20);
+    const downloader = new Downloader(scratch, limits.downloadMegabytes * 2 ** 20);
     const fetchFile = (reference: string): Promise<string> => {
       const { kind, location } = roots.admit(reference);
       if (kind === 'path') return checkLocal(location, roots);
@@ -48,7 +48,7 @@ export function withScenes(
     await downloader.naming(async () => {
       const allowPath = (path: string): boolean => downloader.holds(path) || roots.allowsPath(path);
       const found = await discover(files, { ...options, dates, scratch, allowPath });
-      for (const tile of found.tiles) checkSize(tile, confines.megapixels);
+      for (const tile of found.tiles) checkSize(tile, limits.megapixels);
       await use(downloader.relabel(found));
     });
   });

@@ -1,14 +1,14 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, realpathSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
-import { concurrently } from '../../util/concurrently.js';
 import type { CompositeEvent } from '../../generated/verdure/v1/events_pb.js';
-import { withScratch } from '../../util/scratch.js';
 import type { Store } from '../../store/store.js';
+import { concurrently } from '../../util/concurrently.js';
+import { withScratch } from '../../util/scratch.js';
 import { isFile } from '../access.js';
 import { discover } from '../discovery/discover.js';
-import { optionsOf } from './composite-event.js';
 import { isInside } from '../remote/roots.js';
+import { optionsOf } from './composite-event.js';
 
 /** An event's files, and the headers, metadata and sources that reading them opens. */
 export async function withSidecars(event: CompositeEvent): Promise<CompositeEvent> {

@@ -1,6 +1,6 @@
 import { codeOf, VerdureError } from '../../errors.js';
 import type { Items } from '../../raster/geotiff/metadata.js';
-import type { GdalSource } from '../delivery.js';
+import type { GdalSource } from '../../window/scene-source.js';
 import { runGdal } from './gdal.js';
 
 const EAST = /^degrees?_?e(ast)?$/i;

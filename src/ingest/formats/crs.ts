@@ -9,17 +9,17 @@ import { runGdal } from './gdal.js';
 
 const TILE_METRES = 1111950.519667;
 const known = new Map<string, Crs>();
-const MOST_KNOWN = 256;
+const MAX_KNOWN = 256;
 
 /** The GeoTIFF keys of a coordinate system given as WKT or a PROJ string, which GDAL is asked to write once. */
-export async function crsOf(definition: string, scratch: string, label: string): Promise<Crs> {
+export async function resolveCrs(definition: string, scratch: string, label: string): Promise<Crs> {
   let crs = known.get(definition);
   if (crs) return crs;
   const path = join(scratch, `${randomUUID()}.tif`);
   const args = ['-of', 'GTiff', '-outsize', '1', '1', '-a_ullr', '0', '1', '1', '0', '-a_srs', definition, path];
   await runGdal('gdal_create', args, { drivers: [], scratch }, label);
   crs = await withTiff(path, label, (tiff) => gridOf(tiff).grid.crs);
-  if (known.size < MOST_KNOWN) known.set(definition, crs);
+  if (known.size < MAX_KNOWN) known.set(definition, crs);
   return crs;
 }
 

@@ -1,8 +1,8 @@
 import { readSync } from 'node:fs';
 import { extname } from 'node:path';
 import { VerdureError } from '../../errors.js';
-import { isSystemError, withFile } from '../../util/files.js';
 import { unreadable } from '../../raster/geotiff/faults.js';
+import { isSystemError, withFile } from '../../util/files.js';
 import { isFile } from '../access.js';
 import type { InputFile } from '../list.js';
 
@@ -25,13 +25,13 @@ export const whyUnread = (label: string): string | undefined => UNREAD.find(([fo
 export const hasRasterName = (label: string): boolean => RASTER.test(extname(label));
 
 /** The header that makes a file an ENVI image, if it has one. */
-export function enviHeaderOf(label: string): string | undefined {
+export function findEnviHeader(label: string): string | undefined {
   const extension = /\.[a-z]+$/i.exec(label)?.[0] ?? '';
   const stems = RAW.test(extension) ? [label, label.slice(0, label.length - extension.length)] : [];
   return stems.flatMap((stem) => [`${stem}.hdr`, `${stem}.HDR`]).find(isFile);
 }
 
-export function headOf({ path, label }: InputFile): string {
+export function readHead({ path, label }: InputFile): string {
   try {
     const head = Buffer.alloc(HEAD_BYTES);
     return head.toString(
@@ -55,13 +55,13 @@ function driverByContent(head: string, label: string): Driver | undefined {
 }
 
 /** A file's format, by its first bytes. Throws `INPUT` when its name promises a raster and it is none. */
-export function driverOf(file: InputFile): Driver | undefined {
+export function detectDriver(file: InputFile): Driver | undefined {
   const { label } = file;
   // MODIStsp writes meta files, which only list the images beside them.
-  if (enviHeaderOf(label)) return headOf(file).startsWith('ENVI META FILE') ? undefined : 'ENVI';
+  if (findEnviHeader(label)) return readHead(file).startsWith('ENVI META FILE') ? undefined : 'ENVI';
   // Another extension marks a sidecar, some of which are TIFFs. Downloaders also leave ".hdf.1", or none.
   if (!hasRasterName(label) && /\.[a-z]\w*~?$/i.test(label)) return undefined;
-  const head = headOf(file);
+  const head = readHead(file);
   const driver = driverByContent(head, label);
   if (driver || !hasRasterName(label)) return driver;
   const what = /<(!doctype )?html|access denied/i.test(head)

@@ -1,16 +1,17 @@
 import { VerdureError } from '../../errors.js';
 import { NO_CRS } from '../../raster/crs.js';
 import { finiteNumber, type BandMetadata, type Items } from '../../raster/geotiff/metadata.js';
-import type { GdalSource } from '../delivery.js';
+import type { GdalSource } from '../../window/scene-source.js';
 import type { InputFile } from '../list.js';
 import { layerInName, type LayerName } from '../names/layers.js';
 import type { DiscoverOptions } from '../options.js';
 import { isOnLonLat } from './axes.js';
+import { resolveCrs, granulePlacement } from './crs.js';
 import type { Driver } from './drivers.js';
 import { runGdal } from './gdal.js';
 import { placementOf, type Image } from './image.js';
-import { scratchOf, stage, type Staged } from './stage.js';
-import { crsOf, granulePlacement } from './crs.js';
+import { scratchFolder, stage } from './stage.js';
+import type { Staged } from './staged.js';
 
 type Domains = Record<string, Record<string, string> | undefined>;
 
@@ -33,7 +34,7 @@ interface Info {
   }[];
 }
 
-const MOST_SUBDATASETS = 1000;
+const MAX_SUBDATASETS = 1000;
 const COORDINATES = /^(lat|lon|latitude|longitude|x|y|crs)$|_(bnds|bounds)$/i;
 
 async function infoOf(source: GdalSource, label: string): Promise<Info> {
@@ -71,7 +72,7 @@ async function imageOf(file: InputFile, name: string, info: Info, gdal: GdalSour
   ) {
     definition = 'EPSG:4326';
   }
-  const crs = definition && placed === 'yes' ? await crsOf(definition, gdal.scratch, file.label) : NO_CRS;
+  const crs = definition && placed === 'yes' ? await resolveCrs(definition, gdal.scratch, file.label) : NO_CRS;
   const [{ type, mask }] = described;
   if (type.startsWith('C')) {
     throw new VerdureError('INPUT', `${file.label} holds ${type} numbers. Convert it with gdal_translate -ot Float32.`);
@@ -104,7 +105,7 @@ function needed<Part extends { name: string }>(parts: Part[], { index }: Discove
 /** The images in any file that GDAL must read. Their pixels are copied later, when they are wanted. */
 export async function openWithGdal(file: InputFile, driver: Driver, options: DiscoverOptions): Promise<Image[]> {
   const staged = await stage(file, driver, options);
-  const whole: GdalSource = { drivers: staged.drivers, dataset: staged.path, scratch: scratchOf(options) };
+  const whole: GdalSource = { drivers: staged.drivers, dataset: staged.path, scratch: scratchFolder(options) };
   const info = await infoOf(whole, file.label);
   if (info.bands?.length) return [await imageOf(file, '', info, whole, staged)];
   const parts = Object.entries(info.metadata?.SUBDATASETS ?? {})
@@ -119,8 +120,8 @@ export async function openWithGdal(file: InputFile, driver: Driver, options: Dis
       return { dataset, name: /^\d+$/.test(own) ? description.replace(/^\S+ | \(.*/g, '') : own.replaceAll('"', '') };
     });
   const wanted = needed(parts, options);
-  if (wanted.length > MOST_SUBDATASETS) {
-    throw new VerdureError('INPUT', `${file.label} has over ${MOST_SUBDATASETS} layers. Save them as one stack.`);
+  if (wanted.length > MAX_SUBDATASETS) {
+    throw new VerdureError('INPUT', `${file.label} has over ${MAX_SUBDATASETS} layers. Save them as one stack.`);
   }
   const images: Image[] = [];
   for (const { dataset, name } of wanted) {

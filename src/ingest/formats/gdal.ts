@@ -3,12 +3,12 @@ import { basename } from 'node:path';
 import { promisify } from 'node:util';
 import { codeOf, VerdureError } from '../../errors.js';
 import type { Region } from '../../raster/cube.js';
-import type { GdalSource } from '../delivery.js';
-import { madeOnce } from '../../util/scratch-cache.js';
+import { cachedScratchFile } from '../../util/scratch-cache.js';
+import type { GdalSource } from '../../window/scene-source.js';
 
 const INSTALL =
   'Install them (apt install gdal-bin, or conda install -c conda-forge libgdal), or use the Docker image.';
-const MOST_MINUTES = 30;
+const MAX_MINUTES = 30;
 
 /** GDAL writes no sidecars, runs no code from a file, and fetches nothing. */
 const CONFINED = {
@@ -24,7 +24,7 @@ let installed: Promise<string[]> | undefined;
 
 async function spawn(tool: string, args: string[], label: string, env: object, cwd?: string): Promise<string> {
   try {
-    const limits = { maxBuffer: 2 ** 27, timeout: MOST_MINUTES * 60_000 };
+    const limits = { maxBuffer: 2 ** 27, timeout: MAX_MINUTES * 60_000 };
     return (await promisify(execFile)(tool, args, { ...limits, cwd, env: { ...process.env, ...env } })).stdout;
   } catch (cause) {
     if (codeOf(cause) === 'ENOENT') {
@@ -77,5 +77,7 @@ function translate(source: GdalSource, label: string, part: Region, path: string
 
 /** The path of a GeoTIFF copy of `part` of an image, which is made on first use. */
 export function copyToTiff(source: GdalSource, label: string, part: Region): Promise<string> {
-  return madeOnce(source.scratch, [source.dataset, source.mask, part], (path) => translate(source, label, part, path));
+  return cachedScratchFile(source.scratch, [source.dataset, source.mask, part], (path) =>
+    translate(source, label, part, path),
+  );
 }

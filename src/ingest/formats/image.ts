@@ -1,6 +1,6 @@
 import type { Metadata } from '../../raster/geotiff/metadata.js';
 import type { Grid } from '../../raster/grid.js';
-import type { GdalSource } from '../delivery.js';
+import type { GdalSource } from '../../window/scene-source.js';
 import type { InputFile } from '../list.js';
 
 /** A GeoTIFF, or one subdataset of a container: everything but its pixels. */

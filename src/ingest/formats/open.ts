@@ -5,7 +5,7 @@ import type { InputFile } from '../list.js';
 import { dateInName } from '../names/dates.js';
 import { isBandNumber, layerInName } from '../names/layers.js';
 import type { DiscoverOptions } from '../options.js';
-import { driverOf, hasRasterName, whyUnread } from './drivers.js';
+import { detectDriver, hasRasterName, whyUnread } from './drivers.js';
 import type { Image } from './image.js';
 import { applySidecars } from './sidecars.js';
 import { openTiff } from './tiff.js';
@@ -14,7 +14,7 @@ export const NOT_A_RASTER = 'not a raster';
 export const NOT_NEEDED = 'a layer that is not needed, or a second copy';
 
 async function open(file: InputFile, options: DiscoverOptions): Promise<Image[] | string> {
-  const driver = driverOf(file);
+  const driver = detectDriver(file);
   if (!driver) return whyUnread(file.label) ?? NOT_A_RASTER;
   if (driver === 'GTiff') {
     try {

@@ -5,14 +5,14 @@ import type { DiscoverOptions } from '../options.js';
 import { readText } from '../text/read.js';
 import { placementOf, type Image } from './image.js';
 
-const MOST_BYTES = 2 ** 26;
+const MAX_BYTES = 2 ** 26;
 
 /** The text of the first of these sidecars that exists. It is noted among the image's companions. */
 export async function sidecarText(image: Image, labels: string[], options: DiscoverOptions) {
   const label = labels.find(isFile);
   if (!label) return undefined;
   image.companions.push(label);
-  return readText(await permitted(label, options), label, MOST_BYTES);
+  return readText(await permitted(label, options), label, MAX_BYTES);
 }
 
 function element(xml: string, name: string): string | undefined {
@@ -57,9 +57,9 @@ async function applyPlace(image: Image, xml: string, options: DiscoverOptions): 
   if (image.placed !== 'yes' || image.grid.crs.keys.length > 0) return;
   const wkt = (element(xml, 'SRS') ?? (await sidecarText(image, beside('prj'), options)))?.trim();
   if (!wkt || !/^[A-Z]+\[/.test(wkt)) return;
-  const [{ crsOf }, { scratchOf }] = await Promise.all([import('./crs.js'), import('./stage.js')]);
+  const [{ resolveCrs }, { scratchFolder }] = await Promise.all([import('./crs.js'), import('./stage.js')]);
   try {
-    image.grid.crs = await crsOf(wkt, scratchOf(options), image.label);
+    image.grid.crs = await resolveCrs(wkt, scratchFolder(options), image.label);
   } catch (error) {
     // Without GDAL the scenes can still be filled, and a note says that they have no coordinate system.
     if (codeOf(error) !== 'INPUT') throw error;

@@ -9,27 +9,17 @@ import { permitted } from '../access.js';
 import type { InputFile } from '../list.js';
 import type { DiscoverOptions } from '../options.js';
 import { readText } from '../text/read.js';
-import { enviHeaderOf, headOf, type Driver } from './drivers.js';
+import { findEnviHeader, readHead, type Driver } from './drivers.js';
 import { checkClassicNetcdf, checkEnvi, checkHdf4, checkHdf5 } from './integrity.js';
+import type { Staged } from './staged.js';
 import { rewriteVrt } from './vrt.js';
 
-/** A file as GDAL is shown it. */
-export interface Staged {
-  path: string;
-  /** Every driver that reading it takes. */
-  drivers: Driver[];
-  /** The other files that it is read with, as the user knows them. */
-  companions: string[];
-  /** Of a VRT, the name of each band's source. */
-  bandNames: string[];
-}
-
 const EXTENSIONS = { GTiff: 'tif', HDF4: 'hdf', HDF5: 'h5', netCDF: 'nc', JP2OpenJPEG: 'jp2', ENVI: 'dat', VRT: 'vrt' };
-const MOST_HEADER_BYTES = 2 ** 24;
+const MAX_HEADER_BYTES = 2 ** 24;
 let fallback: string | undefined;
 
 /** The caller's scratch folder. Without one, a temporary folder that a later run removes. */
-export const scratchOf = ({ scratch }: DiscoverOptions): string =>
+export const scratchFolder = ({ scratch }: DiscoverOptions): string =>
   scratch ? resolve(scratch) : (fallback ??= mkdtempSync(join(tmpdir(), OWNER)));
 
 /** Symbolic links need a privilege on Windows, and hard links one disk. */
@@ -50,21 +40,21 @@ function link(from: string, to: string): void {
  * GDAL opens whatever lies beside a file, and takes some file names for instructions.
  */
 export async function stage(file: InputFile, driver: Driver, options: DiscoverOptions, depth = 0): Promise<Staged> {
-  const folder = join(scratchOf(options), createHash('sha256').update(file.path).digest('hex').slice(0, 24));
+  const folder = join(scratchFolder(options), createHash('sha256').update(file.path).digest('hex').slice(0, 24));
   const path = join(folder, `image.${EXTENSIONS[driver]}`);
   const staged: Staged = { path, drivers: [driver], companions: [], bandNames: [] };
   const texts = new Map<string, string>();
-  const head = headOf(file);
+  const head = readHead(file);
 
   if (driver === 'VRT') {
-    const text = readText(file.path, file.label, MOST_HEADER_BYTES);
+    const text = readText(file.path, file.label, MAX_HEADER_BYTES);
     const stageSource = (source: InputFile, kind: Driver) => stage(source, kind, options, depth + 1);
     texts.set(path, await rewriteVrt(file, text, { staged, depth, options, stageSource }));
   } else if (head.split('\0')[0].includes('<VRTDataset')) {
     throw new VerdureError('INPUT', `${file.label} is both a VRT and another format. Write it again.`);
   } else if (driver === 'ENVI') {
-    const label = enviHeaderOf(file.label)!;
-    const header = readText(await permitted(label, options), label, MOST_HEADER_BYTES);
+    const label = findEnviHeader(file.label)!;
+    const header = readText(await permitted(label, options), label, MAX_HEADER_BYTES);
     if (!header.startsWith('ENVI')) {
       throw new VerdureError('INPUT', `${label} is not an ENVI header. Convert ${file.label} with gdal_translate.`);
     }

@@ -7,13 +7,13 @@ import type { InputFile } from '../list.js';
 import type { Image } from './image.js';
 
 const MASK_SUBFILE = 4;
-const MOST_SUBFILES = 32;
+const MAX_SUBFILES = 32;
 
 function maskOf(tags: Tags, bands: number): Image['mask'] {
   const isAlpha = [1, 2].includes(tags.numbers('ExtraSamples')?.at(-1) ?? 0);
   if (isAlpha) return bands;
   let next = tags.next();
-  for (let seen = 0; next && seen < MOST_SUBFILES; seen++, next = next.next()) {
+  for (let seen = 0; next && seen < MAX_SUBFILES; seen++, next = next.next()) {
     if (next.number('NewSubfileType') === MASK_SUBFILE) return 'stored';
   }
   return undefined;

@@ -4,8 +4,8 @@ import { unescapeXml } from '../../raster/geotiff/metadata.js';
 import { isFile, permitted } from '../access.js';
 import type { InputFile } from '../list.js';
 import type { DiscoverOptions } from '../options.js';
-import { driverOf, type Driver } from './drivers.js';
-import type { Staged } from './stage.js';
+import { detectDriver, type Driver } from './drivers.js';
+import type { Staged } from './staged.js';
 
 const names = (list: string): Set<string> => new Set(list.toLowerCase().split(/\s+/));
 
@@ -23,8 +23,8 @@ const ATTRIBUTES = names(`rasterXSize rasterYSize dataType band blockXSize block
 
 const MARKUP = /<(\/?)(\w+)((?:\s+\w+\s*=\s*(?:"[^"<>]*"|'[^'<>]*'))*)\s*(\/?)>([^<]*)/y;
 const SUBDATASET = /^((?:HDF4_EOS:EOS_GRID|HDF4_SDS:\w+|HDF5|NETCDF):)(?:"([^"]+)"|([^:"]+))(:[^<>&]*)$/i;
-const MOST_NESTING = 4;
-const MOST_SOURCES = 100_000;
+const MAX_NESTING = 4;
+const MAX_SOURCES = 100_000;
 
 interface Context {
   /** Gains the sources' drivers and names. */
@@ -45,12 +45,12 @@ async function stageNamed(vrt: InputFile, text: string, relative: boolean, conte
   const beside = join(dirname(vrt.path), name);
   const label = isAbsolute(name) || !(relative || isFile(beside)) ? name : beside;
   const source = { label, path: await permitted(label, context.options, `${label}, a source of ${vrt.label},`) };
-  const driver = isFile(source.path) ? driverOf(source) : undefined;
+  const driver = isFile(source.path) ? detectDriver(source) : undefined;
   if (!driver) throw refusal(vrt, `reads ${label}, whose format is not supported`);
-  if (context.depth >= MOST_NESTING) throw refusal(vrt, 'is nested too deeply, or reads itself');
+  if (context.depth >= MAX_NESTING) throw refusal(vrt, 'is nested too deeply, or reads itself');
   const { path, drivers, companions } = await context.stageSource(source, driver);
   context.staged.drivers = [...new Set([...context.staged.drivers, ...drivers])];
-  if (context.staged.companions.push(label, ...companions) > MOST_SOURCES) throw refusal(vrt, 'has too many sources');
+  if (context.staged.companions.push(label, ...companions) > MAX_SOURCES) throw refusal(vrt, 'has too many sources');
   const dataset = prefix ? `${prefix}"${path}"${suffix}` : path;
   return { dataset: dataset.replaceAll('&', '&amp;'), name: `${basename(name)} ${basename(suffix)}`.trim() };
 }

@@ -1,10 +1,10 @@
-import type { Colour, Index, QualityRole } from '../products/profiles.js';
+import type { SpectralBand, Index, QualityRole } from '../../window/scene-source.js';
 
 /**
  * What a name says a layer holds. `qa` is a quality layer of unstated kind, `bands` is sen2r's file of all
  * reflectances, `other` is of no use here, and a band number such as `B8A` waits for the sensor to be known.
  */
-export type LayerName = Index | Colour | QualityRole | 'qa' | 'bands' | 'other' | `B${string}`;
+export type LayerName = Index | SpectralBand | QualityRole | 'qa' | 'bands' | 'other' | `B${string}`;
 
 const words = (source: string): RegExp => new RegExp(` (?:${source}) `);
 

@@ -1,5 +1,6 @@
 import { VerdureError } from '../../errors.js';
-import { PROFILES, type Scaling, type Sensor } from '../products/profiles.js';
+import type { Scaling } from '../../window/scene-source.js';
+import { PROFILES, type Sensor } from '../products/profiles.js';
 
 /** What a name tells of the product, and of the scene within it. */
 export interface ProductClues {
@@ -66,13 +67,13 @@ function landsatByHand(name: string): ProductClues | undefined {
   return sensors.size === 1 ? { sensor: [...sensors][0] } : undefined;
 }
 
-const militaryTile = (name: string): string | undefined =>
+const mgrsTile = (name: string): string | undefined =>
   /(?<![a-z\d])(?:t|(?<=s2[a-d]_))([0-6]\d[c-x][a-z]{2})(?![a-z\d])/.exec(name)?.[1].toUpperCase().replace(/^/, 'T');
 
 function hls(name: string): ProductClues | undefined {
   const letter = /(?<![a-z])hls[._-]?(?:vi[._-])?([ls])30/.exec(name)?.[1];
   if (!letter) return undefined;
-  return { product: 'hls', sensor: letter === 'l' ? 'oli' : 'msi', platform: `${letter}30`, tile: militaryTile(name) };
+  return { product: 'hls', sensor: letter === 'l' ? 'oli' : 'msi', platform: `${letter}30`, tile: mgrsTile(name) };
 }
 
 /** Reflectances are 1000 higher from processing baseline 04.00, which the product's name gives as N0400. */
@@ -83,13 +84,13 @@ function sentinel(name: string): ProductClues | undefined {
   if (!/(?<![a-z\d])(s2[a-d](_|[12][ac]_)|sentinel[-_ ]?2[-_ ]l[12][ac])/.test(name)) return undefined;
   const [, baseline, made] = /_n(\d{4})_r\d{3}_t\w{5}_(\d{8}t\d{6})/.exec(name) ?? [];
   const scaling = baseline ? (baseline >= '0400' && baseline !== '9999' ? SHIFTED : PLAIN) : undefined;
-  return { product: 'sentinel-2', tile: militaryTile(name), scaling, stamp: baseline && `${baseline}.${made}` };
+  return { product: 'sentinel-2', tile: mgrsTile(name), scaling, stamp: baseline && `${baseline}.${made}` };
 }
 
 export function productInName(text: string): ProductClues {
   const name = text.toLowerCase();
   const granule = /(?<![a-z\d])(h[0-3]\dv[01]\d)(?!\d)(?:[._]\d{3}[._](\d{13}))?/.exec(name);
-  const tile = granule?.[1] ?? /(?<![a-z])aid\d{4}(?:_\d\d?[ns](?![a-z]))?/.exec(name)?.[0] ?? militaryTile(name);
+  const tile = granule?.[1] ?? /(?<![a-z])aid\d{4}(?:_\d\d?[ns](?![a-z]))?/.exec(name)?.[0] ?? mgrsTile(name);
   const clues = modis(name) ?? viirs(name) ?? hls(name) ?? landsat(name) ?? sentinel(name) ?? landsatByHand(name) ?? {};
   return { ...clues, tile: clues.tile ?? tile, stamp: clues.stamp ?? granule?.[2] };
 }

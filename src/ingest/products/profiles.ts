@@ -1,20 +1,8 @@
+import type { QualityRole, Scaling, SpectralBand } from '../../window/scene-source.js';
 import * as rules from './quality.js';
-
-export type Index = 'ndvi' | 'evi';
-export type Colour = 'red' | 'nir' | 'blue';
-export type QualityRole =
-  'reliability' | 'vi-quality' | 'modland' | 'qa-pixel' | 'pixel-qa' | 'bqa' | 'fmask' | 'scl' | 'qa60';
-/** What a layer is read for. A `mask` is a file's own transparency: 0 where there is no data. */
-export type Role = Index | Colour | QualityRole | 'mask';
 
 /** `tm` stands for Landsat 4 to 7, `oli` for 8 and 9, `msi` for Sentinel-2. */
 export type Sensor = 'terra' | 'aqua' | 'monthly' | 'tm' | 'oli' | 'msi';
-
-/** A stored number times `scale`, plus `offset`, is the index or the reflectance. */
-export interface Scaling {
-  scale: number;
-  offset: number;
-}
 
 export interface Profile {
   id: string;
@@ -28,7 +16,7 @@ export interface Profile {
   /** The quality layers understood, the preferred one first. */
   quality: Partial<Record<QualityRole, rules.QualityRule>>;
   /** For a product that gives reflectances: their usual scaling, and each sensor's band names, the preferred first. */
-  reflectance?: Scaling & { fill: number; bands: Partial<Record<Sensor, Record<Colour, string[]>>> };
+  reflectance?: Scaling & { fill: number; bands: Partial<Record<Sensor, Record<SpectralBand, string[]>>> };
 }
 
 /** Stored numbers that programs use for "no data", and that no product has as data. */

@@ -1,10 +1,10 @@
-import { isSystemError, readAt, withFile, writeAt } from '../../util/files.js';
 import type { Region } from '../../raster/cube.js';
 import { rowBytes, type Layout, type Samples } from '../../raster/geotiff/layout.js';
 import type { Tiff } from '../../raster/geotiff/open.js';
-import { readWindow } from '../../raster/geotiff/window.js';
+import { readRegion } from '../../raster/geotiff/region.js';
+import { isSystemError, readAt, withFile, writeAt } from '../../util/files.js';
+import { cachedScratchFile } from '../../util/scratch-cache.js';
 import { scratchError } from '../../util/scratch.js';
-import { madeOnce } from '../../util/scratch-cache.js';
 
 const PIECE_BYTES = 2 ** 24;
 
@@ -43,10 +43,10 @@ function inScratch(path: string, flags: string, use: (file: number) => void): vo
 export async function readUnstacked(tiff: Tiff, bands: number[], window: Region, scratch: string): Promise<Samples[]> {
   const { type, bands: count } = tiff.layout;
   const pieces = piecesOf(tiff.layout, window);
-  const copy = await madeOnce(scratch, [tiff.version, window], async (draft) => {
+  const copy = await cachedScratchFile(scratch, [tiff.version, window], async (draft) => {
     let position = 0;
     for (const piece of pieces) {
-      const planes = await readWindow(tiff, [...Array(count).keys()], piece);
+      const planes = await readRegion(tiff, [...Array(count).keys()], piece);
       inScratch(draft, 'a', (file) => {
         for (const plane of planes) writeAt(file, plane, (position += plane.byteLength) - plane.byteLength);
       });

@@ -3,14 +3,14 @@ import type { Region } from '../../raster/cube.js';
 import { TiffFault } from '../../raster/geotiff/faults.js';
 import type { Samples, SampleType } from '../../raster/geotiff/layout.js';
 import { withTiff } from '../../raster/geotiff/open.js';
-import { readWindow } from '../../raster/geotiff/window.js';
+import { readRegion } from '../../raster/geotiff/region.js';
 import type { Grid } from '../../raster/grid.js';
-import type { Layer } from '../delivery.js';
 import { groupBy } from '../../util/collections.js';
+import type { Layer } from '../../window/scene-source.js';
 import { readUnstacked } from './deinterleave.js';
 
 /** Unpacking this many times the bands that are wanted is still cheaper than copying them all. */
-const MOST_WASTE = 4;
+const MAX_WASTE = 4;
 
 /** A layer's stored numbers, one for each pixel of a region. Only those within `covered` mean anything. */
 export interface Reading {
@@ -69,8 +69,8 @@ async function readImage(layers: Layer[], grid: Grid, region: Region): Promise<R
       throw new TiffFault('changed its size while it was being read');
     }
     const window = { ...place.window, x: place.window.x - part.x, y: place.window.y - part.y };
-    const unstack = first.scratch && tiff.layout.chunkBands > MOST_WASTE * bands.length;
-    return unstack ? readUnstacked(tiff, bands, window, first.scratch!) : readWindow(tiff, bands, window);
+    const unstack = first.scratch && tiff.layout.chunkBands > MAX_WASTE * bands.length;
+    return unstack ? readUnstacked(tiff, bands, window, first.scratch!) : readRegion(tiff, bands, window);
   });
   return planes.map((samples) => ({
     samples: place.exact ? samples : resample(samples, place),

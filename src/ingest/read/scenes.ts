@@ -1,7 +1,9 @@
 import { Flag, type Plane, type Region } from '../../raster/cube.js';
 import type { Grid } from '../../raster/grid.js';
-import type { Layer, Scene, SceneSource } from '../delivery.js';
-import { profileOf, type QualityRole } from '../products/profiles.js';
+import type { Scene } from '../../window/delivery.js';
+import type { Layer, SceneSource } from '../../window/scene-source.js';
+import type { QualityRole } from '../../window/scene-source.js';
+import { profileOf } from '../products/profiles.js';
 import { readLayers, type Reading } from './layers.js';
 import { computedValues, indexValues, qualityFlags, reconcile } from './values.js';
 

@@ -1,6 +1,6 @@
 import { Flag, NODATA, SCALE } from '../../raster/cube.js';
 import type { Samples } from '../../raster/geotiff/layout.js';
-import type { Layer } from '../delivery.js';
+import type { Layer } from '../../window/scene-source.js';
 import { COMMON_FILLS, type Profile } from '../products/profiles.js';
 import { flagOf, type QualityRule } from '../products/quality.js';
 

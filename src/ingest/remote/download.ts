@@ -9,7 +9,7 @@ import type { Discovery } from '../discovery/discover.js';
 import { isInside } from './roots.js';
 import { withoutUrlSecrets } from './urls.js';
 
-const MOST_REDIRECTS = 5;
+const MAX_REDIRECTS = 5;
 const WEB_TIMEOUT_MS = 30 * 60_000;
 /** S3's answers that concern one object, and so will not pass as an outage or expired credentials would. */
 const OBJECT_REFUSALS = ['AccessDenied', 'InvalidObjectState', 'KeyTooLongError', 'InvalidURI'];
@@ -135,7 +135,7 @@ export class Downloader {
 
 async function follow(first: string, admit: (url: string) => unknown): Promise<Response> {
   const signal = AbortSignal.timeout(WEB_TIMEOUT_MS);
-  for (let url = first, redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
+  for (let url = first, redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
     const response = await fetch(url, { redirect: 'manual', signal });
     const location = response.headers.get('location');
     if (!location || Math.floor(response.status / 100) !== 3) return response;

@@ -1,7 +1,7 @@
 import picomatch from 'picomatch';
-import { concurrently } from '../../util/concurrently.js';
 import { VerdureError } from '../../errors.js';
 import { locate } from '../../store/s3.js';
+import { concurrently } from '../../util/concurrently.js';
 import type { Downloader } from './download.js';
 
 const DOWNLOADS_AT_ONCE = 8;

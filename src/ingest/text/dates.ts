@@ -34,7 +34,7 @@ const MONTHS = [
 const TIME = /(?:t|,?\s+)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$/;
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]?\s+/;
 const SPREADSHEET_EPOCH = toDay('1899-12-30');
-const LONGEST = 300;
+const MAX_LENGTH = 300;
 
 function fullYear(text: string): number {
   if (text.length !== 2) return text.length === 4 ? Number(text) : NaN;
@@ -51,7 +51,7 @@ function fromSerial(text: string): IsoDate | undefined {
 /** What a cell means in each order. Most cells mean the same in all. */
 function readings(cell: string, serials = false): Partial<Record<DateOrder, IsoDate>> {
   const always = (date?: IsoDate) => ({ dmy: date, mdy: date, ymd: date });
-  if (cell.length > LONGEST) return {};
+  if (cell.length > MAX_LENGTH) return {};
   const plain = cell
     .normalize('NFKD')
     .replace(/\p{M}/gu, '')

@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { VerdureError } from '../../errors.js';
-import { isSystemError } from '../../util/files.js';
 import { unreadable } from '../../raster/geotiff/faults.js';
+import { isSystemError } from '../../util/files.js';
 import { decodeText } from './decode.js';
 
 /** Read a text file of at most `limit` bytes. */

@@ -7,8 +7,8 @@ import { buildCode, END_OF_BLOCK, SYMBOLS } from './deflate/huffman';
 import { resetArena, take } from './shared/arena';
 
 const CHUNK: usize = 16;
-const LONGEST_MATCH = 258;
-const SHORTEST_MATCH = 3;
+const MAX_MATCH = 258;
+const MIN_MATCH = 3;
 
 let pixels: usize = 0;
 let differences: usize = 0;
@@ -84,10 +84,10 @@ function countLiterals(from: usize, to: usize): void {
 function zeros(count: i32, writing: bool): void {
   symbol(0, writing);
   for (let left = count - 1; left > 0;) {
-    const length = left <= LONGEST_MATCH ? left : min(LONGEST_MATCH, left - SHORTEST_MATCH);
-    const beyond = length - SHORTEST_MATCH;
-    const extraBits = length == LONGEST_MATCH ? 0 : max(0, 29 - clz(beyond));
-    symbol(length == LONGEST_MATCH ? 285 : 257 + 4 * extraBits + (beyond >> extraBits), writing);
+    const length = left <= MAX_MATCH ? left : min(MAX_MATCH, left - MIN_MATCH);
+    const beyond = length - MIN_MATCH;
+    const extraBits = length == MAX_MATCH ? 0 : max(0, 29 - clz(beyond));
+    symbol(length == MAX_MATCH ? 285 : 257 + 4 * extraBits + (beyond >> extraBits), writing);
     // The one more bit, a zero, is the code of distance 1.
     if (writing) put(beyond & ((1 << extraBits) - 1), extraBits + 1);
     left -= length;

@@ -16,15 +16,15 @@ const ABSENT: i16 = 32767;
 const NOISE: f32 = 200;
 /** A sample this far below the median is a dip. */
 const DIP: i16 = 900;
-const LEAST_SAMPLES: i16 = 4;
-const MOST_SAMPLES = 128;
+const MIN_SAMPLES: i16 = 4;
+const MAX_SAMPLES = 128;
 /** Bytes of the 32 pixels that are sorted together: a cache line, and four independent chains of work. */
 const STRIP: usize = 64;
 
 // A sample is four Int32: the address of its plane, its day, whether it is the last of its year, and padding.
-const samples = memory.data(MOST_SAMPLES * 16, 16);
+const samples = memory.data(MAX_SAMPLES * 16, 16);
 // A strip for each sample.
-const sorted = memory.data(MOST_SAMPLES * <i32>STRIP, 64);
+const sorted = memory.data(MAX_SAMPLES * <i32>STRIP, 64);
 // Pairs of UInt16 offsets into `sorted`.
 const network = memory.data(2048 * 4);
 let networkSize = 0;
@@ -144,7 +144,7 @@ function gather(column: usize, at: usize, since: v128, onset: v128, leastYears: 
       before = n;
     }
   }
-  return v128.and(n, v128.and(i16x8.ge_s(n, i16x8.splat(LEAST_SAMPLES)), i16x8.ge_s(years, i16x8.splat(leastYears))));
+  return v128.and(n, v128.and(i16x8.ge_s(n, i16x8.splat(MIN_SAMPLES)), i16x8.ge_s(years, i16x8.splat(leastYears))));
 }
 
 /**
@@ -152,7 +152,14 @@ function gather(column: usize, at: usize, since: v128, onset: v128, leastYears: 
  * since and onset, for a pixel uses only samples with since <= day < onset (0 for no onset). Five are written:
  * departure, anomaly, n and dips (both 0 unless judged), and 0 where there is history enough or else NODATA.
  */
-export function judge(observed: usize, count: i32, leastYears: i16, work: usize, stride: usize, pixels: i32): void {
+export function scoreComposite(
+  observed: usize,
+  count: i32,
+  leastYears: i16,
+  work: usize,
+  stride: usize,
+  pixels: i32,
+): void {
   if (count != networkSize) planSort(count);
   const zero = i16x8.splat(0);
   const nodata = i16x8.splat(NODATA);

@@ -1,12 +1,12 @@
 import { VerdureError } from '../../errors.js';
-import { resolveOptions } from '../../util/option-specs.js';
 import { blocksOf, overlap } from '../../raster/blocks.js';
+import { resolveOptions } from '../../util/option-specs.js';
 import type { Method, SolveReport } from '../method.js';
 import { OPTIONS } from './options.js';
 import { Solver } from './solver.js';
 
 /** The largest eigenproblem the kernel takes. */
-const MOST_YEARS = 256;
+const MAX_YEARS = 256;
 
 /**
  * Low-rank tensor completion after Chu et al. 2021. Each patch is folded to pixels x seasons x years, and its gaps
@@ -21,8 +21,8 @@ export const stTensor: Method = {
 
   complete(cube, task, given) {
     const options = resolveOptions(stTensor.name, OPTIONS, given);
-    if (cube.days.length > MOST_YEARS * cube.perYear) {
-      const cause = `st-tensor takes up to ${MOST_YEARS} years of composites on a regular calendar.`;
+    if (cube.days.length > MAX_YEARS * cube.perYear) {
+      const cause = `st-tensor takes up to ${MAX_YEARS} years of composites on a regular calendar.`;
       throw new VerdureError('USAGE', `${cause} Composite the scenes, shorten the series, or choose another method.`);
     }
     const reports: SolveReport[] = [];

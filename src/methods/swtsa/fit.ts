@@ -6,7 +6,7 @@ import { FIRST_RIDGE, ridgeByBic } from './ridge.js';
 /** Neighbours' errors are alike, so about this many cells carry the evidence of one independent observation. */
 const CELLS_PER_OBSERVATION = 24;
 /** The variance of rounding a value to four decimals. */
-const LEAST_VARIANCE = 1e-8 / 12;
+const MIN_VARIANCE = 1e-8 / 12;
 
 /** What goes with the kernel's factors and core from one window to the next. */
 export interface Carried {
@@ -23,10 +23,10 @@ export type Fit = Carried & Required<Omit<SolveReport, 'weights'>>;
  */
 export function fitWindow(kernel: SwtsaKernel, carried: Carried | undefined, caps: Ranks, options: SwtsaOptions): Fit {
   const count = kernel.observedWeight.value;
-  const norm = Math.max(kernel.observedNorm.value, count * LEAST_VARIANCE);
+  const norm = Math.max(kernel.observedNorm.value, count * MIN_VARIANCE);
   const refit = (variance: number, stale: boolean): number => {
     kernel.expandCore();
-    return kernel.updateTimeFactor(CELLS_PER_OBSERVATION * Math.max(variance, LEAST_VARIANCE), stale);
+    return kernel.updateTimeFactor(CELLS_PER_OBSERVATION * Math.max(variance, MIN_VARIANCE), stale);
   };
   let squaredError = carried ? refit(carried.variance, true) : kernel.fitSeasons();
   let ranks: Ranks = carried?.ranks ?? [1, 1, 1];
@@ -40,7 +40,7 @@ export function fitWindow(kernel: SwtsaKernel, carried: Carried | undefined, cap
     const before = squaredError;
     squaredError = refit(before / count, isFirst);
 
-    const change = Math.abs(before - squaredError) / Math.max(before, squaredError, count * LEAST_VARIANCE);
+    const change = Math.abs(before - squaredError) / Math.max(before, squaredError, count * MIN_VARIANCE);
     const relativeError = squaredError / norm;
     const ended = (stop: string, converged: boolean): Fit => ({
       ...{ ranks, variance: squaredError / count },

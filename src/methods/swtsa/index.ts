@@ -1,6 +1,6 @@
-import { resolveOptions } from '../../util/option-specs.js';
 import type { Size } from '../../raster/blocks.js';
 import type { Cube } from '../../raster/cube.js';
+import { resolveOptions } from '../../util/option-specs.js';
 import type { Completion, Method, SolveReport, Task } from '../method.js';
 import { fitWindow, type Carried, type Fit } from './fit.js';
 import { floatsAt, swtsaKernel, type Ranks, type SwtsaKernel } from './kernel.js';

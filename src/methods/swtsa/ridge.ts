@@ -1,6 +1,6 @@
 /** The ridge of a model's first iteration, before there is an error to judge by. */
 export const FIRST_RIDGE = 0.5;
-const LARGEST_RIDGE = 1;
+const MAX_RIDGE = 1;
 
 export interface RidgeProblem {
   /** Observed cells, and the sum of their squared errors. */
@@ -21,6 +21,6 @@ export function ridgeByBic({ count, squaredError, coreSize, coreNorm }: RidgePro
   const bic = (share: number): number => count * Math.log(squaredError + share ** 2 * coreNorm) - penalty * share;
   const ratio = squaredError / coreNorm;
   const root = (penalty * ratio) / (count + Math.sqrt(count ** 2 - penalty ** 2 * ratio));
-  const largest = LARGEST_RIDGE / (1 + LARGEST_RIDGE);
-  return root < largest && bic(root) <= bic(largest) ? root / (1 - root) : LARGEST_RIDGE;
+  const largest = MAX_RIDGE / (1 + MAX_RIDGE);
+  return root < largest && bic(root) <= bic(largest) ? root / (1 - root) : MAX_RIDGE;
 }

@@ -2,7 +2,7 @@ const YEAR_DAYS = 365.2425;
 const SEASON_DAYS = 5;
 const SEASONS = 73;
 /** The width of the level's kernel for one composite. It narrows with their number to the power -1/5. */
-const WIDEST_DAYS = 60;
+const MAX_DAYS = 60;
 /** A pixel's own part is noisier than the patch's level, so its kernel is wider. */
 const PIXEL_WIDENING = 1.2;
 /** A faint, long tail gives a mean to seasons in which nothing was ever seen. */
@@ -33,7 +33,7 @@ export function seasonsOf(days: readonly number[]): Seasons {
     });
     return held.flatMap((a) => held.map((b) => weights[Math.abs(a - b)]));
   };
-  const width = WIDEST_DAYS * days.length ** -0.2;
+  const width = MAX_DAYS * days.length ** -0.2;
   return {
     count: held.length,
     of: inYear.map((season) => held.indexOf(season)),

@@ -1,6 +1,6 @@
 import type { SwtsaOptions } from './options.js';
 
-const LONGEST_USUAL_WAIT = 32;
+const MAX_USUAL_WAIT = 32;
 
 /** One position of the window: the composite it starts at, and those it fills, `first` up to `end`. */
 export interface Slide {
@@ -27,5 +27,5 @@ export function slidesOver(from: number, count: number, { window, lookAhead }: S
 export function pacedDays(days: readonly number[]): number[] {
   const waits = days.slice(1).map((day, t) => day - days[t]);
   const usual = waits.sort((a, b) => a - b)[waits.length >> 1] ?? 0;
-  return days.map((day) => (day - days[0]) / Math.max(1, usual / LONGEST_USUAL_WAIT));
+  return days.map((day) => (day - days[0]) / Math.max(1, usual / MAX_USUAL_WAIT));
 }

@@ -6,7 +6,7 @@ const KEPT = 0.99;
 /** What is left of a first solve's samples. They come from all of an archive, and tell less of its live end. */
 const KEPT_OF_FIRST = 0.25;
 /** A larger miss is cloud that no flag caught, or a sudden change, and must not widen every other estimate. */
-const LARGEST_RATIO = 3;
+const MAX_RATIO = 3;
 /** A normal law's standard deviation over its mean absolute error. */
 const DEVIATION_PER_MISS = Math.sqrt(Math.PI / 2);
 
@@ -25,7 +25,7 @@ export class Calibration {
 
   add(kind: number, missOverExpected: number, weight: number): void {
     this.sums[2 * kind] += weight;
-    this.sums[2 * kind + 1] += weight * DEVIATION_PER_MISS * Math.min(LARGEST_RATIO, missOverExpected);
+    this.sums[2 * kind + 1] += weight * DEVIATION_PER_MISS * Math.min(MAX_RATIO, missOverExpected);
   }
 
   /** By kind, what to multiply an expected error by. */

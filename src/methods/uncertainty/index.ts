@@ -1,5 +1,5 @@
 import { Flag, NODATA, planeOf, SCALE, type Cube } from '../../raster/cube.js';
-import type { Trial } from '../holdout.js';
+import type { Holdout } from '../holdout.js';
 import { Calibration } from './calibration.js';
 import { patchMap } from './patches.js';
 import { seasonOf, spreadOf, type Spread } from './spread.js';
@@ -29,20 +29,20 @@ export class Uncertainty {
 
   constructor(
     private readonly cube: Cube,
-    trial: Trial,
+    holdout: Holdout,
     saved?: Uint8Array,
   ) {
-    const tried = { ...cube, flags: trial.flags };
+    const tried = { ...cube, flags: holdout.flags };
     this.spread = spreadOf(tried);
     this.patchOf = patchMap(cube).patchOf;
     this.support = new Support(cube);
 
     const [calibration, support, cells] = [new Calibration(PERIODS, saved), new Support(tried), this.patchOf.length];
-    trial.cells.forEach((cell, at) => {
+    holdout.cells.forEach((cell, at) => {
       const [t, pixel] = [Math.floor(cell / cells), cell % cells];
       support.moveTo(t);
       const expected = this.expected(support, this.spread.ofPatches(t), pixel);
-      calibration.add(seasonOf(cube.days[t], PERIODS), Math.abs(trial.misses[at]) / expected, 1 / PIXELS_PER_SAMPLE);
+      calibration.add(seasonOf(cube.days[t], PERIODS), Math.abs(holdout.errors[at]) / expected, 1 / PIXELS_PER_SAMPLE);
     });
     this.factors = calibration.factors();
     this.calibration = calibration.save();

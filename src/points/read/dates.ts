@@ -1,8 +1,8 @@
 import { VerdureError } from '../../errors.js';
-import { plausibleDates, toDay, type IsoDate } from '../../raster/calendar.js';
 import { calendarDate, ordinalDate } from '../../ingest/names/dates.js';
 import { isDate, parseDates } from '../../ingest/text/dates.js';
 import { parseNumber } from '../../ingest/text/numbers.js';
+import { plausibleDates, toDay, type IsoDate } from '../../raster/calendar.js';
 import { columnGiven, listOf, namesIn } from './choose.js';
 import { joined, mostly, sampleOf, type Column } from './column.js';
 import { areYearDays, isDecimalYear, parseDecimalYears } from './decimal-years.js';

@@ -1,5 +1,5 @@
-import { fromDay, fromYearDay, nearestOnCalendar, toDay, type IsoDate } from '../../raster/calendar.js';
 import { calendarDate } from '../../ingest/names/dates.js';
+import { fromDay, fromYearDay, nearestOnCalendar, toDay, type IsoDate } from '../../raster/calendar.js';
 
 /** A way to read a decimal year: the date, and how far in years the number is from that date's own. */
 type Reading = (year: number, fraction: number) => { date: IsoDate; off: number };

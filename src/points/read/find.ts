@@ -1,4 +1,4 @@
-import { driverOf, hasRasterName } from '../../ingest/formats/drivers.js';
+import { detectDriver, hasRasterName } from '../../ingest/formats/drivers.js';
 import { listFiles } from '../../ingest/list.js';
 import type { InputOptions, Notes } from '../../ingest/options.js';
 import type { TableFile } from './tables.js';
@@ -17,7 +17,7 @@ export async function findTables(inputs: readonly string[], options: InputOption
   const files = (await listFiles(inputs, options, notes)).map((file) => ({ ...file, isNamed: named.has(file.label) }));
   const isTable = ({ label, isNamed }: TableFile): boolean => hasTableName(label) || (isNamed && mayBeTable(label));
   if (!files.some(isTable)) return [];
-  if (files.some((file) => hasRasterName(file.label) || driverOf(file))) return [];
+  if (files.some((file) => hasRasterName(file.label) || detectDriver(file))) return [];
   for (const file of files) if (!isTable(file)) notes.skipped.push({ path: file.label, reason: 'not a table' });
   return files.filter(isTable);
 }

@@ -1,8 +1,8 @@
 import { VerdureError } from '../../errors.js';
-import { Flag } from '../../raster/cube.js';
 import { profileOf, profileWith, type Profile } from '../../ingest/products/profiles.js';
 import { flagOf } from '../../ingest/products/quality.js';
 import { isAbsent, parseNumber } from '../../ingest/text/numbers.js';
+import { Flag } from '../../raster/cube.js';
 import { columnGiven } from './choose.js';
 import { isNumeric, mostly, parseWhole, sampleOf, type Column } from './column.js';
 import { layerOf } from './names.js';

@@ -1,18 +1,19 @@
 import { basename } from 'node:path';
 import { VerdureError } from '../../errors.js';
-import { Flag, isObserved, NODATA, SCALE } from '../../raster/cube.js';
 import { productInName, productNamed } from '../../ingest/names/products.js';
-import { profileOf, type Index, type Profile } from '../../ingest/products/profiles.js';
+import { profileOf, type Profile } from '../../ingest/products/profiles.js';
+import { Flag, isObserved, NODATA, SCALE } from '../../raster/cube.js';
+import type { Index } from '../../window/scene-source.js';
 import { namesIn } from './choose.js';
 import { cellOf, type Column } from './column.js';
 import { readDates, UNDATED } from './dates.js';
-import { doubtsOf } from './warnings.js';
 import type { PointOptions, QualityKind } from './options.js';
 import { productOf, qualitiesFor, readFlags } from './quality.js';
 import { reshape } from './reshape.js';
 import { NoSeries, quoted, readSheet, type Sheet } from './sheet.js';
 import { siteColumns, siteNames } from './sites.js';
 import { formOf, readValues, valueColumns } from './values.js';
+import { maskingWarnings } from './warnings.js';
 
 /** A site's rows as they came: days since 1970, the index times 10000 or NODATA, and flags. Cloudy values are kept. */
 export interface Readings {
@@ -41,7 +42,7 @@ export interface PointTable {
   notes: string[];
 }
 
-const MOST_SITES = 100_000;
+const MAX_SITES = 100_000;
 
 export const stemOf = (label: string): string => basename(label).replace(/\.(csv|tsv|tab|txt)$/i, '');
 
@@ -110,8 +111,8 @@ export function readPoints(text: string, label: string, options: PointOptions = 
       }
       const name = names[siteColumn?.codes[row] ?? 0];
       let readings = sites.get(name);
-      if (!readings && sites.set(name, (readings = { days: [], values: [], flags: [] })).size > MOST_SITES) {
-        throw new VerdureError('INPUT', `${label} has over ${MOST_SITES} sites. Split it, or give --site-column.`);
+      if (!readings && sites.set(name, (readings = { days: [], values: [], flags: [] })).size > MAX_SITES) {
+        throw new VerdureError('INPUT', `${label} has over ${MAX_SITES} sites. Split it, or give --site-column.`);
       }
       const flag = flags?.[row] ?? Flag.good;
       if (values[row] > SCALE && isObserved(flag)) outOfRange.add(line);
@@ -125,7 +126,7 @@ export function readPoints(text: string, label: string, options: PointOptions = 
   const notes = [
     ...undated.notes(),
     ...outOfRange.notes(),
-    ...(quality || options.qualityColumn ? [] : doubtsOf(sites.values(), columns.unused, form)),
+    ...(quality || options.qualityColumn ? [] : maskingWarnings(sites.values(), columns.unused, form)),
   ];
   return { files: [label], product: profile.id, index, columns, sites, notes };
 }

@@ -1,12 +1,12 @@
 // Tables of other shapes, turned into one row for each site and date.
-import { groupBy } from '../../util/collections.js';
 import { dateInName } from '../../ingest/names/dates.js';
 import { isDate } from '../../ingest/text/dates.js';
+import { groupBy } from '../../util/collections.js';
 import { cellOf, columnOf, joined, type Column } from './column.js';
 import { isLayerColumnName, isValueName, layerOf, siteRank } from './names.js';
 import type { Sheet } from './sheet.js';
 
-const FEWEST_DATES = 3;
+const MIN_DATES = 3;
 const isIndexName = (name: string): boolean => ['ndvi', 'evi'].includes(layerOf(name) ?? '');
 
 /** A row for each site, and columns such as "2000_02_18_NDVI" or "X2000.02.18". */
@@ -17,7 +17,7 @@ function fromDatesAcross(sheet: Sheet): Sheet | undefined {
     return isDate(column.name) ? { column, date: column.name, layer: '' } : [];
   });
   const dates = [...new Set(dated.map(({ date }) => date))];
-  if (dates.length < FEWEST_DATES) return undefined;
+  if (dates.length < MIN_DATES) return undefined;
 
   const sites = sheet.lines.length;
   const rows = sites * dates.length;

@@ -1,8 +1,8 @@
 import { VerdureError } from '../../errors.js';
 import { compositeStart, datesBetween, fromDay, perYear, toDay, type Calendar } from '../../raster/calendar.js';
 import { isObserved, NODATA, planeOf, type Cube } from '../../raster/cube.js';
-import { emptyPlane, mergeScenes } from '../../window/merge.js';
 import { groupBy } from '../../util/collections.js';
+import { emptyPlane, mergeScenes } from '../../window/merge.js';
 import type { Readings } from './read.js';
 import { quoted } from './sheet.js';
 
@@ -24,7 +24,7 @@ export interface Placing {
   displaced: { sameDay: number; otherDay: number };
 }
 
-const MOST_DATES = 4096;
+const MAX_DATES = 4096;
 const CALENDARS = ['terra', 'aqua', '8-day'] as const;
 /** With this share of its dates on a calendar, a series keeps to it. */
 const NEARLY_ALL = 0.9;
@@ -56,8 +56,8 @@ export function placeReadings(site: string, { days, values, flags }: Readings, n
   const starts = kept === 'irregular' ? distinct : [startOf(kept, distinct[0])];
   for (const last = startOf(kept, distinct.at(-1)!); starts.at(-1)! < last;)
     starts.push(nextAfter(kept, starts.at(-1)!));
-  if (starts.length > MOST_DATES) {
-    const cause = `Site ${quoted(site)} has ${starts.length} dates, and the limit is ${MOST_DATES}.`;
+  if (starts.length > MAX_DATES) {
+    const cause = `Site ${quoted(site)} has ${starts.length} dates, and the limit is ${MAX_DATES}.`;
     throw new VerdureError('INPUT', `${cause} Use --method st-tensor, which composites them to 16 days.`);
   }
 

@@ -19,9 +19,9 @@ export class NoSeries extends VerdureError {
   }
 }
 
-const MOST_LINES = 10_000_000;
-const MOST_COLUMNS = 20_000;
-const MOST_CELLS = 120_000_000;
+const MAX_LINES = 10_000_000;
+const MAX_COLUMNS = 20_000;
+const MAX_CELLS = 120_000_000;
 /** The lines that settle the delimiter and the header. */
 const HEAD_LINES = 320;
 const PART_CHARACTERS = 2 ** 22;
@@ -97,8 +97,8 @@ export function readSheet(given: string, label: string): Sheet {
 
   const names = namesOf(table);
   const mostRows = countOf('\n', text) + 1;
-  if (mostRows > MOST_LINES || names.length > MOST_COLUMNS || mostRows * names.length > MOST_CELLS) {
-    const limits = `the limits are ${MOST_LINES} lines, ${MOST_COLUMNS} columns and ${MOST_CELLS} cells`;
+  if (mostRows > MAX_LINES || names.length > MAX_COLUMNS || mostRows * names.length > MAX_CELLS) {
+    const limits = `the limits are ${MAX_LINES} lines, ${MAX_COLUMNS} columns and ${MAX_CELLS} cells`;
     throw new VerdureError('INPUT', `${label} is ${mostRows} lines by ${names.length} columns; ${limits}. Split it.`);
   }
   const builders = names.map((name, at) => new ColumnBuilder(name || `column ${at + 1}`, mostRows));

@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { VerdureError } from '../../errors.js';
-import { groupBy } from '../../util/collections.js';
 import type { InputFile } from '../../ingest/list.js';
 import type { Notes } from '../../ingest/options.js';
 import { readText } from '../../ingest/text/read.js';
+import { groupBy } from '../../util/collections.js';
 import { listOf } from './choose.js';
 import type { PointOptions } from './options.js';
 import { readPoints, stemOf, type PointTable } from './read.js';
@@ -15,8 +15,8 @@ export interface TableFile extends InputFile {
   isNamed: boolean;
 }
 
-const MOST_BYTES = 256 * 2 ** 20;
-const MOST_ROWS = 10_000_000;
+const MAX_BYTES = 256 * 2 ** 20;
+const MAX_ROWS = 10_000_000;
 const SATELLITE = /M[OY]D13/i;
 /** How Verdure's own series and alerts start. */
 const OWN_OUTPUT = /^(file,)?site,(date,filled,smoothed|kind,status,onset),/;
@@ -25,7 +25,7 @@ const OWN_OUTPUT = /^(file,)?site,(date,filled,smoothed|kind,status,onset),/;
 const isCodePage = (bytes: Buffer): boolean => !isUtf8(bytes) && !bytes.includes(0);
 
 function readFile({ path, label, isNamed }: TableFile, options: PointOptions): PointTable {
-  const text = readText(path, label, MOST_BYTES);
+  const text = readText(path, label, MAX_BYTES);
   if (/^\s*<(!doctype )?html/i.test(text)) throw new NoSeries(`${label} is a web page. Log in and download it again.`);
   if (text.slice(0, 4096).includes('\0')) throw new NoSeries(`${label} is not text. Save it again as CSV.`);
   if (OWN_OUTPUT.test(text) && !(isNamed && options.valueColumn)) {
@@ -85,10 +85,10 @@ export function readTables(files: readonly TableFile[], options: PointOptions, n
       continue;
     }
     for (const { days } of tables.at(-1)!.sites.values()) rows += days.length;
-    if (rows > MOST_ROWS) {
+    if (rows > MAX_ROWS) {
       throw new VerdureError(
         'INPUT',
-        `With ${file.label} the inputs hold over ${MOST_ROWS} values. Give fewer at once.`,
+        `With ${file.label} the inputs hold over ${MAX_ROWS} values. Give fewer at once.`,
       );
     }
   }

@@ -1,9 +1,10 @@
 import { VerdureError } from '../../errors.js';
-import { SCALE } from '../../raster/cube.js';
-import type { Layer } from '../../ingest/delivery.js';
-import { COMMON_FILLS, PROFILES, type Index, type Profile, type Scaling } from '../../ingest/products/profiles.js';
-import { isAbsent, parseNumber } from '../../ingest/text/numbers.js';
+import { COMMON_FILLS, PROFILES, type Profile } from '../../ingest/products/profiles.js';
 import { indexValues } from '../../ingest/read/values.js';
+import { isAbsent, parseNumber } from '../../ingest/text/numbers.js';
+import { SCALE } from '../../raster/cube.js';
+import type { Layer } from '../../window/scene-source.js';
+import type { Index, Scaling } from '../../window/scene-source.js';
 import { columnGiven, listOf, namesIn } from './choose.js';
 import { hasThousandsMark, isNumeric, mostly, parseWhole, sampleOf, type Column } from './column.js';
 import { isDerivedName, isSpokenFor, isValueName, layerOf } from './names.js';

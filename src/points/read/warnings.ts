@@ -1,10 +1,11 @@
+import { LIKELY_FILLS } from '../../ingest/products/profiles.js';
 import { SCALE } from '../../raster/cube.js';
-import { LIKELY_FILLS, type Scaling } from '../../ingest/products/profiles.js';
+import type { Scaling } from '../../window/scene-source.js';
 import { isCloudName } from './names.js';
 import { quoted } from './sheet.js';
 
 /** Notes on what may mean "no observation" in a table with no quality column, though it was not taken so. */
-export function doubtsOf(sites: Iterable<{ values: number[] }>, unused: string[], { scale, offset }: Scaling) {
+export function maskingWarnings(sites: Iterable<{ values: number[] }>, unused: string[], { scale, offset }: Scaling) {
   const cloud = unused.find(isCloudName);
   const way = 'If it is 0 where clear, name it with --quality-column and give --quality-kind mask.';
   const notes = cloud ? [`Column ${quoted(cloud)} is not used, so clouds count as data. ${way}`] : [];

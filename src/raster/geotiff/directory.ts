@@ -55,8 +55,8 @@ const FIELD_TYPES: Record<number, [bytes: number, get: Getter]> = {
   12: [8, (view, at, little) => view.getFloat64(at, little)],
   [LONG8]: [8, (view, at, little) => Number(view.getBigUint64(at, little))],
 };
-const MOST_VALUES = 2 ** 24;
-const MOST_ENTRIES = 4096;
+const MAX_VALUES = 2 ** 24;
+const MAX_ENTRIES = 4096;
 
 /** The first image's tags, of a classic TIFF or a BigTIFF. Every length is checked before it is allocated. */
 export function readDirectory(read: ReadBytes, fileSize: number): { tags: Tags; littleEndian: boolean } {
@@ -75,7 +75,7 @@ export function readDirectory(read: ReadBytes, fileSize: number): { tags: Tags; 
 
   function directoryAt(offset: number): Tags {
     const count = getCount(viewAt(offset, countBytes), 0, littleEndian);
-    if (offset === 0 || count > MOST_ENTRIES) throw new TiffFault('was never finished, or its header is damaged');
+    if (offset === 0 || count > MAX_ENTRIES) throw new TiffFault('was never finished, or its header is damaged');
     const entries = viewAt(offset + countBytes, count * entryBytes + word);
     const places = new Map<number, number>();
     for (let at = 0; at < count * entryBytes; at += entryBytes) places.set(entries.getUint16(at, littleEndian), at);
@@ -84,7 +84,7 @@ export function readDirectory(read: ReadBytes, fileSize: number): { tags: Tags; 
       const at = places.get(TAGS[name]);
       if (at === undefined) return undefined;
       const [type, length] = [entries.getUint16(at + 2, littleEndian), getWord(entries, at + 4, littleEndian)];
-      if (!FIELD_TYPES[type] || length > MOST_VALUES) throw new TiffFault(`has a damaged header (its ${name} tag)`);
+      if (!FIELD_TYPES[type] || length > MAX_VALUES) throw new TiffFault(`has a damaged header (its ${name} tag)`);
       const [size, get] = FIELD_TYPES[type];
       const wanted = Math.min(length, most);
       const view =

@@ -118,7 +118,7 @@ function checkRatios(layout: Layout): void {
 }
 
 /** Reads the layout, and checks every size it claims against the file before anything is allocated for it. */
-export function layoutOf(tags: Tags, littleEndian: boolean, fileSize: number): Layout {
+export function parseLayout(tags: Tags, littleEndian: boolean, fileSize: number): Layout {
   const geometry = geometryOf(tags);
   const chunks = chunksOf(tags, geometry, fileSize);
   const [format, bits] = [tags.number('SampleFormat') ?? 1, tags.number('BitsPerSample') ?? 1];

@@ -3,7 +3,7 @@ import { VerdureError } from '../../errors.js';
 import { isSystemError } from '../../util/files.js';
 import { readDirectory, type ReadBytes, type Tags } from './directory.js';
 import { TiffFault, unreadable, UnsupportedTiff } from './faults.js';
-import { type Layout, layoutOf } from './layout.js';
+import { type Layout, parseLayout } from './layout.js';
 
 /** An open TIFF file's first image. */
 export interface Tiff {
@@ -32,7 +32,7 @@ function parse(descriptor: number): Tiff {
   };
   const { tags, littleEndian } = readDirectory(read, size);
   const version = [dev, ino, size, ctimeMs].join();
-  const layout = layouts.get(version) ?? layoutOf(tags, littleEndian, size);
+  const layout = layouts.get(version) ?? parseLayout(tags, littleEndian, size);
   if (layout.offsets.length >= LONG_TABLE) layouts.set(version, layout);
   if (layouts.size > KEPT_LAYOUTS) layouts.delete(layouts.keys().next().value!);
   return { tags, layout, read, version };

@@ -28,7 +28,7 @@ export interface Channel {
 }
 
 /** The parts of the service that a channel works with. */
-export interface Parts {
+export interface ServiceContext {
   config: Config;
   store: Store;
   roots: Roots;

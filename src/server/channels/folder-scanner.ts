@@ -1,10 +1,10 @@
 import { stat } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { glob } from 'tinyglobby';
-import { concurrently } from '../../util/concurrently.js';
-import { groupBy } from '../../util/collections.js';
 import { dateInName } from '../../ingest/names/dates.js';
 import { productInName } from '../../ingest/names/products.js';
+import { groupBy } from '../../util/collections.js';
+import { concurrently } from '../../util/concurrently.js';
 
 /** What browsers and download tools call a file until it is whole. */
 const PARTIAL = /\.(part|partial|crdownload|download|tmp|temp|filepart|aria2)$/i;
@@ -16,7 +16,7 @@ export interface Arrival {
   files: string[];
 }
 
-interface Sighting {
+interface FileStamp {
   name: string;
   /** Size and times. */
   state: string;
@@ -34,8 +34,8 @@ function placeOf(name: string): Omit<Arrival, 'files'> {
  * Tells which files of a folder are new or changed, once they are complete. It looks rather than listens, since network
  * shares and container mounts send no notice of changes.
  */
-export class Arrivals {
-  private sightings = new Map<string, Sighting>();
+export class FolderScanner {
+  private stamps = new Map<string, FileStamp>();
   private reported = new Map<string, string>();
 
   /** `settleMs` is how long all files of an arrival must have stayed as they are. */
@@ -49,12 +49,12 @@ export class Arrivals {
   async scan(now = performance.now()): Promise<Arrival[]> {
     const names = (await glob('**', { cwd: this.folder })).filter((name) => !this.leaveOut(this.pathOf(name)));
     const seen = await concurrently(names.sort(), 16, (name) => this.sight(name, now));
-    this.sightings = new Map(seen.flat().map((sighting) => [sighting.name, sighting]));
+    this.stamps = new Map(seen.flat().map((sighting) => [sighting.name, sighting]));
 
     const before = this.reported;
     this.reported = new Map();
     const arrivals: Arrival[] = [];
-    for (const [key, group] of groupBy(this.sightings.values(), ({ name }) => JSON.stringify(placeOf(name)))) {
+    for (const [key, group] of groupBy(this.stamps.values(), ({ name }) => JSON.stringify(placeOf(name)))) {
       const whole = group.filter(({ name }) => !PARTIAL.test(name));
       const settled = group.every(({ since }) => now - since >= this.settleMs);
       const state = settled ? whole.map(({ name, state }) => name + state).join() : (before.get(key) ?? '');
@@ -65,11 +65,11 @@ export class Arrivals {
     return arrivals.sort((a, b) => (a.date < b.date ? -1 : Number(a.date > b.date)));
   }
 
-  private async sight(name: string, now: number): Promise<Sighting[]> {
+  private async sight(name: string, now: number): Promise<FileStamp[]> {
     const found = await stat(this.pathOf(name)).catch(() => undefined);
     if (!found) return [];
     const state = ` ${found.size} ${found.mtimeMs} ${found.ctimeMs}`;
-    const last = this.sightings.get(name);
+    const last = this.stamps.get(name);
     return [last?.state === state ? last : { name, state, since: now }];
   }
 

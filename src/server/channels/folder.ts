@@ -1,18 +1,18 @@
 import { mkdir, stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { repeat } from '../../util/backoff.js';
-import { concurrently } from '../../util/concurrently.js';
 import { messageOf, VerdureError } from '../../errors.js';
-import { causeOf } from '../../util/files.js';
-import { Arrivals, type Arrival } from './folder-scanner.js';
 import { withScenes } from '../../ingest/events/resolve.js';
 import { isInside } from '../../ingest/remote/roots.js';
+import { repeat } from '../../util/backoff.js';
 import { firstAndCount, groupBy } from '../../util/collections.js';
-import type { Parts } from './channel.js';
+import { concurrently } from '../../util/concurrently.js';
+import { causeOf } from '../../util/files.js';
+import type { ServiceContext } from './channel.js';
+import { FolderScanner, type Arrival } from './folder-scanner.js';
 
 /** Take the folder's files, those there now and those to come, until the service stops. */
-export async function watchFolder(given: string, parts: Parts): Promise<void> {
-  const { config, store, health, log, stopping } = parts;
+export async function watchFolder(given: string, context: ServiceContext): Promise<void> {
+  const { config, store, health, log, stopping } = context;
   const folder = resolve(given);
   if (isInside(store.location, folder)) {
     throw new VerdureError('USAGE', `The watched folder ${folder} lies in the store. Give each a folder of its own.`);
@@ -21,7 +21,7 @@ export async function watchFolder(given: string, parts: Parts): Promise<void> {
     throw new VerdureError('USAGE', `Cannot watch ${folder}: ${causeOf(cause)}. Check watch.folder.`, { cause });
   });
   const { settleSeconds, tile: onlyTile } = config.watch;
-  const arrivals = new Arrivals(folder, settleSeconds * 1000, (path) => isInside(store.location, path));
+  const arrivals = new FolderScanner(folder, settleSeconds * 1000, (path) => isInside(store.location, path));
 
   await repeat(settleSeconds / 2, stopping, async () => {
     try {
@@ -29,7 +29,7 @@ export async function watchFolder(given: string, parts: Parts): Promise<void> {
       health.report('folder');
       const tiles = [...groupBy(await arrivals.scan(), ({ tile }) => onlyTile ?? tile).values()];
       await concurrently(tiles, config.concurrency, async (ofTile) => {
-        for (const arrival of ofTile) if (!stopping.aborted) await take(arrival, parts);
+        for (const arrival of ofTile) if (!stopping.aborted) await take(arrival, context);
       });
     } catch (error) {
       health.report('folder', 'failing');
@@ -39,7 +39,7 @@ export async function watchFolder(given: string, parts: Parts): Promise<void> {
 }
 
 /** Files that are refused are taken again when any of them changes, and at the next start. */
-async function take({ files }: Arrival, { config, roots, intake, log, stopping }: Parts): Promise<void> {
+async function take({ files }: Arrival, { config, roots, intake, log, stopping }: ServiceContext): Promise<void> {
   const { product, tile, index } = config.watch;
   const attempt = { source: 'folder', label: firstAndCount(files), signal: stopping } as const;
   try {

@@ -1,17 +1,17 @@
 import type { DescMessage, MessageShape } from '@bufbuild/protobuf';
-import { repeat, withBackoff } from '../../util/backoff.js';
 import { messageOf, VerdureError } from '../../errors.js';
 import * as wire from '../../generated/verdure/v1/events_pb.js';
 import { parseEvent } from '../../ingest/events/composite-event.js';
 import { decode, encode } from '../../ingest/events/encoding.js';
 import { isRefusal, type KafkaClient } from '../../kafka/client.js';
+import { consume, type Claim } from '../../kafka/consumer.js';
 import { sourceOf, toDeadLetter } from '../../kafka/dead-letters.js';
 import type { Incoming } from '../../kafka/partition-queue.js';
-import { consume, type Claim } from '../../kafka/consumer.js';
 import { tail } from '../../kafka/tail.js';
+import { repeat, withBackoff } from '../../util/backoff.js';
 import { kafkaClientFor, sendEvents, topicsOf } from '../config/kafka.js';
 import { reasonCode } from '../intake.js';
-import type { Channel, Feed, Parts } from './channel.js';
+import type { Channel, Feed, ServiceContext } from './channel.js';
 
 const LAG_SECONDS = 5;
 
@@ -20,27 +20,27 @@ export class KafkaChannel implements Channel {
   readonly tiles: Feed<wire.TilePublished>;
   readonly alerts: Feed<wire.AlertChanged>;
   private readonly client: KafkaClient;
-  private readonly settings: Parts['config']['kafka'];
+  private readonly settings: ServiceContext['config']['kafka'];
   /** Undefined while this member is not in the group. */
   private partitions?: number[];
 
-  constructor(private readonly parts: Parts) {
-    this.settings = parts.config.kafka;
-    this.client = kafkaClientFor(this.settings, parts.log);
+  constructor(private readonly context: ServiceContext) {
+    this.settings = context.config.kafka;
+    this.client = kafkaClientFor(this.settings, context.log);
     const { group, topics } = this.settings;
     this.tiles = tail(this.client, topics.tiles, group, this.reader(wire.TilePublishedSchema));
     this.alerts = tail(this.client, topics.alerts, group, this.reader(wire.AlertChangedSchema));
-    parts.health.report('kafka', 'starting');
+    context.health.report('kafka', 'starting');
   }
 
   async run(): Promise<void> {
-    const { stopping, webhook } = this.parts;
+    const { stopping, webhook } = this.context;
     const retry = (error: unknown): boolean => !isRefusal(error) && this.retrying(error);
     await withBackoff(() => this.client.ensureTopics(topicsOf(this.settings)), { signal: stopping, retry });
     const jobs = [
-      this.keep(() => this.takeEvents()),
+      this.retryForever(() => this.takeEvents()),
       repeat(LAG_SECONDS, stopping, () => this.measureLag()),
-      webhook && this.keep(() => this.callWebhook()),
+      webhook && this.retryForever(() => this.callWebhook()),
     ];
     await Promise.allSettled(jobs as Promise<void>[]);
   }
@@ -66,7 +66,7 @@ export class KafkaChannel implements Channel {
   }
 
   private async takeEvents(): Promise<void> {
-    const { stopping: signal, health, log } = this.parts;
+    const { stopping: signal, health, log } = this.context;
     const { topics, group } = this.settings;
     const onJoin = (partitions: number[]): void => {
       this.own(partitions);
@@ -82,7 +82,7 @@ export class KafkaChannel implements Channel {
   }
 
   private readonly handle = async (message: Incoming, { signal, confirm }: Claim): Promise<void> => {
-    const { intake, fence, metrics } = this.parts;
+    const { intake, fence, metrics } = this.context;
     const attempt = { source: 'kafka', label: sourceOf(message), signal } as const;
     try {
       if (message.unreadable !== undefined) {
@@ -91,11 +91,11 @@ export class KafkaChannel implements Channel {
       }
       const event = parseEvent(message.value ?? new Uint8Array());
       await fence.during(event.tile, confirm, () => intake.takeEvent(event, attempt));
-      metrics.tiles.cameBy(event.tile, message.partition);
+      metrics.tiles.setPartition(event.tile, message.partition);
     } catch (error) {
       if (signal.aborted) throw error;
       const letter = toDeadLetter(message, reasonCode(error), messageOf(error));
-      await this.keep(() => this.client.send(this.settings.topics.deadLetters, [letter]), signal);
+      await this.retryForever(() => this.client.send(this.settings.topics.deadLetters, [letter]), signal);
       intake.rejected(attempt, error);
       metrics.deadLetter(reasonCode(error));
     }
@@ -107,21 +107,21 @@ export class KafkaChannel implements Channel {
     return consume(this.client, {
       topic: this.settings.topics.alerts,
       group: `${this.settings.group}.webhook`,
-      signal: this.parts.stopping,
+      signal: this.context.stopping,
       handle: async (message, { signal }) => {
         const change = read(message);
-        if (change) await this.parts.webhook?.deliver(change, signal);
+        if (change) await this.context.webhook?.deliver(change, signal);
       },
     });
   }
 
   private own(partitions: number[] | undefined): void {
     this.partitions = partitions;
-    this.parts.metrics.own(partitions ?? []);
+    this.context.metrics.own(partitions ?? []);
   }
 
   private async measureLag(): Promise<void> {
-    const { metrics, health, log } = this.parts;
+    const { metrics, health, log } = this.context;
     try {
       const { end, next } = await this.client.offsets(this.settings.topics.composites, this.settings.group);
       for (const at of this.partitions ?? []) metrics.lag(at, Math.max(0, (end.get(at) ?? 0) - (next.get(at) ?? 0)));
@@ -138,18 +138,18 @@ export class KafkaChannel implements Channel {
       try {
         return decode(schema, message.value!);
       } catch {
-        return void this.parts.log.warn({ event: sourceOf(message) }, `not a ${schema.typeName}`);
+        return void this.context.log.warn({ event: sourceOf(message) }, `not a ${schema.typeName}`);
       }
     };
   }
 
-  private keep(action: () => Promise<void>, signal = this.parts.stopping): Promise<void> {
+  private retryForever(action: () => Promise<void>, signal = this.context.stopping): Promise<void> {
     return withBackoff(action, { signal, retry: (error) => this.retrying(error) });
   }
 
   private retrying(error: unknown): true {
-    this.parts.metrics.retried('kafka');
-    this.parts.log.warn({ reason: messageOf(error) }, 'trying Kafka again');
+    this.context.metrics.retried('kafka');
+    this.context.log.warn({ reason: messageOf(error) }, 'trying Kafka again');
     return true;
   }
 }

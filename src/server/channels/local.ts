@@ -1,10 +1,10 @@
 import { startWith, Subject } from 'rxjs';
-import { withBackoff } from '../../util/backoff.js';
 import { messageOf } from '../../errors.js';
 import type { AlertChanged, CompositeEvent, TilePublished } from '../../generated/verdure/v1/events_pb.js';
 import type { Outcome } from '../../operators/update.js';
-import { mayPass } from '../intake.js';
-import type { Channel, Parts } from './channel.js';
+import { withBackoff } from '../../util/backoff.js';
+import { isTransient } from '../intake.js';
+import type { Channel, ServiceContext } from './channel.js';
 import { watchFolder } from './folder.js';
 import { Outbox } from './outbox.js';
 
@@ -20,22 +20,22 @@ export class LocalChannel implements Channel {
   readonly alerts = this.changed.pipe(startWith(undefined));
 
   constructor(
-    private readonly parts: Parts,
+    private readonly context: ServiceContext,
     private readonly folder: string,
   ) {
-    parts.health.report('folder', 'starting');
-    this.outbox = parts.webhook && new Outbox(parts.store, parts.webhook);
+    context.health.report('folder', 'starting');
+    this.outbox = context.webhook && new Outbox(context.store, context.webhook);
   }
 
   async run(): Promise<void> {
-    await Promise.all([watchFolder(this.folder, this.parts), this.callWebhook()]);
+    await Promise.all([watchFolder(this.folder, this.context), this.callWebhook()]);
   }
 
   async submit(event: CompositeEvent, signal: AbortSignal): Promise<Outcome[]> {
-    const { intake } = this.parts;
+    const { intake } = this.context;
     const attempt = { source: 'grpc', label: `grpc/${event.tile}`, signal, tries: SUBMIT_TRIES } as const;
     return intake.takeEvent(event, attempt).catch((error: unknown) => {
-      if (!mayPass(error) && !signal.aborted) intake.rejected(attempt, error);
+      if (!isTransient(error) && !signal.aborted) intake.rejected(attempt, error);
       throw error;
     });
   }
@@ -50,7 +50,7 @@ export class LocalChannel implements Channel {
 
   private async callWebhook(): Promise<void> {
     const { outbox } = this;
-    const { stopping: signal, log } = this.parts;
+    const { stopping: signal, log } = this.context;
     const retry = (error: unknown): true => {
       log.warn({ reason: messageOf(error) }, 'trying the outbox again');
       return true;

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { LineCounter, parseDocument } from 'yaml';
 import { VerdureError } from '../../errors.js';
-import { causeOf } from '../../util/files.js';
 import { decodeText } from '../../ingest/text/decode.js';
+import { causeOf } from '../../util/files.js';
 import { KEYS } from './schema.js';
 
 export type Tree = { [key: string]: unknown };

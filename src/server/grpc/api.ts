@@ -3,7 +3,7 @@ import { filter, map } from 'rxjs';
 import { VerdureError } from '../../errors.js';
 import * as api from '../../generated/verdure/v1/service_pb.js';
 import { checkEvent } from '../../ingest/events/composite-event.js';
-import type { Channel, Parts } from '../channels/channel.js';
+import type { Channel, ServiceContext } from '../channels/channel.js';
 import { toTilesPublished } from '../messages.js';
 import { Calls } from './calls.js';
 import type { Methods } from './definition.js';
@@ -12,7 +12,7 @@ import { Queries } from './queries.js';
 const among = (tiles: string[], tile = ''): boolean => tiles.length === 0 || tiles.includes(tile);
 
 /** The handlers of verdure.v1.VerdureService. */
-export function implement({ store, roots, log, stopping }: Parts, channel: Channel) {
+export function implement({ store, roots, log, stopping }: ServiceContext, channel: Channel) {
   const calls = new Calls(log, stopping);
   const queries = new Queries(store);
 

@@ -3,10 +3,10 @@ import type { Logger } from 'pino';
 import { messageOf, VerdureError, type ErrorCode } from '../../errors.js';
 import type { Feed } from '../channels/channel.js';
 
-const MOST_CALLS = 256;
-const MOST_STREAMS = 256;
+const MAX_CALLS = 256;
+const MAX_STREAMS = 256;
 /** Messages that a stream's reader may fall behind. One update can publish an archive's every date at once. */
-const MOST_UNREAD = 10_000;
+const MAX_UNREAD = 10_000;
 
 const STATUSES: Record<ErrorCode, status> = {
   INPUT: status.INVALID_ARGUMENT,
@@ -43,7 +43,7 @@ export class Calls {
     answer: (request: Request, signal: AbortSignal) => Promise<Response>,
   ): handleUnaryCall<Request, Response> {
     return (call, respond) => {
-      if (this.calls >= MOST_CALLS) return respond(this.statusOf(busy(`${MOST_CALLS} calls are under way`)));
+      if (this.calls >= MAX_CALLS) return respond(this.statusOf(busy(`${MAX_CALLS} calls are under way`)));
       const given = new AbortController();
       const stop = (): void => given.abort(stoppingError());
       call.once('cancelled', stop);
@@ -65,7 +65,7 @@ export class Calls {
   stream<Request, Response>(open: (request: Request) => Feed<Response>): handleServerStreamingCall<Request, Response> {
     return (call) => {
       const fail = (error: unknown): void => void call.emit('error', this.statusOf(error));
-      if (this.streams >= MOST_STREAMS) return fail(busy(`${MOST_STREAMS} streams are open`));
+      if (this.streams >= MAX_STREAMS) return fail(busy(`${MAX_STREAMS} streams are open`));
       const end = (error: unknown): void => {
         subscription.unsubscribe();
         fail(error);
@@ -74,8 +74,8 @@ export class Calls {
       const subscription = open(call.request).subscribe({
         next: (message) => {
           if (!message) call.sendMetadata(new Metadata());
-          else if (call.writableLength < MOST_UNREAD) call.write(message);
-          else end(busy(`The stream fell ${MOST_UNREAD} messages behind`));
+          else if (call.writableLength < MAX_UNREAD) call.write(message);
+          else end(busy(`The stream fell ${MAX_UNREAD} messages behind`));
         },
         error: fail,
       });

@@ -1,6 +1,5 @@
 import { create } from '@bufbuild/protobuf';
 import { status } from '@grpc/grpc-js';
-import { concurrently } from '../../util/concurrently.js';
 import { VerdureError } from '../../errors.js';
 import type { Alert } from '../../generated/verdure/v1/events_pb.js';
 import * as api from '../../generated/verdure/v1/service_pb.js';
@@ -11,12 +10,13 @@ import { listTiles, pixelAt, readAlerts, readManifest, readSeries } from '../../
 import { keysOf } from '../../store/keys.js';
 import type { Store } from '../../store/store.js';
 import { REQUESTS } from '../../store/tile-state.js';
+import { concurrently } from '../../util/concurrently.js';
 import { publishedIn, type Manifest } from '../../window/manifest.js';
 import { toWireAlert } from '../messages.js';
 import { CallError } from './calls.js';
 
 /** Half of what gRPC clients take by default. */
-const MOST_PAGE_BYTES = 2 ** 21;
+const MAX_PAGE_BYTES = 2 ** 21;
 
 const pageSize = (wanted: number): number => Math.min(wanted || 100, 1000);
 
@@ -74,7 +74,7 @@ export class Queries {
       for (const alert of later.sort((a, b) => (a.id < b.id ? -1 : 1)).map(toWireAlert)) {
         if (statuses.length > 0 && !statuses.includes(alert.status)) continue;
         const last = alerts.at(-1);
-        if (last && (alerts.length === pageSize(request.pageSize) || bytes > MOST_PAGE_BYTES)) {
+        if (last && (alerts.length === pageSize(request.pageSize) || bytes > MAX_PAGE_BYTES)) {
           return create(api.ListAlertsResponseSchema, { alerts, nextPageToken: `${last.tile}/${last.id}` });
         }
         alerts.push(alert);

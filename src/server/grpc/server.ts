@@ -7,7 +7,7 @@ import { HealthImplementation } from 'grpc-health-check';
 import type { Observable } from 'rxjs';
 import { Health } from '../../generated/grpc/health/v1/health_pb.js';
 import { VerdureService } from '../../generated/verdure/v1/service_pb.js';
-import { MOST_EVENT_BYTES } from '../../ingest/events/composite-event.js';
+import { MAX_EVENT_BYTES } from '../../ingest/events/composite-event.js';
 import { authority, isAuthorized, listenError, type Access, type Listening } from '../access.js';
 import { DEFINITION } from './definition.js';
 
@@ -48,7 +48,7 @@ export async function listenGrpc(
   if (!process.env.GRPC_VERBOSITY) grpc.setLogVerbosity(grpc.logVerbosity.NONE);
   const server = new grpc.Server({
     interceptors: [requireToken(access)],
-    'grpc.max_receive_message_length': MOST_EVENT_BYTES,
+    'grpc.max_receive_message_length': MAX_EVENT_BYTES,
     'grpc.keepalive_time_ms': 60_000,
     'grpc.enable_channelz': 0,
   });

@@ -1,26 +1,11 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
+import type { Answer, Route } from '../../util/http-route.js';
 import { authority, isAuthorized, isLoopback, listenError } from '../access.js';
 import type { Access, Listening } from '../access.js';
-
-export interface Answer {
-  status?: number;
-  /** Plain text unless given. */
-  type?: string;
-  headers?: OutgoingHttpHeaders;
-  body: string | Uint8Array;
-}
-
-/** What answers GET and HEAD at a path. The first route that matches is used. */
-export interface Route {
-  path: string | RegExp;
-  /** Whether it answers without the token. */
-  open?: boolean;
-  answer: (url: URL, request: IncomingMessage) => Answer | Promise<Answer>;
-}
 
 /** Without a token, a page on another site could reach a loopback server by pointing its own name at 127.0.0.1. */
 function refusal(access: Access, { headers }: IncomingMessage): Answer | undefined {

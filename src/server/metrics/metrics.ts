@@ -2,9 +2,9 @@ import type { Registry } from 'prom-client';
 import { METHODS } from '../../methods/registry.js';
 import { ALERT_KINDS, ALERT_STATUSES, type Alert } from '../../monitoring/alert.js';
 import type { Outcome } from '../../operators/update.js';
+import type { Route } from '../../util/http-route.js';
 import { VERSION } from '../../version.js';
-import { NO_FIGURES, type Figures } from '../../workers/stats.js';
-import type { Route } from '../http/server.js';
+import { EMPTY_STATS, type UpdateStats } from '../../workers/stats.js';
 import { register, type Instruments } from './instruments.js';
 import { TileSeries } from './tiles.js';
 
@@ -37,10 +37,10 @@ function startAtZero(all: Instruments): void {
   for (const kind of ALERT_KINDS)
     for (const status of ALERT_STATUSES) all.alert_messages_total.inc({ kind, status }, 0);
   for (const stage of STAGES) all.stage_duration_seconds.zero({ stage });
-  for (const { name } of METHODS) countFigures(all, name, NO_FIGURES);
+  for (const { name } of METHODS) countFigures(all, name, EMPTY_STATS);
 }
 
-function countFigures(all: Instruments, method: string, { solver, withheld, cells, seconds }: Figures): void {
+function countFigures(all: Instruments, method: string, { solver, withheld, cells, seconds }: UpdateStats): void {
   for (const [stage, time] of Object.entries(seconds)) all.stage_duration_seconds.observe({ stage }, time);
   for (const [state, count] of Object.entries(cells)) all.pixels_total.inc({ state }, count);
   all.solver_patches_total.inc({ method }, solver.patches);

@@ -8,11 +8,11 @@ type TileMetric = Extract<MetricName, `tile_${string}`>;
 type Sample = [name: TileMetric, value: number, labels?: Record<string, string>];
 
 /** What the store says of a tile. Any member can tell it. */
-type Standing = Pick<Outcome, 'newest' | 'alerts' | 'condition'>;
+type StoredStats = Pick<Outcome, 'newest' | 'alerts' | 'condition'>;
 
 interface Tracked {
   newest?: IsoDate;
-  standing: Sample[];
+  stored: Sample[];
   /** Of the last update. Only the member that made it can tell. */
   update: Sample[];
   partition?: number;
@@ -35,20 +35,20 @@ export class TileSeries {
     return tiles.filter((tile) => this.entry(tile));
   }
 
-  stand(tile: string, standing: Standing): void {
+  setStored(tile: string, stored: StoredStats): void {
     const entry = this.entry(tile);
     // A survey may have read the store just before an update.
-    if (!entry || (standing.newest ?? '') < (entry.newest ?? '')) return;
-    Object.assign(entry, { newest: standing.newest, standing: standingSamples(standing) });
+    if (!entry || (stored.newest ?? '') < (entry.newest ?? '')) return;
+    Object.assign(entry, { newest: stored.newest, standing: storedSamples(stored) });
   }
 
   updated(outcome: Outcome): void {
     const entry = this.entry(outcome.tile);
     if (entry) entry.update = updateSamples(outcome);
-    this.stand(outcome.tile, outcome);
+    this.setStored(outcome.tile, outcome);
   }
 
-  cameBy(tile: string, partition: number): void {
+  setPartition(tile: string, partition: number): void {
     const entry = this.tracked.get(tile);
     if (entry) entry.partition = partition;
   }
@@ -64,9 +64,9 @@ export class TileSeries {
   collect(): void {
     this.instruments.tiles.set(this.known.size);
     for (const name of TILE_METRICS) this.instruments[name].reset();
-    for (const [tile, { newest, standing, update }] of this.tracked) {
+    for (const [tile, { newest, stored, update }] of this.tracked) {
       const age: Sample = ['tile_newest_composite_age_seconds', (Date.now() - Date.parse(newest ?? '')) / 1000];
-      for (const [name, value, labels] of [age, ...standing, ...update]) {
+      for (const [name, value, labels] of [age, ...stored, ...update]) {
         if (Number.isFinite(value)) this.instruments[name].set({ tile, ...labels }, value);
       }
     }
@@ -74,12 +74,12 @@ export class TileSeries {
 
   private entry(tile: string): Tracked | undefined {
     this.known.add(tile);
-    if (!this.tracked.has(tile) && this.tracked.size < this.limit) this.tracked.set(tile, { standing: [], update: [] });
+    if (!this.tracked.has(tile) && this.tracked.size < this.limit) this.tracked.set(tile, { stored: [], update: [] });
     return this.tracked.get(tile);
   }
 }
 
-function standingSamples({ alerts, condition }: Standing): Sample[] {
+function storedSamples({ alerts, condition }: StoredStats): Sample[] {
   const groups = ALERT_KINDS.flatMap((kind) => ['provisional', 'confirmed'].map((status) => ({ kind, status })));
   const counts = groups.flatMap((labels): Sample[] => {
     const open = alerts.filter(({ kind, status }) => kind === labels.kind && status === labels.status);

@@ -6,10 +6,10 @@ import type { Frame } from './frames.js';
 import { ALERTS } from './layers.js';
 
 /** Anything smaller on screen is drawn this large, so that it can be found. */
-const LEAST_SIDE = 5;
+const MIN_SIDE = 5;
 const MARK_SIDE = 11;
 /** More would hide the map and slow it. */
-const MOST_OUTLINES = 200;
+const MAX_OUTLINES = 200;
 
 export interface Outline {
   alert: MappedAlert;
@@ -49,7 +49,7 @@ export function drawFrame({ context, toScreen }: Surface, tile: TileInfo, { pict
 /** Returns how many alerts in view were left out. */
 export function drawMarks(surface: Surface, { outlines, pixel, hover }: Marks): number {
   const inView = outlines.filter(({ alert }) => overlap(alert.box, surface.area));
-  const drawn = inView.filter(({ chosen }, rank) => chosen || rank < MOST_OUTLINES);
+  const drawn = inView.filter(({ chosen }, rank) => chosen || rank < MAX_OUTLINES);
   const paths = new Map<string, { outline: Outline; path: Path2D }>();
   for (const outline of drawn.toReversed()) {
     const style = [outline.alert.kind, outline.confirmed, outline.chosen].join();
@@ -71,8 +71,8 @@ export function drawMarks(surface: Surface, { outlines, pixel, hover }: Marks): 
 
 function trace(surface: Surface, path: Path2D, { rings, box }: MappedAlert): void {
   const { a, d, e, f } = surface.toScreen;
-  if (rings.length === 0 || Math.max(box.width, box.height) * a < LEAST_SIDE) {
-    return traceBox(surface, path, box, LEAST_SIDE);
+  if (rings.length === 0 || Math.max(box.width, box.height) * a < MIN_SIDE) {
+    return traceBox(surface, path, box, MIN_SIDE);
   }
   for (const ring of rings) {
     path.moveTo(ring[0] * a + e, ring[1] * d + f);

@@ -6,7 +6,7 @@ import { element } from './dom.js';
 import { describe, paint, type Layer } from './layers.js';
 
 /** At most 128 MB. */
-const MOST_KEPT = 256;
+const MAX_KEPT = 256;
 
 /** One revision of one date. */
 export interface Source {
@@ -44,7 +44,7 @@ function bandOf({ tile, published, first }: Source, band: BandName, chunk: Chunk
       });
   kept.delete(key);
   kept.set(key, values);
-  if (kept.size > MOST_KEPT) kept.delete(kept.keys().next().value!);
+  if (kept.size > MAX_KEPT) kept.delete(kept.keys().next().value!);
   return values;
 }
 

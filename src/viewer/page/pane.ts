@@ -6,7 +6,7 @@ import { drawFrame, drawMarks, type Marks, type Surface } from './draw.js';
 import { readFrame, type Frame } from './frames.js';
 import { legendOf } from './legend.js';
 
-const MOST_ZOOM = 7;
+const MAX_ZOOM = 7;
 
 /** The map's plane is the tile's own grid: longitude stands for the column, and latitude for the row. */
 export const toPlace = (column: number, row: number): L.LatLng => L.latLng(row, column);
@@ -48,7 +48,7 @@ export class Pane {
     this.map = L.map(holder, {
       crs: planeOf(tile),
       minZoom: Math.min(0, 7 - Math.ceil(Math.log2(Math.max(tile.width, tile.height)))),
-      maxZoom: MOST_ZOOM,
+      maxZoom: MAX_ZOOM,
       zoomSnap: 0,
       wheelPxPerZoomLevel: 40,
       zoomAnimation: false,

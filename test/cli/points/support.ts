@@ -1,8 +1,8 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parse } from 'csv-parse/sync';
-import { hashToUnit } from '../../../src/util/random.js';
 import { datesBetween, dayOfYear } from '../../../src/raster/calendar.js';
+import { hashToUnit } from '../../../src/util/random.js';
 
 export const DATES = datesBetween('terra', '2016-01-01', '2021-12-31');
 export const FELLED = '2021-05-25';

@@ -6,8 +6,8 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { parseEvent } from '../../../src/ingest/events/composite-event.js';
-import { Downloader } from '../../../src/ingest/remote/download.js';
 import { withScenes } from '../../../src/ingest/events/resolve.js';
+import { Downloader } from '../../../src/ingest/remote/download.js';
 import { isInside, Roots } from '../../../src/ingest/remote/roots.js';
 import { Landscape } from '../../../src/simulation/landscape.js';
 import { writeSimulatedScene } from '../../../src/simulation/scenes.js';
@@ -83,11 +83,11 @@ describe("an event's files on the web", () => {
     await once(server.listen(0, '127.0.0.1'), 'listening');
     onTestFinished(() => server.close().closeAllConnections());
     const root = `http://127.0.0.1:${server.address().port}/in`;
-    const confines = { roots: new Roots([root]), downloadMegabytes: 1, megapixels: 1 };
+    const limits = { roots: new Roots([root]), downloadMegabytes: 1, megapixels: 1 };
     async function read(step) {
       let label;
       const url = `${root}/${step}/${basename(file)}?signature=secret`;
-      await withScenes([url], {}, confines, async ({ tiles }) => (label = tiles[0].scenes[0].label));
+      await withScenes([url], {}, limits, async ({ tiles }) => (label = tiles[0].scenes[0].label));
       return label;
     }
     return { read, asked, root, name: basename(file) };

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { stTensor } from '../../../src/methods/st-tensor/index.js';
-import { resolveOptions } from '../../../src/util/option-specs.js';
 import { Flag } from '../../../src/raster/cube.js';
+import { resolveOptions } from '../../../src/util/option-specs.js';
 import { apart } from '../../support/series.js';
 import { PlainPatch } from './oracle.js';
 import { mixedScene, windowOf } from './scene.js';

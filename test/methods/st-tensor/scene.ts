@@ -1,5 +1,5 @@
-import { seededRandom } from '../../../src/util/random.js';
 import { Flag, isGap, isObserved, NODATA, SCALE } from '../../../src/raster/cube.js';
+import { seededRandom } from '../../../src/util/random.js';
 
 const SCATTERED = [Flag.cloud, Flag.cloud, Flag.snow, Flag.missing, Flag.marginal];
 

@@ -1,6 +1,6 @@
 import { swtsa } from '../../../src/methods/swtsa/index.js';
-import { seededRandom } from '../../../src/util/random.js';
 import { Flag, isGap, isObserved, NODATA, SCALE } from '../../../src/raster/cube.js';
+import { seededRandom } from '../../../src/util/random.js';
 import { evenDays } from '../../support/series.js';
 
 /** The paper's algorithm: raw values, and nothing added to the model. */

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { hashToUnit } from '../../../src/util/random.js';
 import { crop } from '../../../src/raster/blocks.js';
 import { Flag, isGap, planeOf, SCALE } from '../../../src/raster/cube.js';
+import { hashToUnit } from '../../../src/util/random.js';
 import { atRandom, cubeOf, gapError, head, lowRank, PLAIN, solve } from './cubes.js';
 
 const season = (day) => 0.5 + 0.2 * Math.sin((2 * Math.PI * day) / 365.25);

@@ -2,12 +2,12 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { VerdureError } from '../../../src/errors.js';
+import { decodeText } from '../../../src/ingest/text/decode.js';
+import { textCell } from '../../../src/points/csv.js';
 import { readPoints } from '../../../src/points/read/read.js';
 import { placeReadings } from '../../../src/points/read/series.js';
-import { decodeText } from '../../../src/ingest/text/decode.js';
 import { datesBetween, fromDay, toDay } from '../../../src/raster/calendar.js';
 import { NODATA } from '../../../src/raster/cube.js';
-import { textCell } from '../../../src/points/csv.js';
 
 const RUNS = { seed: 6, numRuns: 150 };
 const DATES = datesBetween('terra', '2019-11-01', '2020-03-31');

@@ -3,7 +3,7 @@ import { take } from '../shared/arena';
 /** Deflate's literals, end of block and match lengths. */
 export const SYMBOLS = 286;
 export const END_OF_BLOCK = 256;
-const LONGEST_CODE = 14;
+const MAX_CODE = 14;
 const SYMBOL_BITS = 9;
 
 function get(array: usize, index: i32): i32 {
@@ -26,15 +26,15 @@ export function buildCode(table: usize): void {
   // Evening out the counts makes the tree shallower, and keeps their order.
   const depths = take(8 * SYMBOLS);
   let evened = 0;
-  while (growTree(keys, used, evened, depths) > LONGEST_CODE) evened = 2 * evened + 1;
+  while (growTree(keys, used, evened, depths) > MAX_CODE) evened = 2 * evened + 1;
 
-  const next = take(4 * (LONGEST_CODE + 2));
+  const next = take(4 * (MAX_CODE + 2));
   for (let leaf = 0; leaf < used; leaf++) {
     const length = get(depths, leaf);
     set(table, get(keys, leaf) & ((1 << SYMBOL_BITS) - 1), length);
     set(next, length + 1, get(next, length + 1) + 1);
   }
-  for (let length = 2; length <= LONGEST_CODE; length++)
+  for (let length = 2; length <= MAX_CODE; length++)
     set(next, length, (get(next, length - 1) + get(next, length)) << 1);
   for (let value = 0; value < SYMBOLS; value++) {
     const length = get(table, value);

@@ -1,17 +1,17 @@
 // Eigenvectors of a symmetric matrix: Householder reduction to tridiagonal form, then QL steps with implicit shifts.
 import { addProduct, addScaled, at, dot, get, roundUp4, scale, set } from './vector';
 
-const LARGEST_ORDER = 256;
-const MOST_STEPS = 40;
+const MAX_ORDER = 256;
+const MAX_STEPS = 40;
 /** An off-diagonal entry this small beside its neighbours on the diagonal counts as zero. */
 const NEGLIGIBLE: f32 = 1e-7;
 /** So does one this small beside the largest diagonal entry, which keeps squares clear of underflow. */
 const VANISHING: f32 = 1e-12;
 
 /** Entry i joins rows i and i + 1. */
-const offDiagonal = memory.data(LARGEST_ORDER * 4, 16);
-const product = memory.data(LARGEST_ORDER * 4, 16);
-const rotations = memory.data(LARGEST_ORDER * 8, 16);
+const offDiagonal = memory.data(MAX_ORDER * 4, 16);
+const product = memory.data(MAX_ORDER * 4, 16);
+const rotations = memory.data(MAX_ORDER * 8, 16);
 
 /**
  * A = V' diag(values) V for a positive semi-definite n x n matrix A, n <= 256. `values` descend, and the rows of
@@ -25,7 +25,7 @@ export function symmetricEigen(n: i32, a: usize, values: usize, vectors: usize):
   tridiagonalise(n, row, a, values);
   multiplyReflections(n, row, a, vectors);
   for (let first = 0; first < n - 1; first++) {
-    for (let step = 0; step < MOST_STEPS; step++) {
+    for (let step = 0; step < MAX_STEPS; step++) {
       const last = endOfBlock(n, first, values);
       if (last == first) break;
       rotateRows(last, chaseBulge(first, last, values), row, vectors);

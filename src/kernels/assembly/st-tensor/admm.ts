@@ -12,7 +12,7 @@ import { variance } from './start';
 /** `beta` holds for this variance between pixels. Squared singular values grow with it, so thresholds must too. */
 const USUAL_VARIANCE: f32 = 1e-3;
 /** Added to the variance, since a patch of equal pixels still has seasons and years to learn from. */
-const LEAST_VARIANCE: f32 = 1e-4;
+const MIN_VARIANCE: f32 = 1e-4;
 
 /** For each mode used, M_n or R_n; and a spare, with which they trade places. */
 const buffers = memory.data((MODES + 1) * 4, 4);
@@ -36,7 +36,7 @@ export function solveTensor(
   mostIterations: i32,
 ): void {
   beginSolve(0);
-  beta *= USUAL_VARIANCE / (variance + LEAST_VARIANCE);
+  beta *= USUAL_VARIANCE / (variance + MIN_VARIANCE);
   do {
     let total: f32 = 0;
     for (let mode = 0, slot = 0; mode < MODES; mode++) {

@@ -10,7 +10,7 @@ export const LANES = 8;
 /** Bytes from one time to the next. */
 export const STEP: usize = 32;
 const RELAXATION: f32 = 1.8;
-const MOST_ITERATIONS = 2000;
+const MAX_ITERATIONS = 2000;
 
 /** y and z */
 export let series: usize = 0;
@@ -39,7 +39,7 @@ export function fitTrend(count: i32, tolerance: f32): void {
   if (count < 3) return;
   const end = <usize>(count - 2) * STEP;
   findBends(end);
-  for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+  for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
     sweepForward(end);
     if (!sweepBack(end, tolerance)) break;
   }

@@ -1,6 +1,17 @@
-import type { Calendar, IsoDate } from '../raster/calendar.js';
 import type { Grid } from '../raster/grid.js';
-import type { Index, Role, Scaling } from './products/profiles.js';
+
+export type Index = 'ndvi' | 'evi';
+export type SpectralBand = 'red' | 'nir' | 'blue';
+export type QualityRole =
+  'reliability' | 'vi-quality' | 'modland' | 'qa-pixel' | 'pixel-qa' | 'bqa' | 'fmask' | 'scl' | 'qa60';
+/** What a layer is read for. A `mask` is a file's own transparency: 0 where there is no data. */
+export type Role = Index | SpectralBand | QualityRole | 'mask';
+
+/** A stored number times `scale`, plus `offset`, is the index or the reflectance. */
+export interface Scaling {
+  scale: number;
+  offset: number;
+}
 
 /** How GDAL's tools copy an image to a GeoTIFF when it is first read. */
 export interface GdalSource {
@@ -40,32 +51,4 @@ export interface SceneSource {
   layers: Layer[];
   /** The scene lacks the quality layer that the rest of its series has, so its values are at best marginal. */
   unchecked?: boolean;
-}
-
-/** One input image: a provider's composite, or one acquisition. It holds references, never pixels. */
-export interface Scene {
-  date: IsoDate;
-  /** Tells apart scenes of one tile and date that are merged, such as the pieces of a split export. Often empty. */
-  part: string;
-  /** The production stamp. A later one sorts higher as text. Empty when there is none. */
-  stamp: string;
-  /** The file, and the band of a stack, as the user knows it. For messages. */
-  label: string;
-  /** Every file that it is read from, sidecars included, by the paths that the user gave. */
-  files: string[];
-  source: SceneSource;
-}
-
-/** Scenes of one tile that enter its window together: one date when live, all of them for an archive. */
-export interface Delivery {
-  tile: string;
-  /** The id of the product's profile. */
-  product: string;
-  index: Index;
-  calendar: Calendar;
-  grid: Grid;
-  /** Whether the extent may differ from the stored tile's, as Landsat's does, if the pixels line up. */
-  extentVaries: boolean;
-  /** In date order, with at most one scene for each date and part. */
-  scenes: Scene[];
 }

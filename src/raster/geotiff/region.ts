@@ -51,7 +51,7 @@ async function copyChunk(tiff: Tiff, chunk: number, window: Region, targets: [nu
 }
 
 /** The samples of `bands` (from 0) in `window`, which lies within the image. Each chunk it meets is unpacked once. */
-export async function readWindow(tiff: Tiff, bands: number[], window: Region): Promise<Samples[]> {
+export async function readRegion(tiff: Tiff, bands: number[], window: Region): Promise<Samples[]> {
   const { chunkWidth, chunkHeight, chunkBands, across, down, type } = tiff.layout;
   const outputs = bands.map((): Samples => new type(window.width * window.height));
   const planes: [plane: number, targets: [number, Samples][]][] =
