@@ -1,15 +1,26 @@
 /**
- * What went wrong, and so who can mend it.
+ * What went wrong, and so who can fix it.
  *
  * - `USAGE`: a flag or setting is wrong.
  * - `INPUT`: a file or event is wrong, and trying again cannot help.
- * - `STORE`: the store or scratch space could not be read or written. This may pass.
+ * - `STORE`: the store or scratch space could not be read or written. This is often transient.
  * - `CONFLICT`: a conditional write lost its race.
  * - `STATE`: the stored state is damaged, or was written by a later version.
  */
 export type ErrorCode = 'USAGE' | 'INPUT' | 'STORE' | 'CONFLICT' | 'STATE';
 
-/** An expected failure. Its message is one line: the file, the cause and the way out. */
+/**
+ * An expected failure. Its message is one line: the file, the cause and the way out.
+ *
+ * @param code The kind of failure. Programs should test this, and not the message.
+ * @param message What to show the user.
+ * @param options May give the underlying error as `cause`.
+ * @example
+ * await pipeline.submit(request).catch((error) => {
+ *   if (!(error instanceof VerdureError && error.code === 'INPUT')) throw error;
+ *   console.warn(error.message);
+ * });
+ */
 export class VerdureError extends Error {
   override readonly name = 'VerdureError';
 

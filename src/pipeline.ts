@@ -40,13 +40,23 @@ export interface Pipeline {
   close(): Promise<void>;
 }
 
-/** Join the operators to a store and a pool of workers. Every command runs on this. */
+/**
+ * Join the operators to a store and a pool of workers. Every command runs on this.
+ *
+ * @param options The store to publish to, and optionally the settings, the worker count and a listener for commits.
+ * @returns A pipeline, whose worker threads keep the process alive until `close()`.
+ * @example
+ * const pipeline = createPipeline({ store: await openStore('store'), settings: { method: 'swtsa' } });
+ * const { tiles } = await discover(['downloads']);
+ * for (const request of tiles.flatMap(asArchive)) await pipeline.submit(request);
+ * await pipeline.close();
+ */
 export function createPipeline({ store, settings, announce, ...options }: PipelineOptions): Pipeline {
   const fixed = typeof settings === 'function' ? undefined : resolveSettings(settings);
   const settingsOf = (tile: string): Settings =>
     fixed ?? resolveSettings(typeof settings === 'function' ? settings(tile) : {});
   const workers: Workers = new Pool('workers/worker.js', options.workers);
-  // Beyond one a worker, so that a block's state is fetched and stored while others are solved.
+  // Two blocks for each worker, so that one's state is fetched or stored while the other is solved.
   const blockSlots = pLimit(2 * workers.size);
   const progress = new Subject<Progress>();
   const bounds = { concurrency: 2 * workers.size, capacity: CAPACITY };
@@ -71,7 +81,8 @@ export function createPipeline({ store, settings, announce, ...options }: Pipeli
 
   const queue = new Subject<{ tile: string; run: () => Promise<void> }>();
   const drained = lastValueFrom(queue.pipe(perTile(({ run }) => run(), bounds)), { defaultValue: undefined });
-  // Well inside the capacity, since a caller is answered a moment before its place in the queue is free.
+  // Admit only half the capacity: a caller gets its answer just before its place in the queue is freed, and may submit
+  // again at once.
   const room = pLimit(CAPACITY / 2);
   const pending = new Set<Promise<unknown>>();
   let closed = false;

@@ -19,9 +19,9 @@ export const DEFAULT_METHOD = 'st-tensor';
 /** How a tile is reconstructed. */
 export interface Settings {
   method: string;
-  /** The method's constants. */
+  /** The method's parameters. */
   methodOptions: OptionValues;
-  /** The trend filter's constants. */
+  /** The trend filter's parameters. */
   trendOptions: OptionValues;
   /** The change detector's settings. */
   alertOptions: OptionValues;

@@ -20,7 +20,7 @@ export function decode(): OperatorFunction<Opened, Decoded> {
     const admitted = admit(request, previous?.manifest);
     const grid = previous?.manifest.grid ?? request.grid;
     const block = previous?.manifest.block ?? blockSizeFor(grid);
-    const jobs = shareOut(admitted, grid, block);
+    const jobs = splitIntoJobs(admitted, grid, block);
     const step = stepsOf(update, 'decode', jobs.length);
     const totals = admitted.map(() => ({ values: 0, flags: 0 }));
     let outOfRange = 0;
@@ -45,8 +45,8 @@ export function decode(): OperatorFunction<Opened, Decoded> {
   });
 }
 
-/** Bands of a stack may be interleaved by pixel, so a stack is cut into few rows of many dates rather than the reverse. */
-function shareOut(scenes: Scene[], grid: Size, block: Size): { rows: Region; scenes: Scene[]; first: number }[] {
+/** A stack may interleave its bands by pixel, so each of its jobs reads a few rows of many dates. */
+function splitIntoJobs(scenes: Scene[], grid: Size, block: Size): { rows: Region; scenes: Scene[]; first: number }[] {
   const stacked = new Set(scenes.map((scene) => scene.source.layers[0].path)).size < scenes.length;
   const height = block.height * (stacked ? 1 : BLOCK_ROWS_PER_JOB);
   return blocksOf(grid, { width: grid.width, height }).flatMap((rows) => {

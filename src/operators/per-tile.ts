@@ -39,7 +39,7 @@ export function perTile<Item extends { tile: string }, Result>(
 
       return source.pipe(
         tap(({ tile }) => count(tile, 1)),
-        // A tile's group ends only when nothing of it is left, so a new group never runs beside an old one.
+        // End a tile's group only when it has no items left. Otherwise a new group could run beside the old one.
         groupBy(({ tile }) => tile, { duration: ({ key }) => idle.pipe(filter((tile) => tile === key)) }),
         mergeMap((items) => items.pipe(concatMap((item) => slots(work, item).finally(() => count(item.tile, -1))))),
       );

@@ -6,7 +6,7 @@ import type { Decoded, Outcome, Planned } from './update.js';
 
 /**
  * Places each update's scenes in its tile's window by date, and sends it through `revise` with a plan of what to
- * fill and publish. An update that changes nothing goes round `revise`, and emits an `unchanged` outcome.
+ * fill and publish. An update that changes nothing skips `revise`, and emits an `unchanged` outcome.
  */
 export function slideWindow(revise: OperatorFunction<Planned, Outcome>): OperatorFunction<Decoded, Outcome> {
   return concatMap((update) => {
@@ -28,7 +28,10 @@ export function slideWindow(revise: OperatorFunction<Planned, Outcome>): Operato
   });
 }
 
-/** A rival with the same update may have cleared their shared record while this run was still writing objects. */
+/**
+ * On failure, write the attempt record again. A concurrent run with the same update id may have deleted it, which
+ * would orphan the objects that this run wrote.
+ */
 function markIfFailed(state: TileState, { next, written }: Plan): MonoTypeOperatorFunction<Outcome> {
   return catchError(async (error: unknown) => {
     await state.begin(next, written).catch(() => undefined);

@@ -6,7 +6,7 @@ import { addStats, EMPTY_STATS } from '../workers/stats.js';
 import { stepsOf, type Planned, type Solved } from './update.js';
 
 /**
- * Emits each update once every block is completed, smoothed and judged, its new state is in the store, and its compressed
+ * Emits each update once every block is filled, smoothed and checked for change, its new state is in the store, and its compressed
  * tiles are in the scratch folder. A block passes all those steps in one job, so its pixels never change threads.
  */
 export function solveBlocks(): OperatorFunction<Planned, Solved> {

@@ -1,7 +1,7 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
 import type { Solved, Tracked } from './update.js';
 
-/** Emits each update once its blocks' changed pixels are joined into alerts, and the alert book is in the store. */
+/** Emits each update once its blocks' changed pixels are joined into alerts, and the alert state is in the store. */
 export function track(): OperatorFunction<Solved, Tracked> {
   return concatMap(async (update) => {
     const { plan, previous, state, workers, scratch, settings } = update;

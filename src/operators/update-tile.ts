@@ -9,7 +9,7 @@ import { solveBlocks } from './solve-blocks.js';
 import { track } from './track.js';
 import type { Outcome, Update } from './update.js';
 
-/** The whole way from a delivery to its outcome. The order is the order of effects, on which recovery depends. */
+/** Every step from a delivery to its outcome. Recovery after a crash depends on the steps writing in this order. */
 export function updateTile(): OperatorFunction<Update, Outcome> {
   return pipe(restore(), decode(), slideWindow(pipe(solveBlocks(), track(), encode(), commit(), publish())));
 }

@@ -17,7 +17,7 @@ export interface Progress {
   done: number;
 }
 
-/** One try at one request, with all that the operators need for it. They add to it as it passes. */
+/** One try at one request, with all that the operators need for it. Each operator adds its results. */
 export interface Update {
   request: Request;
   settings: Settings;

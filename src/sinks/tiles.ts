@@ -50,7 +50,7 @@ export class TileSink {
     try {
       await this.store.put(keysOf(next.tile).image(date, next.update), body, { ifAbsent: true });
     } catch (error) {
-      // The key is a digest of all that went into the image, so what is there is an earlier try at this same one.
+      // The key is a digest of all that went into the image, so an existing object is the same image, from an earlier try.
       if (codeOf(error) !== 'CONFLICT') throw error;
     }
     if ('file' in body) await unlink(body.file);

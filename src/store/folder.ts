@@ -127,7 +127,7 @@ export class FolderStore implements Store {
       return await act(this.pathOf(key));
     } catch (cause) {
       if (cause instanceof VerdureError) throw cause;
-      const message = `Cannot ${verb} ${this.pathOf(key)}: ${causeOf(cause)}. Mend that and run again; nothing is lost.`;
+      const message = `Cannot ${verb} ${this.pathOf(key)}: ${causeOf(cause)}. Fix that and run again; nothing is lost.`;
       throw new VerdureError('STORE', message, { cause });
     }
   }

@@ -3,7 +3,14 @@ import { VerdureError } from '../errors.js';
 import { FolderStore } from './folder.js';
 import type { Store } from './store.js';
 
-/** The store at a path or at `s3://bucket/prefix`. Nothing is created until something is written. */
+/**
+ * Open a store. Nothing is created until something is written.
+ *
+ * @param location A folder's path, or `s3://bucket/prefix`. S3 is set up by the usual AWS variables.
+ * @example
+ * const store = await openStore('s3://ndvi/tiles');
+ * const catalog = await store.get('catalog.json');
+ */
 export async function openStore(location: string): Promise<Store> {
   if (location.startsWith('s3://')) return new (await import('./s3.js')).S3Store(location);
   if (location === '' || /^\w{2,}:\/\//.test(location)) {

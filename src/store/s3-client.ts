@@ -43,7 +43,7 @@ export const isNoSuchKey = (error: unknown): boolean => nameOf(error) === 'NoSuc
 
 const CREDENTIALS = 'Check AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or the role, and what it may do.';
 
-/** The way out of a refusal. Undefined for a fault that may pass by itself. */
+/** What the user can do about a refused request. Undefined for a fault that may be transient. */
 export function remedyFor(error: unknown): string | undefined {
   const status = statusOf(error);
   if (nameOf(error) === 'NoSuchBucket') return 'Make the bucket, or check its name.';
@@ -53,16 +53,16 @@ export function remedyFor(error: unknown): string | undefined {
 }
 
 /** 409 is S3's answer to two conditional writes at once; asking again settles which has won. */
-function mayPass(error: unknown): boolean {
+function isTransient(error: unknown): boolean {
   if (error instanceof VerdureError || remedyFor(error)) return false;
   const status = statusOf(error) ?? 500;
   return status >= 500 || [408, 409, 429].includes(status) || nameOf(error) === 'RequestTimeout';
 }
 
-/** Run a request, again a few times after a passing fault. What remains is thrown as a `STORE` error. */
+/** Run a request, and retry it a few times after a transient fault. What remains is thrown as a `STORE` error. */
 export async function persist<T>(verb: string, url: string, request: () => Promise<T>): Promise<T> {
   try {
-    return await withBackoff(request, { retry: (error, attempt) => attempt < ATTEMPTS && mayPass(error) });
+    return await withBackoff(request, { retry: (error, attempt) => attempt < ATTEMPTS && isTransient(error) });
   } catch (error) {
     if (error instanceof VerdureError) throw error;
     const cause = (messageOf(error) || codeOf(error) || nameOf(error)).split('\n')[0].replace(/\.$/, '');

@@ -132,7 +132,10 @@ export class S3Store implements Store {
     throw new VerdureError('CONFLICT', `${this.urlOf(key)} was changed by another writer. Try again.`);
   }
 
-  /** An earlier try went unanswered, so this one may have lost to it. To call that a lost race could undo a commit. */
+  /**
+   * An earlier try of this write got no answer, so the failed condition may be that try's own doing.
+   * Reporting a lost race then could undo a commit, so compare the stored bytes with those sent.
+   */
   private async settleDoubt(key: string, body: Body): Promise<void> {
     const [stored, sent] = await Promise.all([this.get(key), 'file' in body ? readFile(body.file) : body]);
     if (stored && Buffer.compare(stored.bytes, sent) === 0) return;

@@ -17,7 +17,7 @@ function unseal(sealed: Uint8Array, label: string): Buffer {
   throw new VerdureError('STATE', `${label} fails its checksum. Restore it from a backup, or use a new store.`);
 }
 
-/** A piece of byte strings: CRC-32, their number and each one's length (all 32-bit little-endian), then they. */
+/** A state object of byte strings: CRC-32, their count and lengths (all 32-bit little-endian), then the strings. */
 export function encodeParts(parts: readonly Uint8Array[]): Uint8Array {
   return seal(joinParts(parts));
 }
@@ -38,7 +38,7 @@ function hasValue(values: Int16Array): boolean {
 }
 
 /**
- * A piece of planes: CRC-32, the header's length (both 32-bit little-endian), a JSON header, all flags deflated, then
+ * A state object of planes: CRC-32, the header's length (both 32-bit little-endian), a JSON header, all flags deflated, then
  * the Int16 values of each plane that has any. Values are left raw: they barely compress, and every update reads them.
  */
 export function encodePlanes(planes: ReadonlyMap<string, Plane>): Uint8Array {
@@ -50,7 +50,7 @@ export function encodePlanes(planes: ReadonlyMap<string, Plane>): Uint8Array {
   return seal(bytesOf(Uint32Array.of(text.length)), text, flags, ...values);
 }
 
-/** Copy each plane of a piece into the place that `target` gives for its key, if it gives one. */
+/** Copy each plane of a state object into the place that `target` gives for its key, if it gives one. */
 export function decodePlanes(object: Uint8Array, label: string, target: (key: string) => Plane | undefined): void {
   const bytes = unseal(object, label);
   const flagsAt = 4 + bytes.readUInt32LE(0);

@@ -14,7 +14,7 @@ export interface Committed {
   version: string;
 }
 
-/** What an update is about to write. It lies in the store from before the first object until the clean-up is done. */
+/** What an update is about to write. It is stored before the first object, and deleted after the clean-up. */
 interface Attempt extends Written {
   blocks: number;
 }
@@ -24,7 +24,7 @@ const blockCount = ({ grid, block }: Manifest): number => {
   return columns * rows;
 };
 
-/** One tile's private objects: its manifest, its pieces of state, and the records of updates under way. */
+/** One tile's private objects: its manifest, its state objects, and the records of updates under way. */
 export class TileState {
   /** Names this state in messages. */
   readonly label: string;
@@ -95,15 +95,15 @@ export class TileState {
     return keys.map((key) => key.slice(this.keys.attempts.length, -'.json'.length));
   }
 
-  /** Delete what `manifest` superseded, and last the record that says its update is unfinished. */
+  /** Delete what `manifest` superseded, and then the attempt record that marks its update as unfinished. */
   async finish(manifest: Manifest): Promise<void> {
     await this.store.delete(manifest.superseded.flatMap((written) => this.keysIn(written, blockCount(manifest))));
     await this.store.delete([this.keys.attempt(manifest.update)]);
   }
 
   /**
-   * Delete what lost or killed updates wrote. Only those up to the manifest's generation are safe to touch: they can
-   * no longer commit, while a later one may be under way.
+   * Delete the objects of updates that lost a race or were killed. Only updates up to the manifest's generation are
+   * safe to touch: they can no longer commit, while a later one may still be under way.
    */
   async sweep(manifest: Manifest, updates: string[]): Promise<void> {
     for (const update of updates) {

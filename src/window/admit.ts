@@ -16,7 +16,8 @@ export function scenesIn(manifest: Manifest | undefined): Map<string, SceneRecor
 
 /**
  * The scenes worth decoding. The rest are known to be duplicates, or older than what the tile holds.
- * Without a stamp only the pixels can tell. Throws `INPUT` when the delivery does not belong to the tile.
+ * A scene without a production timestamp is always decoded, since only its pixels show whether it is a duplicate.
+ * Throws `INPUT` when the delivery does not belong to the tile.
  */
 export function admit(delivery: Delivery, manifest: Manifest | undefined): Scene[] {
   for (const scene of delivery.scenes) checkDate(scene, delivery);

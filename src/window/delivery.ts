@@ -5,9 +5,9 @@ import type { Index, SceneSource } from './scene-source.js';
 /** One input image: a provider's composite, or one acquisition. It holds references, never pixels. */
 export interface Scene {
   date: IsoDate;
-  /** Tells apart scenes of one tile and date that are merged, such as the pieces of a split export. Often empty. */
+  /** Tells apart scenes of one tile and date that are merged, such as the parts of a split export. Often empty. */
   part: string;
-  /** The production stamp. A later one sorts higher as text. Empty when there is none. */
+  /** The production timestamp. A later one sorts higher as text. Empty when there is none. */
   stamp: string;
   /** The file, and the band of a stack, as the user knows it. For messages. */
   label: string;

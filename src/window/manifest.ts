@@ -12,7 +12,7 @@ export interface SceneRecord {
   stamp: string;
   /** The roles of the layers it was read from, so that one whose quality layer comes later is read again. */
   roles: string;
-  /** Of its decoded pixels. */
+  /** Checksum of the decoded values and flags. */
   digest: string;
 }
 
@@ -29,11 +29,11 @@ export interface Written {
   update: string;
   /** Dates with an image. */
   images: IsoDate[];
-  /** Names of state pieces. */
+  /** Names of state objects. */
   pieces: string[];
 }
 
-/** The newest composite's observed pixels: those judged, the anomalously low among them, and those short of history. */
+/** Counts of the newest composite's observed pixels: scored, anomalously low, and with too little history to score. */
 export interface AnomalyCounts {
   judged: number;
   low: number;
@@ -60,7 +60,7 @@ export interface Manifest {
   publishFrom: IsoDate;
   /** In date order, with no calendar date skipped. */
   composites: CompositeRecord[];
-  /** For each piece of state, the update that last wrote it. A piece is one object a block. */
+  /** For each state object's name, the update that last wrote it. Every block has one object of each name. */
   pieces: Record<string, string>;
   /** What this update made obsolete, to delete once the items no longer link to it. */
   superseded: Written[];
@@ -69,16 +69,16 @@ export interface Manifest {
 
 export const generationOf = (update: string): number => Number.parseInt(update, 10);
 
-/** The piece holding what a block carries from one update to the next, beside its composites. */
+/** The state object with what a block carries from one update to the next, beside its composites. */
 export const MODEL_OBJECT = 'model';
 
-/** The piece holding the tile's alerts. It is one object for the whole tile. */
+/** The state object with the tile's alerts. There is one for the whole tile, and not one for each block. */
 export const ALERTS_OBJECT = 'alerts';
 
-/** The piece holding the half-year of composites that `date` lies in. An update rewrites only those it touches. */
+/** The state object with the span (half-year) of composites that holds `date`. An update rewrites only those it touches. */
 export const spanObject = (date: IsoDate): string => `${date.slice(0, 4)}${date.slice(5) < '07' ? 'a' : 'b'}`;
 
-/** The piece holding a merged composite's scenes apart, so that one of them can be replaced later. */
+/** The state object that keeps a merged composite's scenes separately, so that one of them can be replaced later. */
 export const scenesObject = (date: IsoDate): string => `scenes-${date}`;
 
 export const sceneKey = ({ date, part }: { date: IsoDate; part: string }): string => `${date}/${part}`;

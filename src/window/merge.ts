@@ -1,6 +1,6 @@
 import { Flag, isObserved, NODATA, type Plane } from '../raster/cube.js';
 
-/** By flag, lower is better. Water outranks missing, which may only mean that a scene does not reach the pixel. */
+/** The rank of each flag code; lower is better. Water outranks missing, which may only mean that a scene does not reach the pixel. */
 const RANK = [0, 1, 2, 3, 5, 4];
 
 export function emptyPlane(cells: number): Plane {

@@ -10,7 +10,7 @@ import { ALERTS_OBJECT, FORMAT, MODEL_OBJECT, sceneKey, scenesObject, spanObject
 import type { CompositeRecord, Manifest, SceneRecord, Written } from './manifest.js';
 import { calendarFor, placeScenes, windowStart } from './timeline.js';
 
-/** A delivery, and how it is to be taken. */
+/** A delivery, and how the pipeline is to publish it. */
 export interface Request extends Delivery {
   /** Make this date the first one published: earlier composites are history. By default the tile keeps its own. */
   publishFrom?: IsoDate;
@@ -20,13 +20,13 @@ export interface Request extends Delivery {
 
 /** A composite whose observations change. */
 export interface Change {
-  /** Its place in the window. */
+  /** Its index in the window. */
   at: number;
-  /** All its scenes. `decoded` is a new one's place among those decoded; the others are in the state. */
+  /** All its scenes. A new one has `decoded`, its index among the decoded scenes. The others are in the state. */
   scenes: { key: string; decoded?: number }[];
 }
 
-/** The work of an update, the same for each block. Places count from the start of `dates`. */
+/** The work of an update, the same for each block. Every number here is an index into `dates`. */
 export interface WindowPlan {
   dates: IsoDate[];
   perYear: number;
@@ -45,7 +45,7 @@ export interface Plan {
   /** The manifest to commit, once the solve has counted its `condition`. */
   next: Manifest;
   window: WindowPlan;
-  /** The pieces of state that each block reads. */
+  /** The state objects that each block reads. */
   reads: string[];
   written: Written;
   /** False when every date is redone, so that past events are listed afresh. */
@@ -91,7 +91,7 @@ export function planUpdate(
 
   const from = dates.findIndex((date) => touched.has(date));
   const timeline = { days: dates.map(toDay), perYear: perYear(calendar) };
-  // A composite that comes later than the window is long stretches it.
+  // A late composite may be older than the window. The window is then extended back to include it.
   const start = Math.min(from, windowStart(timeline, dates.length - 1, settings.windowYears));
   const place = (date: IsoDate): number => dates.indexOf(date) - start;
   const changes = composites.filter(({ date }) => arrived.has(date));
@@ -147,7 +147,7 @@ export function planUpdate(
   };
 }
 
-/** The composites not yet final: all from `revise` before the first new one, or else before the newest. */
+/** The dates that are not yet final. They start `revise` composites before the first new date, or before the newest. */
 function openDates(dates: IsoDate[], previous: Manifest | undefined, revise: number): IsoDate[] {
   const newest = previous?.composites.at(-1)?.date ?? '';
   const firstNew = dates.findIndex((date) => date > newest);

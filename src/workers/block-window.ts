@@ -10,7 +10,7 @@ import { readScene } from './spool.js';
 
 export type StateObjects = Record<string, Uint8Array>;
 
-/** One block's window in memory, between the pieces of state it is read from and those it is written to. */
+/** One block's window in memory, read from state objects and written back to them. */
 export class BlockWindow {
   readonly cube: Cube;
   private readonly cells: number;
@@ -58,7 +58,7 @@ export class BlockWindow {
     });
   }
 
-  /** The pieces that this update writes. */
+  /** The state objects that this update writes. */
   save(): StateObjects {
     const planes = [...this.planes].sort(([a], [b]) => (a < b ? -1 : 1));
     const span = (name: string) => encodePlanes(new Map(planes.filter(([date]) => spanObject(date) === name)));
@@ -70,7 +70,7 @@ export class BlockWindow {
     const composite = planeOf(this.cube, at);
     const held = new Map<string, Plane>();
     this.read(name, (key) => held.set(key, emptyPlane(this.cells)).get(key));
-    // A composite of one scene has no piece of scenes: it is that scene.
+    // A composite that had only one scene has no scenes object, so that scene is taken from the composite itself.
     const planes = scenes.map(({ key, decoded }): [string, Plane] => [
       key,
       decoded === undefined
@@ -82,6 +82,6 @@ export class BlockWindow {
   }
 
   private read(name: string, target: (key: string) => Plane | undefined): void {
-    if (this.objects[name]) decodePlanes(this.objects[name], `${this.label}, piece ${name},`, target);
+    if (this.objects[name]) decodePlanes(this.objects[name], `${this.label}, object ${name},`, target);
   }
 }

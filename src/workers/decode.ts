@@ -18,7 +18,7 @@ export interface DecodeJob {
   first: number;
 }
 
-/** Sums over a scene's blocks, which therefore do not depend on how the rows were shared out. */
+/** Checksums and counts, summed over a scene's blocks so that they do not depend on how rows are split among jobs. */
 export interface SceneSums {
   values: number;
   flags: number;

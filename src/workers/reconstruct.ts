@@ -12,7 +12,7 @@ import type { WindowPlan } from '../window/plan.js';
 import { clearUnseen } from '../window/unseen.js';
 import { Stopwatch, type UpdateStats } from './stats.js';
 
-/** What a block keeps from one update to the next. The order is that of the stored piece. */
+/** What a block keeps from one update to the next. The order is that of the stored object. */
 export type BlockState = [model: Uint8Array, calibration: Uint8Array, detector: Uint8Array];
 
 export interface BlockTask extends Pick<WindowPlan, 'from' | 'changedFrom' | 'targets'> {
@@ -32,7 +32,7 @@ export interface Reconstruction {
   stats: UpdateStats;
 }
 
-/** Complete, smooth and judge a block's window. Its gaps are filled in place. */
+/** Fill and smooth a block's window, and detect its changes. Its gaps are filled in place. */
 export function reconstructBlock(cube: Cube, task: BlockTask, stopwatch = new Stopwatch()): Reconstruction {
   const { from, changedFrom, targets, settings, carried, pixelHectares } = task;
   const method = methodNamed(settings.method);
@@ -47,8 +47,8 @@ export function reconstructBlock(cube: Cube, task: BlockTask, stopwatch = new St
   const smoothed = trendFilter(cube, first, settings.trendOptions);
   stopwatch.lap('smooth');
 
-  const watching = { from: first, changedFrom, revise: settings.revise, state: carried?.[2], pixelHectares };
-  const { anomaly, alert, state, events, counts } = detect(cube, watching, settings.alertOptions);
+  const detection = { from: first, changedFrom, revise: settings.revise, state: carried?.[2], pixelHectares };
+  const { anomaly, alert, state, events, counts } = detect(cube, detection, settings.alertOptions);
   stopwatch.lap('detect');
 
   const cells = cube.width * cube.height;

@@ -40,7 +40,7 @@ export function solveBlock(job: BlockJob): { objects: StateObjects; stats: Updat
   window.admit(scenesFile(scratch, index));
   rmSync(scenesFile(scratch, index), { force: true });
   const held = job.objects[MODEL_OBJECT];
-  const carried = held && (decodeParts(held, `${label}, piece ${MODEL_OBJECT},`) as BlockState);
+  const carried = held && (decodeParts(held, `${label}, object ${MODEL_OBJECT},`) as BlockState);
   stopwatch.lap('load');
 
   const result = reconstructBlock(
@@ -48,7 +48,7 @@ export function solveBlock(job: BlockJob): { objects: StateObjects; stats: Updat
     { ...job.window, settings, carried, seed: index, pixelHectares },
     stopwatch,
   );
-  // History opens no alert, so one under way at its end is news with the first composite published.
+  // Skip alerts while loading history. A change still active then is announced with the first published composite.
   if (job.window.targets.length > 0) {
     if (result.events.length > 0) writeFileSync(eventsFile(scratch, index), result.events);
     spoolTiles(job, result);
@@ -58,7 +58,7 @@ export function solveBlock(job: BlockJob): { objects: StateObjects; stats: Updat
   return { objects, stats: { ...result.stats, seconds: stopwatch.seconds } };
 }
 
-/** A record a target: each band's compressed tile, then each band halved if the image has overviews. */
+/** Write one record for each target: each band's compressed tile, then each band halved if the image has overviews. */
 function spoolTiles(job: BlockJob, { bandsAt }: Reconstruction): void {
   const { targets } = job.window;
   const hasOverviews = overviewSizes(job.raster).length > 0;

@@ -2,7 +2,7 @@ import type { WithheldError } from '../methods/holdout.js';
 import { addFields, addSummaries, NO_SOLVES, type SolverSummary } from '../methods/summary.js';
 import type { AnomalyCounts } from '../window/manifest.js';
 
-/** What a solve measured. Workers cannot reach the metrics registry, so figures travel with their results. */
+/** What a solve measured. Workers cannot reach the metrics registry, so these statistics travel with their results. */
 export interface UpdateStats {
   solver: SolverSummary;
   withheld: WithheldError;

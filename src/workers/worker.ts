@@ -11,5 +11,5 @@ const JOBS = { decodeRows, solveBlock, trackTile, writeCogs };
 
 export type Workers = Pool<typeof JOBS>;
 
-// Input files report their own faults, so what is left of the file system is the scratch folder.
+// Errors of input files are already VerdureErrors, so any other file system error comes from the scratch folder.
 export default entryFor(JOBS, (cause) => (isSystemError(cause) ? scratchError(cause) : cause));

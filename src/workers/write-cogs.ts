@@ -11,11 +11,11 @@ export interface CogJob {
   scratch: string;
   grid: Grid;
   block: Size;
-  /** Places among the update's targets. */
+  /** Indices into the update's targets. */
   targets: number[];
 }
 
-/** Join the blocks' tiles into one Cloud-Optimized GeoTIFF a target. Large ones are left in the scratch folder. */
+/** Join the blocks' tiles into one Cloud-Optimized GeoTIFF for each target. Large ones are left in the scratch folder. */
 export function writeCogs(job: CogJob): Body[] {
   return job.targets.map((target) => writeCog(job, target));
 }
