@@ -39,7 +39,7 @@ export class TileSeries {
     const entry = this.entry(tile);
     // A survey may have read the store just before an update.
     if (!entry || (stored.newest ?? '') < (entry.newest ?? '')) return;
-    Object.assign(entry, { newest: stored.newest, standing: storedSamples(stored) });
+    Object.assign(entry, { newest: stored.newest, stored: storedSamples(stored) });
   }
 
   updated(outcome: Outcome): void {
