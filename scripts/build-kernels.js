@@ -1,4 +1,4 @@
-// Compiles each file directly in src/kernels/assembly to dist/kernels/<name>.wasm. Subfolders hold the parts.
+// Compiles each file directly in src/kernels/assembly to dist/kernels/<name>.wasm. Subfolders hold their imports.
 import { mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
@@ -8,20 +8,20 @@ const target = join(import.meta.dirname, '../dist/kernels');
 const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 /** A source file and all that it imports. */
-function partsOf(entry) {
-  const parts = new Set([entry]);
-  for (const part of parts) {
-    for (const [, path] of readFileSync(part, 'utf8').matchAll(/from '(\.[^']+)'/g)) {
-      parts.add(join(dirname(part), `${path}.ts`));
+function findSources(entry) {
+  const files = new Set([entry]);
+  for (const file of files) {
+    for (const [, path] of readFileSync(file, 'utf8').matchAll(/from '(\.[^']+)'/g)) {
+      files.add(join(dirname(file), `${path}.ts`));
     }
   }
-  return [...parts];
+  return [...files];
 }
 
 mkdirSync(target, { recursive: true });
 for (const name of readdirSync(sources).filter((file) => file.endsWith('.ts'))) {
   const [entry, output] = [join(sources, name), join(target, name.replace(/\.ts$/, '.wasm'))];
-  if ([...partsOf(entry), import.meta.filename].every((part) => modified(part) < modified(output))) continue;
+  if ([...findSources(entry), import.meta.filename].every((file) => modified(file) < modified(output))) continue;
   const { main } = await import('assemblyscript/asc');
   const { error } = await main([entry, '--outFile', output, ...FLAGS], { stderr: process.stderr });
   if (error) process.exit(1);

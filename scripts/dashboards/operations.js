@@ -1,10 +1,10 @@
-import { dashboardOf, figure, graph, tileTable } from './panels.js';
+import { buildDashboard, figure, graph, tileTable } from './panels.js';
 import { AGE, count, lastUpdate, OPERATIONS, perMinute, rate, ratio, series, sum, VEGETATION } from './queries.js';
 
 const ANY_IS_BAD = ['green', [1, 'red']];
 const ERROR = { unit: 'none', decimals: 3, levels: ['green', [0.06, 'orange'], [0.1, 'red']] };
 const STAGES = 'stage=~"restore|decode|solve|encode|track|commit|publish"';
-// While a partition moves, two members may report it.
+// While a partition moves, two instances may report it.
 const LAG = `max by (partition) (${series('consumer_lag_events')})`;
 const duration = (share) => `histogram_quantile(${share}, ${rate('event_duration_seconds_bucket', 'le')}) >= 0`;
 const byMethod = (part, whole) => ratio(rate(part, 'method'), rate(whole, 'method'));
@@ -12,7 +12,7 @@ const byMethod = (part, whole) => ratio(rate(part, 'method'), rate(whole, 'metho
 const now = [
   figure({
     title: 'Members ready',
-    description: 'Members whose /readyz answers 200. With none, nothing is being published.',
+    description: 'Instances whose /readyz answers 200. With none, nothing is being published.',
     query: `${sum(series('ready'))} or vector(0)`,
     levels: ['red', [1, 'green']],
   }),
@@ -26,7 +26,7 @@ const now = [
   figure({
     title: 'Stalest tile',
     description:
-      "Days since the date of the newest composite, on the chosen tile that is furthest behind. MODIS's is 20 to 40.",
+      'Days since the date of the newest composite, on the chosen tile that is furthest behind. 20 to 40 is normal for MODIS.',
     ...AGE,
     query: `max(${AGE.query})`,
   }),
@@ -42,7 +42,7 @@ const now = [
   }),
   figure({
     title: 'Dead letters',
-    description: 'Events given up on in the time range. `verdure dead-letters list` gives the reasons.',
+    description: 'Events rejected in the time range. `verdure dead-letters list` gives the reasons.',
     query: count('dead_letters_total'),
     levels: ANY_IS_BAD,
   }),
@@ -51,7 +51,7 @@ const now = [
 const throughput = [
   graph({
     title: 'Lag by partition',
-    description: 'A partition that stays level while the others drain is held up by one event. Look at Retries.',
+    description: 'A partition that stays flat while the others drain is blocked by one event. Look at Retries.',
     queries: { 'partition {{partition}}': LAG },
     stacked: true,
     decimals: 0,
@@ -73,7 +73,7 @@ const throughput = [
   }),
   graph({
     title: 'Time for an event',
-    description: 'From taking an event up to being done with it, retries included.',
+    description: 'Time to process an event, retries included.',
     queries: { median: duration(0.5), '95th percentile': duration(0.95) },
     unit: 's',
     sparse: true,
@@ -81,7 +81,7 @@ const throughput = [
   graph({
     title: 'Time in each stage',
     description:
-      'Mean for an update. A long solve wants more workers; a long restore, commit or publish, a faster store.',
+      'Mean for an update. A long solve needs more workers. A long restore, commit or publish needs a faster store.',
     queries: {
       '{{stage}}': ratio(...['sum', 'count'].map((part) => rate(`stage_duration_seconds_${part}`, 'stage', STAGES))),
     },
@@ -90,7 +90,7 @@ const throughput = [
   }),
   graph({
     title: 'Events in progress',
-    description: 'Under way, or waiting for a turn or a retry, on each member.',
+    description: 'Being processed, or waiting for a free slot or a retry, on each instance.',
     queries: { '{{instance}}': sum(series('events_in_progress'), 'instance') },
     stacked: true,
     decimals: 0,
@@ -101,7 +101,7 @@ const failures = [
   graph({
     title: 'Retries a minute',
     description:
-      'Passing faults of the store or the files (event), the broker (kafka) or the webhook. The log says which.',
+      'Transient errors of the store or the files (event), the broker (kafka) or the webhook. The log says which.',
     queries: { '{{what}}': perMinute('retries_total', 'what') },
   }),
   graph({
@@ -123,7 +123,8 @@ const failures = [
 const quality = [
   tileTable({
     title: 'Tiles by age',
-    description: "All but the age is of the tile's last update, and is blank until a running member has made one.",
+    description:
+      "Columns other than the age describe the tile's last update. They are blank until a running instance has made one.",
     linkTo: VEGETATION,
     columns: [
       { title: 'Newest composite', ...AGE },
@@ -156,7 +157,7 @@ const quality = [
   }),
   graph({
     title: 'Patches not converged',
-    description: 'The share of solves, over all tiles, that a limit ended. Their gaps are filled all the same.',
+    description: 'The share of solves, over all tiles, that stopped at a limit. Their gaps are still filled.',
     queries: { '{{method}}': byMethod('solver_unconverged_patches_total', 'solver_patches_total') },
     unit: 'percentunit',
     levels: ['green', [0.1, 'orange']],
@@ -184,11 +185,11 @@ const quality = [
   }),
 ];
 
-const members = [
+const instances = [
   graph({
     title: 'Cores in use',
     description:
-      'Near `workers` while there is lag, more members would help. Far below it, the store or the broker is the limit.',
+      'If this is near `workers` while there is lag, add instances. If it is far below, the store or the broker is the limit.',
     queries: { '{{instance}}': sum('rate(process_cpu_seconds_total{job="$job"}[$__rate_interval])', 'instance') },
     width: 12,
   }),
@@ -201,7 +202,7 @@ const members = [
   }),
 ];
 
-export const operations = dashboardOf({
+export const operations = buildDashboard({
   uid: OPERATIONS,
   title: 'Verdure: operations',
   description: 'Whether the service keeps up, and how good its fills are.',
@@ -212,6 +213,6 @@ export const operations = dashboardOf({
     'Throughput, of all tiles': throughput,
     'Failures, of all tiles': failures,
     'Freshness and quality': quality,
-    Members: members,
+    Members: instances,
   },
 });

@@ -1,4 +1,4 @@
-// The dashboards' look: a few kinds of panel, and the frame around them.
+// Builders for the panel types that the dashboards use, and for a whole dashboard.
 import * as bargauge from '@grafana/grafana-foundation-sdk/bargauge';
 import * as common from '@grafana/grafana-foundation-sdk/common';
 import * as dashboard from '@grafana/grafana-foundation-sdk/dashboard';
@@ -18,7 +18,7 @@ const query = (expr, at, legend = '') =>
 const lastValue = () => new common.ReduceDataOptionsBuilder().calcs(['lastNotNull']);
 const fixedColour = (fixedColor) => [{ id: 'color', value: { mode: 'fixed', fixedColor } }];
 
-/** `levels` is a colour, and then each value with the colour from there on: `['green', [1, 'red']]`. */
+/** Takes a base colour, then each threshold with the colour that applies from it: `['green', [1, 'red']]`. */
 function thresholds([base, ...steps]) {
   const all = [[null, base], ...steps].map(([value, color]) => ({ value, color }));
   return new dashboard.ThresholdsConfigBuilder().mode(dashboard.ThresholdsMode.Absolute).steps(all);
@@ -33,7 +33,7 @@ function panel(builder, { title, description, width, height, unit = 'short', dec
   return empty ? builder.noValue(empty) : builder;
 }
 
-/** One figure, as it is now. */
+/** A stat panel with one current value. */
 export const figure = (spec) =>
   panel(new stat.PanelBuilder(), { width: 4, height: 4, decimals: 0, ...spec })
     .withTarget(query(spec.query, 0).instant())
@@ -41,7 +41,7 @@ export const figure = (spec) =>
     .graphMode(common.BigValueGraphMode.None)
     .colorMode(common.BigValueColorMode.Value);
 
-/** Series over time. `queries` maps each legend to its query. Those that are `held` change only at an update. */
+/** Series over time. `queries` maps each legend to its query. `held` draws them as steps. */
 export function graph({ queries, held, sparse, stacked, colours = {}, ...spec }) {
   const builder = panel(new timeseries.PanelBuilder(), { width: 8, height: 8, ...spec })
     .targets(Object.entries(queries).map(([legend, expr], at) => query(expr, at, legend).range()))
@@ -56,7 +56,7 @@ export function graph({ queries, held, sparse, stacked, colours = {}, ...spec })
   return builder;
 }
 
-/** The ten tiles with the most of something. */
+/** A bar gauge of the ten tiles with the highest values. */
 export const ranking = (spec) =>
   panel(new bargauge.PanelBuilder(), { width: 12, height: 8, ...spec })
     .withTarget(query(`sort_desc(topk(10, ${spec.query}))`, 0, '{{tile}}').instant())
@@ -66,7 +66,7 @@ export const ranking = (spec) =>
     .orientation('horizontal')
     .displayMode('basic');
 
-/** A row for each tile, sorted by the first of `columns`. A tile's name leads to the dashboard `linkTo`. */
+/** A row for each tile, sorted by the first of `columns`. A tile's name links to the dashboard `linkTo`. */
 export function tileTable({ columns, linkTo, ...spec }) {
   const renameByName = Object.fromEntries(columns.map(({ title }, at) => [`Value #${refIdAt(at)}`, title]));
   const url = `/d/${linkTo}?\${datasource:queryparam}&\${job:queryparam}&var-tile=\${__value.raw}`;
@@ -100,10 +100,10 @@ const labelVariable = (name, label, series) =>
     .sort(dashboard.VariableSort.AlphabeticalAsc);
 
 /** A dashboard's JSON. `rows` maps each row's title to its panels. */
-export function dashboardOf({ uid, title, description, from, refresh, rows }) {
+export function buildDashboard({ uid, title, description, from, refresh, rows }) {
   const tiles = labelVariable('tile', 'Tile', 'verdure_tile_newest_composite_age_seconds{job="$job"}');
   const links = new dashboard.DashboardLinkBuilder('Verdure').type('dashboards').tags([TAG]).includeVars(true);
-  // The SDK's default would hide them in a menu.
+  // The SDK's default would hide the links in a menu.
   links.placement(undefined);
   const builder = new dashboard.DashboardBuilder(title)
     .uid(uid)

@@ -1,4 +1,4 @@
-// PromQL that is right for any number of members in a consumer group.
+// PromQL that is right for any number of instances in a consumer group.
 import { DAYS } from './panels.js';
 
 export const OPERATIONS = 'verdure-operations';
@@ -10,21 +10,24 @@ const ofTiles = (name, ...matchers) => series(`tile_${name}`, 'tile=~"$tile"', .
 export const sum = (expr, by) => `sum${by ? ` by (${by}) ` : ''}(${expr})`;
 export const rate = (name, by, ...matchers) => sum(`rate(${series(name, ...matchers)}[$__rate_interval])`, by);
 export const perMinute = (...given) => `60 * ${rate(...given)}`;
-/** Over the dashboard's whole time range. */
+/** A counter's increase over the dashboard's whole time range. */
 export const count = (name, ...matchers) => `round(sum(increase(${series(name, ...matchers)}[$__range])))`;
-/** With no value while nothing happens, rather than NaN. */
+/** A ratio that has no value, rather than NaN, when the denominator is zero. */
 export const ratio = (part, whole) => `${part} / (${whole} > 0)`;
 
-/** Every member reports a tile of the store, so a sum would count it once for each. */
-export const standing = (name, by, ...matchers) => `max by (${by}) (${ofTiles(name, ...matchers)})`;
+/**
+ * A tile metric that comes from the store. Every instance reports it, so take the maximum: a sum would count it
+ * repeatedly.
+ */
+export const stored = (name, by, ...matchers) => `max by (${by}) (${ofTiles(name, ...matchers)})`;
 
-/** Several members may each have updated a tile. The one that did so last is believed. */
+/** A metric of a tile's last update. Several instances may have updated the tile, so use the one that did so last. */
 export function lastUpdate(name, by = 'tile') {
   const latest = `topk by (tile) (1, ${ofTiles('last_update_timestamp_seconds')})`;
   return `max by (${by}) (${ofTiles(name)} and on (tile, instance) ${latest})`;
 }
 
-/** MODIS composites come 20 to 40 days after their date, so one is missing from 45 and overdue from 60. */
+/** MODIS composites arrive 20 to 40 days after their date, so the age turns orange at 45 days and red at 60. */
 export const AGE = {
   query: `min by (tile) (${ofTiles('newest_composite_age_seconds')}) / 86400`,
   unit: DAYS,

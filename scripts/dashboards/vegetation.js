@@ -1,8 +1,8 @@
-import { dashboardOf, figure, graph, HECTARES, ranking, tileTable } from './panels.js';
-import { AGE, lastUpdate, OPERATIONS, series, standing, sum, VEGETATION } from './queries.js';
+import { buildDashboard, figure, graph, HECTARES, ranking, tileTable } from './panels.js';
+import { AGE, lastUpdate, OPERATIONS, series, stored, sum, VEGETATION } from './queries.js';
 
 const LOSS = ['kind="loss"', 'status="confirmed"'];
-const SUSPECTED = ['kind="loss"', 'status="provisional"'];
+const PROVISIONAL_LOSS = ['kind="loss"', 'status="provisional"'];
 const GAIN = ['kind="gain"', 'status="confirmed"'];
 const COLOURS = {
   'confirmed loss': 'red',
@@ -11,11 +11,11 @@ const COLOURS = {
   'provisional gain': 'super-light-green',
 };
 
-const alerts = (...matchers) => standing('alerts', 'tile, kind, status', ...matchers);
-const area = (...matchers) => standing('alert_area_hectares', 'tile, kind, status', ...matchers);
+const alerts = (...matchers) => stored('alerts', 'tile, kind, status', ...matchers);
+const area = (...matchers) => stored('alert_area_hectares', 'tile, kind, status', ...matchers);
 const anyIs = (colour) => ['text', [0.001, colour]];
 const LOW = {
-  query: standing('anomalously_low_ratio', 'tile'),
+  query: stored('anomalously_low_ratio', 'tile'),
   unit: 'percentunit',
   decimals: 1,
   levels: ['green', [0.15, 'orange'], [0.3, 'red']],
@@ -38,7 +38,7 @@ const now = [
   figure({
     title: 'Area of provisional loss',
     description: 'First evidence. The next clear composites confirm it or withdraw it.',
-    query: sum(area(...SUSPECTED)),
+    query: sum(area(...PROVISIONAL_LOSS)),
     unit: HECTARES,
     levels: anyIs('orange'),
   }),
@@ -83,11 +83,17 @@ const where = [
   }),
   tileTable({
     title: 'Tiles by loss',
-    description: 'Where much was filled, little was seen: a filled value never raises or confirms an alert.',
+    description:
+      'A high filled share means few observations, and so less evidence: a filled value never raises or confirms an alert.',
     linkTo: OPERATIONS,
     columns: [
       { title: 'Confirmed loss', query: sum(area(...LOSS), 'tile'), unit: HECTARES, levels: anyIs('red') },
-      { title: 'Provisional loss', query: sum(area(...SUSPECTED), 'tile'), unit: HECTARES, levels: anyIs('orange') },
+      {
+        title: 'Provisional loss',
+        query: sum(area(...PROVISIONAL_LOSS), 'tile'),
+        unit: HECTARES,
+        levels: anyIs('orange'),
+      },
       { title: 'Confirmed gain', query: sum(area(...GAIN), 'tile'), unit: HECTARES, levels: anyIs('green') },
       { title: 'Open alerts', query: sum(alerts(), 'tile') },
       { title: 'Anomalously low', ...LOW },
@@ -101,7 +107,8 @@ const held = { width: 12, held: true };
 const overTime = [
   graph({
     title: 'Area under alert',
-    description: 'Of the chosen tiles. The time is that of the update, some weeks after the date of its composite.',
+    description:
+      'Summed over the chosen tiles. The time is that of the update, some weeks after the date of its composite.',
     queries: { '{{status}} {{kind}}': sum(area(), 'kind, status') },
     unit: HECTARES,
     colours: COLOURS,
@@ -109,7 +116,7 @@ const overTime = [
   }),
   graph({
     title: 'Open alerts',
-    description: 'Of the chosen tiles. The count also falls when two alerts grow into one.',
+    description: 'Summed over the chosen tiles. The count also falls when two alerts grow into one.',
     queries: { '{{status}} {{kind}}': sum(alerts(), 'kind, status') },
     decimals: 0,
     colours: COLOURS,
@@ -136,7 +143,7 @@ const overTime = [
   }),
 ];
 
-export const vegetation = dashboardOf({
+export const vegetation = buildDashboard({
   uid: VEGETATION,
   title: 'Verdure: vegetation',
   description: 'Loss, gain and drought, by tile.',

@@ -47,8 +47,10 @@ export async function runDemo(options: RunOptions & { out: string }): Promise<{ 
   console.log(`\nMean absolute NDVI error against the simulated truth, on ${plural(gaps, 'cloudy pixel')}:`);
   const series = { cloudy: 'as observed', first: 'as first published', current: 'after revision' } as const;
   for (const name of Object.keys(series) as (keyof typeof series)[]) {
-    const misses = live.flatMap((date) => date.gaps.map((cell) => Math.abs(date[name][cell] - date.truth[cell])));
-    console.log(`  ${series[name].padEnd(20)}${(misses.reduce((sum, miss) => sum + miss) / gaps / SCALE).toFixed(4)}`);
+    const errors = live.flatMap((date) => date.gaps.map((cell) => Math.abs(date[name][cell] - date.truth[cell])));
+    console.log(
+      `  ${series[name].padEnd(20)}${(errors.reduce((sum, error) => sum + error) / gaps / SCALE).toFixed(4)}`,
+    );
   }
 
   console.log(`\nA simulated clearing was made on ${CLEARING.date}. Confirmed alerts:`);
@@ -66,7 +68,7 @@ export async function runDemo(options: RunOptions & { out: string }): Promise<{ 
   return { store: store.location, search: `?date=2024-10-15&pixel=${CLEARING.x},${CLEARING.y}` };
 }
 
-/** One date as observed, as published, and as it truly was. */
+/** One date's observed, published and true values. */
 async function compare(store: Store, date: IsoDate) {
   const manifest = (await readManifest(store, TILE))!;
   const read = (which: 'first' | 'current', band: string) =>

@@ -8,7 +8,7 @@ export function registerDemo(program: Command): void {
     .command('demo')
     .description('stream a simulated cloudy landscape, and compare the result with its known truth')
     .option('--out <folder>', 'where the scenes, the store and the picture go', 'demo-output')
-    .option('--no-view', 'on a terminal, exit rather than end by serving the store in the viewer');
+    .option('--no-view', 'exit at the end instead of starting the viewer, which is the default on a terminal');
   addRunOptions(command)
     .addHelpText('after', '\nExample:\n  verdure demo --out /tmp/verdure-demo')
     .action(async (options: RunOptions & { out: string; view: boolean }) => {

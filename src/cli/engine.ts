@@ -1,13 +1,13 @@
 import { setFlagsFromString } from 'node:v8';
 
-/** V8 complains on stderr of a flag that it does not know, so these are set only where they were tried. */
-const NEWEST_TRIED = 24;
+/** The newest Node version that the flags were tested on. V8 prints an error for a flag that it does not know. */
+const MAX_TESTED_NODE = 24;
 
 /**
- * Every worker thread optimises the same JavaScript anew, which is a fifth of a run of some seconds. The hot loops are
- * WebAssembly, so a less thorough optimiser halves that cost and loses little.
+ * Turn down V8's optimiser. Every worker thread optimises the same JavaScript again, which takes a fifth of a short
+ * run. These flags halve that cost, and lose little because the hot loops are WebAssembly.
  */
 export function tuneEngine(): void {
-  if (Number.parseInt(process.versions.node, 10) > NEWEST_TRIED) return;
+  if (Number.parseInt(process.versions.node, 10) > MAX_TESTED_NODE) return;
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=0 --no-turbo-loop-peeling');
 }

@@ -37,7 +37,7 @@ export async function runEvaluation(inputs: string[], options: EvaluateOptions):
   const { trendOptions } = resolveSettings({ trendOptions: options.trend });
   const [candidates, scenarios] = [parseCandidates(options.method), parseScenarios(options.protocol)];
   const comparison: Comparison = { candidates, scenarios, seed, threshold, trendOptions };
-  if (report) await prepareFor(report).catch(cannotWrite(report, 'USAGE'));
+  if (report) await ensureWritable(report).catch(cannotWrite(report, 'USAGE'));
 
   const evaluations = await withInputs(inputs, options, ({ tiles, warnings }) => {
     for (const warning of warnings) say(`Note: ${warning}`);
@@ -54,13 +54,13 @@ export async function runEvaluation(inputs: string[], options: EvaluateOptions):
   say(`The report is ${report}`);
 }
 
-/** A tile with nothing to score is left out with a note, unless all are such. */
+/** A tile with nothing to score is skipped with a note. Throws `INPUT` if that is true of every tile. */
 async function evaluateAll(tiles: Delivery[], comparison: Comparison, options: EvaluateOptions): Promise<Evaluation[]> {
   const workers: Evaluators = new Pool('evaluation/worker.js', options.workers);
   const job = { comparison, workers, windows: options.windows, windowSize: options.windowSize, tiles: tiles.length };
   const bar = new ProgressBar();
   const evaluations: Evaluation[] = [];
-  // Leaving through exit() removes the scratch folder.
+  // process.exit() runs the exit handler that removes the scratch folder.
   process.once('SIGINT', () => process.exit(130));
   try {
     for (const [at, tile] of tiles.entries()) {
@@ -84,8 +84,8 @@ async function evaluateAll(tiles: Delivery[], comparison: Comparison, options: E
   return scored;
 }
 
-/** Fail before the work rather than after it. */
-async function prepareFor(path: string): Promise<void> {
+/** Check that the report can be written, so that a bad path fails before the evaluation starts. */
+async function ensureWritable(path: string): Promise<void> {
   await mkdir(dirname(path), { recursive: true });
   const existing = await stat(path).catch(() => undefined);
   if (existing?.isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' });

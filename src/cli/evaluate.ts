@@ -8,7 +8,7 @@ function indexValue(text: string): number {
   throw new InvalidArgumentError('Give an index value from -1 to 1, such as 0.4.');
 }
 
-/** The ending keeps a slip of the hand, such as a glob after --report, from overwriting an input. */
+/** Requiring the extension stops a mistake, such as a glob after --report, from overwriting an input. */
 function htmlFile(text: string): string {
   if (/\.html?$/i.test(text)) return text;
   throw new InvalidArgumentError('Give a file name that ends in .html.');
@@ -24,16 +24,16 @@ export function registerEvaluate(program: Command): void {
     .option('--protocol <name[:level,...]>', 'a way to test them (repeatable; default: all)', collect)
     .option('--report <file.html>', 'also write a self-contained report with curves and error maps', htmlFile)
     .option('--json', 'print JSON in place of the tables')
-    .option('--threshold <value>', 'vegetation is this index value and above', indexValue, 0.5)
-    .option('--windows <n>', 'windows to sample in each tile (default: by the number of dates)', wholeNumber(1, 1e6))
-    .option('--window-size <pixels>', "a window's side", wholeNumber(8, 128), 32)
-    .option('--seed <n>', 'picks the windows and what is hidden', wholeNumber(0, 2 ** 31 - 1), 1)
+    .option('--threshold <value>', 'index values from this one up count as vegetation', indexValue, 0.5)
+    .option('--windows <n>', 'sample areas in each tile (default: by the number of dates)', wholeNumber(1, 1e6))
+    .option('--window-size <pixels>', 'the side of a sample area', wholeNumber(8, 128), 32)
+    .option('--seed <n>', 'picks the sample areas and what is hidden', wholeNumber(0, 2 ** 31 - 1), 1)
     .option(
       '--trend <name=value>',
-      'a constant of the trend filter, for the reference protocol (repeatable)',
+      'a parameter of the trend filter, for the reference protocol (repeatable)',
       namedValue,
     )
-    .option('--workers <n>', 'worker threads (default: one a core, up to 8)', wholeNumber(1, 256))
+    .option('--workers <n>', 'worker threads (default: one per core, up to 8)', wholeNumber(1, 256))
     .addHelpText(
       'after',
       `

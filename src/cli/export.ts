@@ -40,14 +40,14 @@ Examples:
     .action(async (location: string, options: ExportOptions) => {
       const { openStore } = await import('../store/open.js');
       const store = await openStore(location);
-      const manifests = await publishedTiles(store, options.tile);
+      const manifests = await readPublishedManifests(store, options.tile);
       await (options.point
         ? exportPoint(store, manifests, options.point, options)
         : exportBand(store, manifests, options));
     });
 }
 
-async function publishedTiles(store: Store, wanted?: string): Promise<Manifest[]> {
+async function readPublishedManifests(store: Store, wanted?: string): Promise<Manifest[]> {
   const { listTiles, readManifest } = await import('../sinks/published.js');
   const tiles = await listTiles(store);
   if (wanted && tiles.length > 0 && !tiles.includes(wanted)) {
@@ -89,18 +89,18 @@ async function exportPoint(store: Store, manifests: Manifest[], point: [number, 
   const { pixelAt, readSeries } = await import('../sinks/published.js');
   const { seriesCsv, writeOutput } = await import('../sinks/export.js');
   const pixels = await Promise.all(manifests.map((manifest) => pixelAt(manifest, ...point)));
-  const holding = manifests.filter((_, at) => pixels[at]);
-  if (holding.length === 0) {
+  const covering = manifests.filter((_, at) => pixels[at]);
+  if (covering.length === 0) {
     const cause = `No tile in ${store.location} covers longitude ${point[0]}, latitude ${point[1]}.`;
     const { extentOf } = await import('../ingest/discovery/report.js');
     const [{ tile, grid }] = manifests;
     const extent = await extentOf(grid);
-    const way = extent
+    const remedy = extent
       ? `Tile ${tile} spans ${extent.join()} (west,south,east,north).`
       : `Tile ${tile} has no coordinate system: export a stack instead.`;
-    throw new VerdureError('USAGE', `${cause} ${way}`);
+    throw new VerdureError('USAGE', `${cause} ${remedy}`);
   }
-  const manifest = onlyOne(holding, 'That point lies in the tiles');
+  const manifest = onlyOne(covering, 'That point lies in the tiles');
   const pixel = pixels[manifests.indexOf(manifest)]!;
   const rows = await readSeries(store, manifest, pixel, { which: options.first ? 'first' : 'current' });
   const csv = seriesCsv(rows, options.band ? [options.band] : BAND_NAMES);

@@ -30,7 +30,7 @@ function bbox(text: string): Bbox {
   throw new InvalidArgumentError('Give west,south,east,north: -107.1,25.9,-107.0,26.0');
 }
 
-/** The flags of every command that reads scenes. Each overrides what the files' names and tags tell. */
+/** The flags of every command that reads scenes. Each overrides what is detected from the files' names and tags. */
 export function addInputOptions(command: Command): Command {
   return command
     .option('--product <name>', `${PROFILES.map(({ id }) => id).join(', ')} (default: from the names)`)
@@ -41,5 +41,5 @@ export function addInputOptions(command: Command): Command {
     .addOption(new Option('--date-order <order>', 'how to read 01/02/2024').choices(['dmy', 'mdy', 'ymd']))
     .option('--scale <factor>', 'turns stored numbers into the index or reflectance', scale)
     .option('--offset <number>', 'is added after --scale', number)
-    .option('--nodata <number>', 'one more stored number that means no data', number);
+    .option('--nodata <number>', 'an extra stored value that means no data', number);
 }

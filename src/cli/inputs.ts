@@ -2,12 +2,16 @@ import { discover, type Discovery } from '../ingest/discovery/discover.js';
 import { withScratch } from '../util/scratch.js';
 import type { InputOptions } from './input-options.js';
 
-type Use<Result> = (found: Discovery, scratch: string) => Promise<Result>;
+type InputHandler<Result> = (found: Discovery, scratch: string) => Promise<Result>;
 
 const inS3 = (input = ''): boolean => input.startsWith('s3://');
 
-/** Find what a command's INPUTs hold. The scenes stay readable until `use` has ended. */
-export function withInputs<Result>(inputs: string[], options: InputOptions, use: Use<Result>): Promise<Result> {
+/** Discover the scenes in a command's inputs, downloading any from S3. They stay readable until `use` has ended. */
+export function withInputs<Result>(
+  inputs: string[],
+  options: InputOptions,
+  use: InputHandler<Result>,
+): Promise<Result> {
   return withScratch(async (scratch) => {
     if (![...inputs, options.dates].some(inS3)) return use(await discover(inputs, { ...options, scratch }), scratch);
 

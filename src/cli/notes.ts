@@ -5,7 +5,7 @@ import type { Manifest } from '../window/manifest.js';
 import { digestOf, type Request } from '../window/plan.js';
 import { calendarFor } from '../window/timeline.js';
 
-/** What a run is about to do to a tile that its user may not expect. */
+/** Notes to print before a run, about effects on a tile that the user may not expect. */
 export function notesOn(requests: Request[], stored: Manifest | undefined, settings: Settings): string[] {
   const request = requests[requests.length - 1];
   const { tile, publishFrom = '' } = request;
@@ -27,7 +27,7 @@ export function notesOn(requests: Request[], stored: Manifest | undefined, setti
 
 function settingsNote({ tile, redoOnNewSettings }: Request, stored: Manifest, { method }: Settings): string {
   const change = stored.method === method ? 'other settings' : `${stored.method}, not ${method}`;
-  const effect = redoOnNewSettings ? 'Every date is published anew.' : 'These apply from the next composite.';
+  const effect = redoOnNewSettings ? 'Every date is published again.' : 'These apply from the next composite.';
   return `${tile} was last made with ${change}. ${effect}`;
 }
 

@@ -11,9 +11,9 @@ export function registerPublish(program: Command): void {
     .argument('<input...>', 'files, folders (searched recursively), globs or s3:// prefixes')
     .option('--upload <store>', 'first copy the files to this folder or s3://bucket/prefix, a root of the service')
     .option('--from <date>', 'leave out files dated before this', isoDate)
-    .option('--stamp <text>', 'the production stamp, for files whose names have none')
+    .option('--stamp <text>', 'the production timestamp, for files whose names have none')
     .option('--to <host:port>', "the service's gRPC address, in place of Kafka (default without brokers: this host)")
-    .option('--to-tls [ca-file]', "use TLS for gRPC, trusting this authority or else the system's")
+    .option('--to-tls [ca-file]', "use TLS for gRPC, trusting this certificate authority or else the system's")
     .option('--dry-run', 'print the events as JSON lines, and send and upload nothing');
   addInputOptions(addServiceOptions(command))
     .addHelpText(

@@ -20,7 +20,7 @@ Examples:
   verdure reconstruct stack.tif --dates dates.txt --out store
   verdure reconstruct sites.csv --out filled.csv
 
-Run again on a grown folder, it does only what is new. With other settings, it publishes every date anew.`,
+A second run processes only new files. With different settings, it publishes every date again.`,
     )
     .action(async (inputs: string[], options: InputOptions & RunOptions & { out: string }) => {
       const { ranOnPoints } = await import('./points/route.js');

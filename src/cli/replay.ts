@@ -10,14 +10,14 @@ export function registerReplay(program: Command): void {
     .description('take composites one at a time, as if live, never looking ahead')
     .argument('<input...>', 'files, folders (searched recursively) or globs')
     .requiredOption('--out <store>', 'the folder or s3://bucket/prefix to publish to')
-    .option('--from <date>', 'what precedes this date is history: learnt from, not published', isoDate);
+    .option('--from <date>', 'earlier dates are history: used for learning, but not published', isoDate);
   addRunOptions(addPointOptions(addInputOptions(command)))
     .addHelpText(
       'after',
       `
 Examples:
   verdure replay downloads/ --out store --from 2023-01-01
-  verdure replay downloads/ --out store      later, when new files have come: does only those`,
+  verdure replay downloads/ --out store      run again later, to process only the new files`,
     )
     .action(async (inputs: string[], options: InputOptions & RunOptions & { out: string; from?: string }) => {
       const { ranOnPoints } = await import('./points/route.js');

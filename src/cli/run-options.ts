@@ -48,20 +48,20 @@ function describeOptions(title: string, specs: OptionSpecs): string {
 
 export function addRunOptions(command: Command): Command {
   const { windowYears, revise } = WINDOW_OPTIONS;
-  const constants = [
+  const parameters = [
     ...METHODS.map(({ name, options }) => describeOptions(`--option for ${name}, with the defaults`, options)),
     describeOptions('--trend, with the defaults', TREND_OPTIONS),
     describeOptions('--alert, with the defaults', ALERT_OPTIONS),
   ];
   return command
     .option('--method <name>', METHODS.map(({ name }) => name).join(', '), DEFAULT_METHOD)
-    .option('--option <name=value>', 'a constant of the method (repeatable)', namedValue)
-    .option('--trend <name=value>', 'a constant of the trend filter (repeatable)', namedValue)
+    .option('--option <name=value>', 'a parameter of the method (repeatable)', namedValue)
+    .option('--trend <name=value>', 'a parameter of the trend filter (repeatable)', namedValue)
     .option('--alert <name=value>', 'a setting of the change detector (repeatable)', namedValue)
     .option('--window-years <n>', windowYears.help, wholeNumber(windowYears.min, windowYears.max), windowYears.default)
     .option('--revise <n>', revise.help, wholeNumber(revise.min, revise.max), revise.default)
-    .option('--workers <n>', 'worker threads (default: one a core, up to 8)', wholeNumber(1, MAX_WORKERS))
-    .addHelpText('after', constants.join('').trimEnd());
+    .option('--workers <n>', 'worker threads (default: one per core, up to 8)', wholeNumber(1, MAX_WORKERS))
+    .addHelpText('after', parameters.join('').trimEnd());
 }
 
 export function settingsFrom({ method, option, trend, alert, windowYears, revise }: RunOptions): Settings {

@@ -16,7 +16,7 @@ import { TileSummary } from './summary.js';
 import { formatDuration, plural, ProgressBar, say } from './terminal.js';
 
 const TILES_AT_ONCE = 4;
-/** Where each stage starts and ends within an update's time, roughly. */
+/** Roughly where each stage starts and ends, as a share of an update's time. */
 const STAGES: Record<Progress['stage'], [start: number, end: number, doing: string]> = {
   decode: [0, 0.12, 'reading'],
   solve: [0.12, 0.85, 'filling'],
@@ -46,7 +46,7 @@ export async function runRequests(store: Store, options: RunOptions, tiles: Requ
     bar.show(cost / total, `${tile} ${scenes.length === 1 ? scenes[0].date : doing}`);
   });
 
-  // Leaving through exit() removes the scratch folders. The store needs no care: it is whole at every moment.
+  // process.exit() runs the exit handler that removes the scratch folders. The store is consistent at every moment.
   const interrupt = (): never => process.exit(130);
   process.once('SIGINT', interrupt);
   try {
@@ -55,7 +55,7 @@ export async function runRequests(store: Store, options: RunOptions, tiles: Requ
       for (const request of requests) {
         running.set(request.tile, { request, share: 0 });
         const outcome = await pipeline.submit(request).finally(() => running.delete(request.tile));
-        // What was already done takes no time, and must not count towards the pace.
+        // An unchanged request takes no time, so leave it out of the estimate of the time left.
         if (outcome.status === 'updated') finished += costOf(request);
         else total -= costOf(request);
         summary.add(outcome);
@@ -77,8 +77,8 @@ export async function runOnFiles(
 ): Promise<void> {
   const settings = settingsFrom(options);
   if (/\.tiff?$/i.test(options.out)) {
-    const way = `Give a folder, then run: verdure export FOLDER --out ${options.out}`;
-    throw new VerdureError('USAGE', `--out names a store, not an image. ${way}`);
+    const remedy = `Give a folder, then run: verdure export FOLDER --out ${options.out}`;
+    throw new VerdureError('USAGE', `--out names a store, not an image. ${remedy}`);
   }
   const store = await openStore(options.out);
   await withInputs(inputs, options, async ({ tiles, skipped, warnings }) => {

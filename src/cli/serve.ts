@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
 import { addServiceOptions, configFrom, type ServiceOptions } from './service-options.js';
 
-/** A wrapper such as `timeout` sends one signal twice: to its child, and to the process group. */
-const ECHO_MS = 1000;
+/**
+ * Signals this close together count as one. A wrapper such as `timeout` signals both its child and the process group.
+ */
+const DUPLICATE_SIGNAL_MS = 1000;
 
 /** Flags that stand for keys of the configuration. */
 const FLAGS = [
@@ -13,7 +15,7 @@ const FLAGS = [
   ['--tile <id>', 'watch.tile', 'the tile of the watched files'],
   ['--method <name>', 'method', 'the method of tiles that have none of their own (default: st-tensor)'],
   ['--window-years <n>', 'windowYears', 'years of composites that an update learns from'],
-  ['--workers <n>', 'workers', 'worker threads (default: one a core, up to 8)'],
+  ['--workers <n>', 'workers', 'worker threads (default: one per core, up to 8)'],
   ['--host <address>', 'host', 'where to listen; beyond loopback it needs VERDURE_TOKEN (default: 127.0.0.1)'],
   ['--http-port <port>', 'httpPort', 'for metrics, probes and the map (default: 8080)'],
   ['--grpc-port <port>', 'grpcPort', 'for the API (default: 50051)'],
@@ -21,7 +23,7 @@ const FLAGS = [
 
 export function registerServe(program: Command): void {
   const command = addServiceOptions(
-    program.command('serve').description('run for good, taking composites from Kafka, or from a folder and gRPC'),
+    program.command('serve').description('run continuously, taking composites from Kafka, or from a folder and gRPC'),
   );
   const declared = FLAGS.map(([flag, key, help]) => ({ option: command.createOption(flag, help), key }));
   for (const { option } of declared) command.addOption(option);
@@ -43,18 +45,18 @@ Examples:
 async function run({ config, ignored }: Awaited<ReturnType<typeof configFrom>>): Promise<void> {
   const [{ serve }, { createLog }] = await Promise.all([import('../server/service.js'), import('../server/log.js')]);
   const log = createLog(config);
-  if (ignored.length > 0) log.warn({ variables: ignored }, 'these are no settings');
+  if (ignored.length > 0) log.warn({ variables: ignored }, 'ignoring variables that are not settings');
   const stop = new AbortController();
   const giveUp = (): never => {
-    log.warn('stopped with work under way, which the next start takes up again');
+    log.warn('stopped with work under way, which resumes at the next start');
     process.exit(1);
   };
-  let echoesUntil = 0;
+  let ignoreUntil = 0;
   for (const name of ['SIGTERM', 'SIGINT'] as const) {
     process.on(name, () => {
-      if (performance.now() < echoesUntil) return;
+      if (performance.now() < ignoreUntil) return;
       if (stop.signal.aborted) giveUp();
-      echoesUntil = performance.now() + ECHO_MS;
+      ignoreUntil = performance.now() + DUPLICATE_SIGNAL_MS;
       log.info({ signal: name }, 'stopping');
       setTimeout(giveUp, config.stopSeconds * 1000);
       stop.abort();
@@ -62,6 +64,6 @@ async function run({ config, ignored }: Awaited<ReturnType<typeof configFrom>>):
   }
   await serve(config, log, stop.signal);
   log.info('stopped');
-  // A request to a broker that is away would keep the process alive until it timed out.
+  // A request to an unavailable broker would keep the process alive until it timed out.
   process.exit(0);
 }

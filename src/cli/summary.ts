@@ -15,7 +15,7 @@ function alertLines({ alerts, alertsOmitted, condition: { judged, unjudged } }: 
   ];
 }
 
-/** What a run did to one tile, for its closing lines. */
+/** What a run did to one tile, printed at the end of the run. */
 export class TileSummary {
   private stats = EMPTY_STATS;
   private readonly dates = new Set<IsoDate>();

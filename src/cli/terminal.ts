@@ -1,5 +1,5 @@
 const REDRAW_MS = 100;
-/** Where stderr is a log rather than a terminal, progress is a line this often. */
+/** When stderr is not a terminal, print a line of progress this often. */
 const LOG_MS = 30_000;
 const BAR_WIDTH = 24;
 

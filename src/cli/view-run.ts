@@ -9,7 +9,7 @@ import { configFrom } from './service-options.js';
 import { say } from './terminal.js';
 import { DEFAULT_PORT, type ViewOptions } from './view-options.js';
 
-/** Serve a store until a signal comes. `search` is the view that the printed address opens. */
+/** Serve a store until a signal comes. `search` is the query string of the printed address. */
 export async function runView(location: string, { host, port }: ViewOptions, search = ''): Promise<void> {
   const access = resolveAccess((await configFrom({}, { '--host': ['host', host] })).config);
   const store = await openStore(location);
@@ -18,10 +18,10 @@ export async function runView(location: string, { host, port }: ViewOptions, sea
   }
   if ((await listTiles(store)).length === 0) say(`${store.location} holds no tile yet. The page will wait for one.`);
 
-  // An open page asks again every few seconds, and would repeat a lasting fault for ever.
-  let lastFault = '';
+  // An open page polls every few seconds, so skip an error that repeats the previous one.
+  let lastError = '';
   const report = (error: unknown): void => {
-    if (messageOf(error) !== lastFault) say(`verdure: ${(lastFault = messageOf(error))}`);
+    if (messageOf(error) !== lastError) say(`verdure: ${(lastError = messageOf(error))}`);
   };
   const routes = viewerRoutes(store, report);
   const server = await listenHttp(access, port ?? DEFAULT_PORT, routes, report).catch(({ cause }: Error) => {
@@ -35,6 +35,6 @@ export async function runView(location: string, { host, port }: ViewOptions, sea
   console.log(`${server.address}/${search}`);
   await stopped;
   await server.close();
-  // A read from a store that is away would keep the process alive until it timed out.
+  // A read from an unavailable store would keep the process alive until it timed out.
   process.exit(0);
 }

@@ -8,9 +8,9 @@ import './kafkajs-patches.js';
 
 export interface Connection {
   brokers: string[];
-  /** How long a member may be silent before its partitions go to others. */
+  /** Session timeout: how long a consumer may go without a heartbeat before its partitions are reassigned. */
   sessionSeconds: number;
-  /** PEM text. Present, though perhaps empty, to use TLS. */
+  /** PEM text. Set this, even to an empty object, to use TLS. */
   tls?: { ca?: Buffer; cert?: Buffer; key?: Buffer };
   sasl?: { mechanism: 'plain' | 'scram-sha-256' | 'scram-sha-512'; username: string; password: string };
 }
@@ -24,8 +24,8 @@ export interface Outgoing {
 /** An offset for each partition. */
 export type Offsets = Map<number, number>;
 
-const MESSAGES_AT_ONCE = 500;
-const BYTES_AT_ONCE = 512 * 1024;
+const MAX_BATCH_MESSAGES = 500;
+const MAX_BATCH_BYTES = 512 * 1024;
 
 function* causesOf(error: unknown): Generator<Error & { type?: string }> {
   if (!(error instanceof Error)) return;
@@ -33,27 +33,28 @@ function* causesOf(error: unknown): Generator<Error & { type?: string }> {
   for (const inner of (error as Partial<AggregateError>).errors ?? [error.cause]) yield* causesOf(inner);
 }
 
-/** The way out of a refusal. Undefined for a fault that may pass by itself. */
+/** What the user must change when Kafka refuses a request. Undefined for a transient error. */
 function remedyFor(error: unknown): string | undefined {
   for (const { name, type = '', message } of causesOf(error)) {
     if (name === 'KafkaJSSASLAuthenticationError' || type.includes('SASL')) return 'Check kafka.sasl.';
     if (/certificate/i.test(message)) return 'Check kafka.tls.';
     if (type === 'INVALID_SESSION_TIMEOUT') return 'Set kafka.sessionSeconds within what the broker allows.';
-    if (/AUTHORIZATION_FAILED|POLICY_VIOLATION/.test(type)) return 'Make the topics, and allow this user to use them.';
+    if (/AUTHORIZATION_FAILED|POLICY_VIOLATION/.test(type))
+      return 'Create the topics, and allow this user to use them.';
   }
   return undefined;
 }
 
-/** Whether Kafka answered and said no, so that only a change of settings or rights can help. */
+/** Whether Kafka refused the request, so that a retry cannot help until settings or permissions change. */
 export const isRefusal = (error: unknown): boolean => remedyFor(error) !== undefined;
 
 const hasType = (error: unknown, pattern: RegExp): boolean =>
   [...causesOf(error)].some(({ type = '' }) => pattern.test(type));
 
-/** Answers of a new cluster or topic, or during an election. kafkajs does not always ask again. */
-const SETTLING = /COORDINATOR|GROUP_LOAD_IN_PROGRESS|LEADER/;
+/** Errors seen while a cluster or topic starts up, or during an election. kafkajs does not always retry them. */
+const STARTUP_ERRORS = /COORDINATOR|GROUP_LOAD_IN_PROGRESS|LEADER/;
 
-/** The producing and administrative half of the kafkajs adapter. Every failure is thrown as `STORE`. */
+/** The producer and admin client of the kafkajs adapter. Every failure is thrown as `STORE`. */
 export class KafkaClient {
   private readonly kafka: kafkajs.Kafka;
   private readonly producer: Producer;
@@ -70,7 +71,7 @@ export class KafkaClient {
       sasl: connection.sasl as KafkaConfig['sasl'],
       connectionTimeout: 10_000,
       retry: { retries: 4, initialRetryTime: 100, maxRetryTime: 2000, factor: 0.2, multiplier: 2 },
-      // kafkajs logs routine answers as errors. What matters is thrown, and logged by whoever catches it.
+      // kafkajs logs routine responses as errors. Real failures are thrown, and the caller logs them.
       logLevel: log ? kafkajs.logLevel.WARN : kafkajs.logLevel.NOTHING,
       logCreator: () => (entry) =>
         log?.debug({ from: 'kafkajs', error: entry.log.error as unknown }, entry.log.message),
@@ -80,9 +81,9 @@ export class KafkaClient {
     this.admin = this.kafka.admin();
   }
 
-  /** Make the topics that are missing, with the broker's default replication, and wait until they can be used. */
+  /** Create missing topics, with the broker's default replication, and wait until they are listed. */
   ensureTopics(topics: { name: string; partitions: number; keep?: boolean }[]): Promise<void> {
-    return this.administer(`make the topics ${topics.map(({ name }) => name).join(', ')}`, async () => {
+    return this.administer(`create the topics ${topics.map(({ name }) => name).join(', ')}`, async () => {
       const existing = await this.admin.listTopics();
       const missing = topics.filter(({ name }) => !existing.includes(name));
       if (missing.length === 0) return;
@@ -101,7 +102,7 @@ export class KafkaClient {
     });
   }
 
-  /** Resolves once all in-sync replicas hold the messages. Those with one key stay in order. */
+  /** Resolves once all in-sync replicas hold the messages. Messages with the same key stay in order. */
   async send(topic: string, messages: readonly Outgoing[]): Promise<void> {
     if (messages.length === 0) return;
     try {
@@ -112,7 +113,7 @@ export class KafkaClient {
     }
   }
 
-  /** Each partition's end, and where `group` would go on reading. */
+  /** Each partition's end offset, and the next offset that `group` would read. */
   offsets(topic: string, group?: string): Promise<{ end: Offsets; next: Offsets }> {
     return this.administer(`read the offsets of ${topic}`, async () => {
       const ranges = await this.admin.fetchTopicOffsets(topic);
@@ -127,7 +128,7 @@ export class KafkaClient {
     });
   }
 
-  /** For the adapter's other half, in member.ts. */
+  /** A kafkajs consumer, for `consume` in consumer.ts. */
   consumer(groupId: string): Consumer {
     const sessionTimeout = Math.round(this.connection.sessionSeconds * 1000);
     return this.kafka.consumer({
@@ -146,7 +147,7 @@ export class KafkaClient {
     const deepest = [...causesOf(cause)].at(-1) ?? cause;
     const why = (messageOf(deepest) || codeOf(deepest) || 'no answer').split('\n')[0].replace(/[.:\s]+$/, '');
     const usual = hasType(cause, /UNKNOWN_TOPIC/)
-      ? 'Check kafka.topics; verdure serve makes them when it starts.'
+      ? 'Check kafka.topics; verdure serve creates them when it starts.'
       : 'Check that a broker is up, and kafka.brokers, kafka.tls and kafka.sasl.';
     const remedy = remedyFor(cause) ?? usual;
     const message = `Could not ${action} at ${this.connection.brokers.join(',')}: ${why}. ${remedy}`;
@@ -160,7 +161,7 @@ export class KafkaClient {
   private async administer<T>(action: string, work: () => Promise<T>): Promise<T> {
     try {
       await this.admin.connect();
-      return await withBackoff(work, { retry: (error, tries) => tries < 6 && hasType(error, SETTLING) });
+      return await withBackoff(work, { retry: (error, tries) => tries < 6 && hasType(error, STARTUP_ERRORS) });
     } catch (error) {
       throw this.failure(action, error);
     }
@@ -173,7 +174,7 @@ function* batchesOf(messages: readonly Outgoing[]): Generator<Outgoing[]> {
   let bytes = 0;
   for (const message of messages) {
     const size = message.value?.length ?? 0;
-    if (batch.length === MESSAGES_AT_ONCE || (batch.length > 0 && bytes + size > BYTES_AT_ONCE)) {
+    if (batch.length === MAX_BATCH_MESSAGES || (batch.length > 0 && bytes + size > MAX_BATCH_BYTES)) {
       yield batch;
       [batch, bytes] = [[], 0];
     }

@@ -3,7 +3,7 @@ import { Decompress } from 'fzstd';
 import lz4 from 'lz4js';
 import snappy from 'snappyjs';
 
-/** Unpacks a record batch, and throws rather than make more than `limit` bytes. */
+/** Decompresses a record batch. Throws if the result would exceed `limit` bytes. */
 export type Unpack = (packed: Buffer, limit: number) => Buffer;
 
 const XERIAL_MAGIC = Buffer.from('\x82SNAPPY\0', 'latin1');
@@ -16,7 +16,7 @@ export const packGzip = (bytes: Buffer): Buffer => gzipSync(bytes);
 
 export const unpackGzip: Unpack = (packed, limit) => gunzipSync(packed, { maxOutputLength: limit });
 
-/** librdkafka sends one raw block; the Java client sends blocks in Xerial's framing, each after its length. */
+/** librdkafka sends one raw block; the Java client sends blocks in Xerial's framing, each prefixed by its length. */
 export const unpackSnappy: Unpack = (packed, limit) => {
   if (!packed.subarray(0, XERIAL_MAGIC.length).equals(XERIAL_MAGIC))
     return Buffer.from(snappy.uncompress(packed, limit));

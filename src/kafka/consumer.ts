@@ -5,51 +5,53 @@ import type { KafkaClient, Offsets } from './client.js';
 import { UNREADABLE_HEADER } from './kafkajs-patches.js';
 import { PartitionQueue, type Incoming } from './partition-queue.js';
 
-/** A member's hold on the partition of the message under way. */
+/** A consumer's ownership of the partition whose message is being handled. */
 export interface Claim {
-  /** Aborts when the partition has moved on, or the member is leaving. */
+  /** Aborts when the partition is reassigned, or the consumer is leaving the group. */
   signal: AbortSignal;
-  /** Resolves once the group's coordinator has said that the partition is still ours. Else throws `STORE`. */
+  /** Resolves once the group coordinator confirms that the partition is still ours. Otherwise throws `STORE`. */
   confirm: () => Promise<void>;
 }
 
-export interface Membership {
+export interface ConsumeOptions {
   topic: string;
   group: string;
   /** The message's offset is committed once this resolves. */
   handle: (message: Incoming, claim: Claim) => Promise<void>;
-  /** Read from these offsets and advance them, in place of the group's, which then stores none. */
+  /** Read from these offsets, and advance them in place. No offsets are then committed for the group. */
   positions?: Offsets;
-  /** Called with this member's partitions after each rebalance. */
+  /** Called with this consumer's partitions after each rebalance. */
   onJoin?: (partitions: number[]) => void;
-  /** Leaves the group once the messages under way are done. */
+  /** Leaves the group once the messages in progress are done. */
   signal: AbortSignal;
 }
 
 const COMMIT_TRIES = 8;
 
 /**
- * Consume as a member of a group until `signal` aborts. Rejects with `STORE` when the connection is lost.
+ * Consume a topic in a consumer group until `signal` aborts. Rejects with `STORE` when the connection is lost.
  *
- * kafkajs beats only between batches. So a batch is handed to its partition's lane and returned at once: the fetch loop
- * keeps beating and answering rebalances however long a solve takes, and one slow partition holds up no other.
+ * kafkajs sends heartbeats only between batches, so each batch is pushed to its `PartitionQueue` and the batch handler
+ * returns at once. The fetch loop then keeps sending heartbeats and answering rebalances however long a solve takes,
+ * and a slow partition does not block the others.
  */
-export async function consume(client: KafkaClient, membership: Membership): Promise<void> {
+export async function consume(client: KafkaClient, options: ConsumeOptions): Promise<void> {
   try {
-    await new Member(client.consumer(membership.group), membership).run();
+    await new GroupConsumer(client.consumer(options.group), options).run();
   } catch (error) {
-    throw error instanceof VerdureError ? error : client.failure(`read ${membership.topic}`, error);
+    throw error instanceof VerdureError ? error : client.failure(`read ${options.topic}`, error);
   }
 }
 
-function incoming(topic: string, partition: number, { offset, key, value, headers: raw }: KafkaMessage): Incoming {
+function toIncoming(topic: string, partition: number, { offset, key, value, headers: raw }: KafkaMessage): Incoming {
   const headers = Object.fromEntries(Object.entries(raw ?? {}).map(([name, text]) => [name, String(text)]));
   return { topic, partition, offset: Number(offset), key, value, headers, unreadable: headers[UNREADABLE_HEADER] };
 }
 
-class Member {
-  /** A partition's lane stays here for as long as the partition is ours without a break. */
+class GroupConsumer {
+  /** A partition keeps its queue for as long as it is assigned to this consumer without a break. */
   private readonly queues = new Map<number, PartitionQueue>();
+  /** For each revoked partition, resolves when its last message has ended. */
   private readonly tails = new Map<number, Promise<void>>();
   private memberId?: string;
   private leaving = false;
@@ -57,12 +59,12 @@ class Member {
 
   constructor(
     private readonly consumer: Consumer,
-    private readonly membership: Membership,
+    private readonly options: ConsumeOptions,
   ) {}
 
   async run(): Promise<void> {
     const { consumer } = this;
-    const { topic, signal } = this.membership;
+    const { topic, signal } = this.options;
     if (signal.aborted) return;
     const ended = new Promise<{ error: unknown } | undefined>((resolve) => (this.end = resolve));
     const stop = (): void => this.end();
@@ -74,7 +76,7 @@ class Member {
     try {
       await consumer.connect();
       await consumer.subscribe({ topics: [topic], fromBeginning: true });
-      const eachBatch = (payload: EachBatchPayload): Promise<void> => Promise.resolve(this.take(payload));
+      const eachBatch = (payload: EachBatchPayload): Promise<void> => Promise.resolve(this.enqueue(payload));
       await consumer.run({ autoCommit: false, eachBatchAutoResolve: false, eachBatch });
       const failure = await ended;
       if (failure) throw failure.error;
@@ -86,9 +88,12 @@ class Member {
     }
   }
 
-  /** A new member id means that the group went on without us, so even a partition given back was another's meanwhile. */
+  /**
+   * Runs after each rebalance. A new `memberId` means that the group dropped this consumer. Another may have owned any
+   * of its partitions meanwhile, so every queue is closed, even for a partition that comes back.
+   */
   private join(memberId: string, partitions: number[]): void {
-    const { topic, positions, onJoin } = this.membership;
+    const { topic, positions, onJoin } = this.options;
     for (const [partition, queue] of this.queues) {
       queue.expectRepeats();
       if (memberId === this.memberId && partitions.includes(partition)) continue;
@@ -101,28 +106,29 @@ class Member {
     onJoin?.(partitions.toSorted((a, b) => a - b));
   }
 
-  private take(payload: EachBatchPayload): void {
+  private enqueue(payload: EachBatchPayload): void {
     const { topic, partition, messages } = payload.batch;
     if (this.leaving) return void payload.pause();
     if (payload.isStale()) return;
-    const queue = this.queues.get(partition) ?? this.openLane(partition, () => payload.isRunning());
-    for (const message of messages) queue.push(incoming(topic, partition, message));
+    const queue = this.queues.get(partition) ?? this.openQueue(partition, () => payload.isRunning());
+    for (const message of messages) queue.push(toIncoming(topic, partition, message));
     payload.resolveOffset(messages.at(-1)!.offset);
   }
 
-  private openLane(partition: number, isRunning: () => boolean): PartitionQueue {
-    const { topic, handle, positions } = this.membership;
-    // Kafka takes any partition's commit from any current member, and a stopped kafkajs skips one without a word.
-    const checkOurs = (): void => {
+  private openQueue(partition: number, isRunning: () => boolean): PartitionQueue {
+    const { topic, handle, positions } = this.options;
+    // Check ownership here: Kafka accepts a commit for any partition from any consumer in the group, and a stopped
+    // kafkajs consumer skips commits silently.
+    const checkOwned = (): void => {
       if (this.queues.get(partition) === queue && isRunning()) return;
-      throw new VerdureError('STORE', `Partition ${partition} of ${topic} is no longer this member's.`);
+      throw new VerdureError('STORE', `Partition ${partition} of ${topic} is no longer assigned to this instance.`);
     };
     const commit = async (offset: number, signal: AbortSignal): Promise<void> => {
       if (positions) return void positions.set(partition, offset);
       const once = async (): Promise<void> => {
-        checkOurs();
+        checkOwned();
         await this.consumer.commitOffsets([{ topic, partition, offset: String(offset) }]);
-        checkOurs();
+        checkOwned();
       };
       const retry = (error: unknown, tries: number): boolean =>
         tries < COMMIT_TRIES && !(error instanceof VerdureError);
@@ -131,10 +137,12 @@ class Member {
     const queue: PartitionQueue = new PartitionQueue(
       {
         work: async (message, signal) => {
-          // The coordinator refuses a commit from a member it has dropped, so repeating the last one asks just that.
+          // Repeat the last commit as a test: the coordinator refuses commits from a consumer that it has dropped.
           const confirm = (): Promise<void> =>
             commit(message.offset, signal).catch((cause: unknown) => {
-              throw new VerdureError('STORE', `Kafka did not confirm that partition ${partition} is ours.`, { cause });
+              throw new VerdureError('STORE', `Kafka did not confirm that this instance owns partition ${partition}.`, {
+                cause,
+              });
             });
           await handle(message, { signal, confirm });
           await commit(message.offset + 1, signal);

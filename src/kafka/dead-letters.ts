@@ -13,7 +13,7 @@ const INCOMPLETE = 'verdure-incomplete';
 const MAX_KEY_BYTES = 1024;
 
 export interface DeadLetter {
-  /** The topic, partition and offset of the message. The same if the letter is written twice. */
+  /** The topic, partition and offset of the failed message. Duplicates of a dead letter share it. */
   source: string;
   code: string;
   reason: string;
@@ -24,7 +24,7 @@ export interface DeadLetter {
 
 export const sourceOf = ({ topic, partition, offset }: Incoming): string => `${topic}/${partition}/${offset}`;
 
-/** The message as it came, with the reason in headers. One too large for an event is cut, so that it always fits. */
+/** The original message, with the reason in headers. An oversized one is truncated, so that the broker accepts it. */
 export function toDeadLetter(message: Incoming, code: string, reason: string): Outgoing {
   const { key, value, unreadable } = message;
   const incomplete = unreadable !== undefined || (value?.length ?? 0) > MAX_EVENT_BYTES;
@@ -45,7 +45,7 @@ function fromDeadLetter({ key, value, headers }: Incoming): DeadLetter {
   return { source, code, reason, complete: !(INCOMPLETE in headers), message: { key, value } };
 }
 
-/** A letter as JSON, with its event where the message is one, and else with the start of its bytes. */
+/** A dead letter as JSON: the decoded event, or the first 1,000 bytes if the message is not an event. */
 export function describeLetter({ source, code, reason, message: { value } }: DeadLetter): JsonValue {
   try {
     return { source, code, reason, event: toJson(CompositeEventSchema, decode(CompositeEventSchema, value!)) };
@@ -54,18 +54,21 @@ export function describeLetter({ source, code, reason, message: { value } }: Dea
   }
 }
 
-interface Reading {
+interface ReadOptions {
   topic: string;
-  /** Its offsets mark the letters that were dealt with. */
+  /** The consumer group whose offsets mark the dead letters already handled. */
   group: string;
-  /** Whether to mark each letter as dealt with, after `each`. */
+  /** Whether to mark each dead letter as handled once `each` returns. */
   settle: boolean;
 }
 
-/** Hand over the letters not yet dealt with. Those written meanwhile, as when a resent event fails again, are left. */
+/**
+ * Call `each` for every unhandled dead letter. Those written after the start, such as a resent event that fails again,
+ * are left for the next call.
+ */
 export async function readDeadLetters(
   client: KafkaClient,
-  { topic, group, settle }: Reading,
+  { topic, group, settle }: ReadOptions,
   each: (letter: DeadLetter) => Promise<void> | void,
 ): Promise<void> {
   const { end, next } = await client.offsets(topic, group);

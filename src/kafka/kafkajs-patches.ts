@@ -1,13 +1,14 @@
-// What kafkajs 2.2.4 lacks or gets wrong. This reaches into its internals, so package.json pins that version.
+// Patches for missing codecs and a timer bug in kafkajs 2.2.4. They use its internals, so package.json pins that
+// version.
 import { createRequire } from 'node:module';
 import { messageOf } from '../errors.js';
 import { packGzip, unpackGzip, unpackLz4, unpackSnappy, unpackZstd } from './codecs.js';
 import type { Unpack } from './codecs.js';
 
-/** Marks a stand-in for a record whose batch could not be unpacked. Its value is the cause. */
+/** Marks a placeholder for a record whose batch could not be decompressed. The header's value is the cause. */
 export const UNREADABLE_HEADER = 'verdure-unreadable';
 
-const BATCH_LIMIT = 16 * 2 ** 20;
+const MAX_BATCH_BYTES = 16 * 2 ** 20;
 
 interface Encoder {
   buffer: Buffer;
@@ -25,8 +26,8 @@ const { KafkaJSPartialMessageError } = require('kafkajs/src/errors') as {
 const encodeRecord = require('kafkajs/src/protocol/recordBatch/record/v0') as (record: object) => Encoder;
 const { prototype: requestQueue } = require('kafkajs/src/network/requestQueue') as { prototype: RequestQueue };
 
-/** One empty record for each in the batch. Their count is the four bytes before the packed ones. */
-function standIns(packed: Buffer, cause: string): Buffer {
+/** One empty record for each in the batch. The record count is in the four bytes before the compressed data. */
+function placeholders(packed: Buffer, cause: string): Buffer {
   const count = Buffer.from(packed.buffer, packed.byteOffset - 4, 4).readInt32BE();
   const record = { key: null, value: null, headers: { [UNREADABLE_HEADER]: cause } };
   return Buffer.concat(
@@ -34,21 +35,23 @@ function standIns(packed: Buffer, cause: string): Buffer {
   );
 }
 
-/** Bytes unpacked so far from each fetch's answer. */
+/** Bytes decompressed so far from each fetch response. */
 const unpacked = new WeakMap<ArrayBufferLike, number>();
 
-/** A codec that throws would stop its partition for good, so a bad batch turns into records that say what is wrong. */
+/**
+ * A codec that throws would block its partition permanently, so a bad batch becomes placeholders that carry the error.
+ */
 function decompress(unpack: Unpack, packed: Buffer): Buffer {
   const before = unpacked.get(packed.buffer) ?? 0;
-  // kafkajs takes this error for the answer's end, and fetches the remaining batches again.
-  if (before >= BATCH_LIMIT) throw new KafkaJSPartialMessageError('Enough for one fetch');
+  // kafkajs treats this error as the end of the response, and fetches the remaining batches again.
+  if (before >= MAX_BATCH_BYTES) throw new KafkaJSPartialMessageError('Enough for one fetch');
   try {
-    const records = unpack(packed, BATCH_LIMIT);
+    const records = unpack(packed, MAX_BATCH_BYTES);
     unpacked.set(packed.buffer, before + records.length);
     return records;
   } catch (error) {
-    unpacked.set(packed.buffer, BATCH_LIMIT);
-    return standIns(packed, messageOf(error));
+    unpacked.set(packed.buffer, MAX_BATCH_BYTES);
+    return placeholders(packed, messageOf(error));
   }
 }
 
@@ -60,7 +63,7 @@ for (const [name, unpack] of Object.entries(codecs)) {
   });
 }
 
-// With nothing pending, kafkajs sets a timer in the past, whose callback sets the next: a thousand wakings a second.
+// With no request pending, kafkajs keeps setting a timer that is already due, and wakes a thousand times a second.
 const schedule = requestQueue.scheduleCheckPendingRequests;
 requestQueue.scheduleCheckPendingRequests = function () {
   if (this.pending.length > 0) schedule.call(this);

@@ -5,24 +5,24 @@ export interface Incoming {
   offset: number;
   key: Buffer | null;
   value: Buffer | null;
-  /** Present when the message's batch could not be unpacked: the cause. Key and value are then null. */
+  /** Why the message's batch could not be decompressed, if so. Key and value are then null. */
   unreadable?: string;
   headers: Record<string, string>;
 }
 
 export interface PartitionHooks {
-  /** Deal with a message for good. It should reject only once `signal` is aborted. */
+  /** Handle a message completely, retries included. It should reject only once `signal` is aborted. */
   work: (message: Incoming, signal: AbortSignal) => Promise<void>;
-  /** Stop or resume fetching. */
+  /** Pause or resume fetching. */
   hold: (held: boolean) => void;
   fail: (error: unknown) => void;
 }
 
-/** Fetching stops when this many messages wait, and resumes at half. */
+/** Fetching pauses when this many messages are waiting, and resumes below half of that. */
 const MAX_WAITING = 64;
 const MAX_WAITING_BYTES = 2 ** 20;
 
-/** Works through one partition's messages in order, beside the fetch loop, for as long as the partition is ours. */
+/** Handles one partition's messages in order, outside the fetch loop, while this consumer owns the partition. */
 export class PartitionQueue {
   private readonly closed = new AbortController();
   private lastOffset = -1;
@@ -31,15 +31,15 @@ export class PartitionQueue {
   private bytes = 0;
   private held = false;
 
-  /** `tail` is the work of this partition's earlier lane, which must end first. */
+  /** `tail` is the unfinished work of this partition's previous queue, which must end first. */
   constructor(
     private readonly hooks: PartitionHooks,
     private tail: Promise<void> = Promise.resolve(),
   ) {}
 
   /**
-   * After a rebalance kafkajs fetches from the committed offset again, so what was taken before is to be passed over.
-   * At any other time a lower offset means that the log was cut back, and its message is new.
+   * After a rebalance kafkajs fetches from the committed offset again, so messages already queued must be skipped.
+   * At any other time a lower offset means that the log was truncated, and the message is new.
    */
   expectRepeats(): void {
     this.repeatsUpTo = this.lastOffset;
@@ -57,14 +57,14 @@ export class PartitionQueue {
         if (!signal.aborted) this.count(message, -1);
       } catch (error) {
         if (signal.aborted) return;
-        // No later offset may be committed over this message.
+        // Close the queue: committing a later offset would skip this message.
         this.closed.abort();
         this.hooks.fail(error);
       }
     });
   }
 
-  /** Drop what waits. Resolves when the message under way has ended. */
+  /** Drop the waiting messages. Resolves when the message in progress has ended. */
   close(): Promise<void> {
     this.closed.abort();
     return this.tail;

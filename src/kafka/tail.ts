@@ -6,8 +6,8 @@ import { consume } from './consumer.js';
 import type { Incoming } from './partition-queue.js';
 
 /**
- * Emits undefined once its place at a topic's end is fixed, and then each later message that `read` makes sense of.
- * All subscribers share one consumer, which runs only while there are any, and outlasts a broker's restart.
+ * Follows a topic from its end. Emits undefined once its offsets are fixed, then each message that `read` decodes.
+ * All subscribers share one consumer, which runs only while there are any, and survives a broker restart.
  */
 export function tail<Message>(
   client: KafkaClient,
@@ -15,7 +15,7 @@ export function tail<Message>(
   groupPrefix: string,
   read: (message: Incoming) => Message | undefined,
 ): Observable<Message | undefined> {
-  let placed = new ReplaySubject<undefined>(1);
+  let positioned = new ReplaySubject<undefined>(1);
   const messages = new Observable<Message>((subscriber) => {
     const stop = new AbortController();
     const { signal } = stop;
@@ -26,7 +26,7 @@ export function tail<Message>(
     };
     const run = async (): Promise<void> => {
       const { end: positions } = await client.offsets(topic);
-      if (!signal.aborted) placed.next(undefined);
+      if (!signal.aborted) positioned.next(undefined);
       await withBackoff(() => consume(client, { topic, group, positions, signal, handle }), {
         signal,
         retry: () => true,
@@ -35,8 +35,8 @@ export function tail<Message>(
     run().catch((error: unknown) => subscriber.error(error));
     return () => {
       stop.abort();
-      placed = new ReplaySubject(1);
+      positioned = new ReplaySubject(1);
     };
   }).pipe(share());
-  return defer(() => merge(placed, messages));
+  return defer(() => merge(positioned, messages));
 }

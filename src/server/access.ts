@@ -27,7 +27,7 @@ export interface Listening {
   close: () => Promise<void>;
 }
 
-/** Throws `USAGE` rather than listen beyond loopback without a token. */
+/** Loads the TLS files. Throws `USAGE` if the host is not loopback and there is no token. */
 export function resolveAccess({ host, token, tls }: Pick<Config, 'host' | 'token' | 'tls'>): Access {
   if (!token && !isLoopback(host)) {
     throw new VerdureError(
@@ -40,7 +40,7 @@ export function resolveAccess({ host, token, tls }: Pick<Config, 'host' | 'token
   try {
     createSecureContext(pair);
   } catch (cause) {
-    const message = `${tls.cert} and ${tls.key} are no PEM certificate and its key (${messageOf(cause)}). Check tls.`;
+    const message = `${tls.cert} and ${tls.key} are not a PEM certificate and its key (${messageOf(cause)}). Check tls.`;
     throw new VerdureError('USAGE', message, { cause });
   }
   return { host, token, tls: pair };
@@ -48,7 +48,7 @@ export function resolveAccess({ host, token, tls }: Pick<Config, 'host' | 'token
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 
-/** The token comes as a bearer token or, since a browser can ask for that, as the password of any user. */
+/** Accepts the token as a bearer token, or as the Basic password of any user, which a browser can prompt for. */
 export function isAuthorized({ token }: Access, authorization = ''): boolean {
   if (!token) return true;
   const [, scheme = '', credentials = ''] = /^(bearer|basic) +(\S+)$/i.exec(authorization) ?? [];

@@ -4,11 +4,12 @@ import type { Store } from '../store/store.js';
 type Check = () => Promise<void>;
 
 /**
- * Asks whether a tile is still this member's just before its manifest is written.
+ * Checks that this instance still owns a tile's partition just before the tile's manifest is written.
  *
- * The conditional write alone stops a member that was frozen from overwriting its successor's commit. But it would then
- * read the new manifest and try again, and could put an old event over a newer one that has no stamp to prove it newer.
- * A successor that commits after the check makes the write fail; one that committed before it makes the check fail.
+ * The conditional write already stops an instance that was frozen from overwriting the new owner's commit. But that
+ * instance would then read the new manifest and retry, and its old event could replace a newer one that has no
+ * production timestamp. The check closes that gap: if the new owner committed before it, the check fails, and if the
+ * new owner commits after it, the write fails.
  */
 export class Fence {
   /** The store to give the pipeline. */

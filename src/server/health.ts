@@ -1,7 +1,7 @@
 import { BehaviorSubject, distinctUntilChanged, map } from 'rxjs';
 import type { Route } from '../util/http-route.js';
 
-/** What stands between the service and its work, by the part that is at fault. It is ready when nothing does. */
+/** Tracks which components are starting, failing or stopping. The service is ready when none is. */
 export class Health {
   private readonly faults = new BehaviorSubject<ReadonlyMap<string, string>>(new Map());
 
@@ -10,7 +10,9 @@ export class Health {
     distinctUntilChanged(),
   );
 
-  /** `state` is shown without the token, so it is a word and no message. Undefined means all is well. */
+  /**
+   * Omit `state` when the component is healthy. /readyz needs no token, so it shows a fixed word and no error message.
+   */
   report(part: 'service' | 'store' | 'kafka' | 'folder', state?: 'starting' | 'failing' | 'stopping'): void {
     const faults = new Map(this.faults.value);
     if (state) faults.set(part, state);
@@ -18,7 +20,7 @@ export class Health {
     this.faults.next(faults);
   }
 
-  /** Liveness depends on nothing outside: a restart mends neither a broker nor a store. */
+  /** The probes. Liveness ignores the broker and the store, because a restart fixes neither. */
   get routes(): Route[] {
     const readiness = () => {
       const lines = [...this.faults.value].map(([part, state]) => `${part}: ${state}\n`);

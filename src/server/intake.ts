@@ -11,51 +11,54 @@ import { withBackoff } from '../util/backoff.js';
 import { isSystemError } from '../util/files.js';
 import type { Metrics } from './metrics/metrics.js';
 
-/** An error that nothing here foresaw may be chance, as a worker out of memory is, or may come with the event. */
-const TRIES_AT_THE_UNFORESEEN = 3;
+/** Unexpected errors may be transient, such as a worker out of memory, or caused by the event. Try three times. */
+const MAX_TRIES_ON_UNEXPECTED = 3;
 
-/** Whether a fault lies outside the event, and so may pass. */
+/** Whether an error comes from outside the event (the store, a conflict, the system), so that a retry may succeed. */
 export const isTransient = (error: unknown): boolean =>
   error instanceof VerdureError ? error.code === 'STORE' || error.code === 'CONFLICT' : isSystemError(error);
 
-/** Why an event was given up on. */
+/** The code for why an event was rejected. */
 export const reasonCode = (error: unknown): string => (error instanceof VerdureError ? error.code : 'INTERNAL');
 
 export interface Attempt {
   source: 'kafka' | 'grpc' | 'folder';
   /** Names the event in the log. */
   label: string;
-  /** Ends the retries, and an event of many dates after the one under way. */
+  /** Stops the retries. An event of many dates stops after the date in progress. */
   signal: AbortSignal;
-  /** How often to try while a fault may pass. By default, until it has. */
+  /** The most tries after transient errors. Unlimited by default. */
   tries?: number;
 }
 
-/** Takes events from any source through the pipeline: a few at once, with retries, logs and metrics. */
+/** Runs events from any source through the pipeline, with limited concurrency, retries, logs and metrics. */
 export class Intake {
   private readonly slots: LimitFunction;
 
   constructor(
-    private readonly parts: { pipeline: Pipeline; limits: InputLimits; metrics: Metrics; log: Logger },
+    private readonly context: { pipeline: Pipeline; limits: InputLimits; metrics: Metrics; log: Logger },
     concurrency: number,
   ) {
     this.slots = pLimit(concurrency);
   }
 
   takeEvent(event: CompositeEvent, attempt: Attempt): Promise<Outcome[]> {
-    return this.take((use) => withEventScenes(event, this.parts.limits, use), attempt);
+    return this.take((use) => withEventScenes(event, this.context.limits, use), attempt);
   }
 
-  /** `open` lends the scenes anew for each try. Rejects when it can never work, or `attempt` has run out. */
+  /**
+   * Process the scenes that `open` passes to its callback; it is called again for each try. Rejects on a permanent
+   * error, or when the tries run out or the signal aborts.
+   */
   async take(open: (use: DiscoveryHandler) => Promise<void>, attempt: Attempt): Promise<Outcome[]> {
-    const { metrics, log } = this.parts;
-    const { source, label, signal, tries: mostTries = Infinity } = attempt;
+    const { metrics, log } = this.context;
+    const { source, label, signal, tries: maxTries = Infinity } = attempt;
     const outcomes: Outcome[] = [];
-    let unforeseen = 0;
+    let unexpected = 0;
     const retry = (error: unknown, tries: number): boolean => {
       const again = isTransient(error)
-        ? tries < mostTries
-        : !(error instanceof VerdureError) && ++unforeseen < TRIES_AT_THE_UNFORESEEN;
+        ? tries < maxTries
+        : !(error instanceof VerdureError) && ++unexpected < MAX_TRIES_ON_UNEXPECTED;
       if (again) metrics.retried('event');
       if (again) log.warn({ event: label, tries, code: codeOf(error), reason: messageOf(error) }, 'trying again');
       return again;
@@ -69,15 +72,15 @@ export class Intake {
     return outcomes;
   }
 
-  /** Record that an event was given up on. */
+  /** Log and count a rejected event. */
   rejected({ source, label }: Pick<Attempt, 'source' | 'label'>, error: unknown): void {
     const stack = error instanceof VerdureError ? undefined : (error as Error).stack;
-    this.parts.metrics.countEvent(source, 'rejected');
-    this.parts.log.error({ event: label, code: reasonCode(error), reason: messageOf(error), stack }, 'rejected');
+    this.context.metrics.countEvent(source, 'rejected');
+    this.context.log.error({ event: label, code: reasonCode(error), reason: messageOf(error), stack }, 'rejected');
   }
 
   private async submit({ tiles, warnings }: Discovery, { label, signal }: Attempt, outcomes: Outcome[]): Promise<void> {
-    const { pipeline, metrics, log } = this.parts;
+    const { pipeline, metrics, log } = this.context;
     for (const note of warnings) log.info({ event: label, note }, 'note');
     for (const [at, request] of tiles.flatMap((tile) => asStream(tile)).entries()) {
       if (at > 0) signal.throwIfAborted();

@@ -3,7 +3,7 @@ import * as wire from '../generated/verdure/v1/events_pb.js';
 import type { Alert, AlertMessage } from '../monitoring/alert.js';
 import type { Announcement } from '../sinks/tiles.js';
 
-/** Well under the 1 MB that a broker takes by default. A message over that would stop its tile for good. */
+/** Well under a broker's default limit of 1 MB. A larger message would block its tile permanently. */
 const MAX_GEOMETRY_BYTES = 512_000;
 
 const upper = <Text extends string>(text: Text) => text.toUpperCase() as Uppercase<Text>;

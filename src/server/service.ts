@@ -25,7 +25,7 @@ import { Webhook } from './webhook.js';
 
 const DEFAULT_FOLDER = 'inbox';
 
-/** Run the service until `stop` aborts and the events under way are done. Rejects when it cannot start. */
+/** Run the service until `stop` aborts and the events in progress are done. Rejects when it cannot start. */
 export async function serve(config: Config, log: Logger, stop: AbortSignal): Promise<void> {
   const access = resolveAccess(config);
   const settings = tileSettings(config);
@@ -42,9 +42,9 @@ export async function serve(config: Config, log: Logger, stop: AbortSignal): Pro
   health.ready$.subscribe((ready) => metrics.ready(ready));
   stopping.addEventListener('abort', () => health.report('service', 'stopping'));
 
-  const announce: Announce = async (news) => {
-    await channel.announce(toTilesPublished(store.location, news), news.alerts.map(toAlertChanged));
-    for (const { alert } of news.alerts) metrics.alertAnnounced(alert);
+  const announce: Announce = async (announcement) => {
+    await channel.announce(toTilesPublished(store.location, announcement), announcement.alerts.map(toAlertChanged));
+    for (const { alert } of announcement.alerts) metrics.alertAnnounced(alert);
   };
   const fence = new Fence(store);
   const pipeline = createPipeline({ store: fence.store, settings, workers: config.workers, announce });

@@ -7,9 +7,12 @@ import { concurrently } from '../util/concurrently.js';
 import type { ServiceContext } from './channels/channel.js';
 
 const CHECK_SECONDS = 5;
-const SURVEY_SECONDS = 300;
+const REFRESH_SECONDS = 300;
 
-/** Resolves once the store has shown that it can be written safely. Waits for a server that is away, but for no other fault. */
+/**
+ * Resolves once the store has passed the conditional-write probe. Retries while S3 is unavailable, and rejects on any
+ * other error.
+ */
 export async function awaitStore({ store, health, log, stopping }: ServiceContext): Promise<void> {
   const s3 = store.location.startsWith('s3://') ? await import('../store/s3-client.js') : undefined;
   const retry = (error: unknown): boolean => {
@@ -21,9 +24,9 @@ export async function awaitStore({ store, health, log, stopping }: ServiceContex
   health.report('store');
 }
 
-/** Until the service stops, keep readiness and the series of what the store holds up to date. */
-export async function watchStore(parts: ServiceContext): Promise<void> {
-  const { store, health, log, stopping } = parts;
+/** Until the service stops, keep readiness and the tile metrics that come from the store up to date. */
+export async function watchStore(context: ServiceContext): Promise<void> {
+  const { store, health, log, stopping } = context;
   const check = (): Promise<void> =>
     store.get(PROBE_KEY).then(
       () => health.report('store'),
@@ -32,12 +35,15 @@ export async function watchStore(parts: ServiceContext): Promise<void> {
   const warn = (error: unknown): void => log.warn({ reason: messageOf(error) }, 'tile metrics are out of date');
   await Promise.all([
     repeat(CHECK_SECONDS, stopping, check),
-    repeat(SURVEY_SECONDS, stopping, () => survey(parts, warn).catch(warn)),
+    repeat(REFRESH_SECONDS, stopping, () => refreshTileMetrics(context, warn).catch(warn)),
   ]);
 }
 
-/** A tile that no event reaches is the one whose age matters most, so ages come from the store and not from events. */
-async function survey({ store, metrics, stopping }: ServiceContext, warn: (error: unknown) => void): Promise<void> {
+/** Read tile metrics from the store. Events alone would miss a tile that gets none, whose age matters most. */
+async function refreshTileMetrics(
+  { store, metrics, stopping }: ServiceContext,
+  warn: (error: unknown) => void,
+): Promise<void> {
   const tiles = await listTiles(store);
   const read = async (tile: string): Promise<void> => {
     if (stopping.aborted) return;

@@ -7,10 +7,13 @@ import { withBackoff } from '../util/backoff.js';
 import type { Metrics } from './metrics/metrics.js';
 
 const TIMEOUT_MS = 15_000;
-/** Answers that fault this one message. Any other failure would meet the next message too, so waiting loses nothing. */
+/**
+ * HTTP statuses that reject this one message, which is then dropped. Any other failure would hit the next message too,
+ * so it is retried.
+ */
 const REFUSALS = [400, 409, 413, 415, 422];
 
-/** Posts changes of alerts to a URL, signed as the Standard Webhooks specification says. The URL is never logged. */
+/** Posts alert changes to a URL, signed as the Standard Webhooks specification says. The URL is never logged. */
 export class Webhook {
   constructor(
     private readonly target: { url: string; secret?: string },
@@ -18,7 +21,7 @@ export class Webhook {
     private readonly log: Logger,
   ) {}
 
-  /** Resolves once the receiver has taken the message, or refused it for good. Rejects only when `signal` aborts. */
+  /** Resolves once the receiver accepts the message, or refuses it permanently. Rejects only when `signal` aborts. */
   async deliver(change: AlertChanged, signal: AbortSignal): Promise<void> {
     const { id } = change;
     const body = toJsonString(AlertChangedSchema, change, { alwaysEmitImplicit: true });

@@ -1,4 +1,4 @@
-/** What the server tells the page. Positions are in the tile's pixels, from its first corner. */
+/** The types that the server sends to the page. Positions are in the tile's pixels, from its first row and column. */
 import type { Alert } from '../monitoring/alert.js';
 import type { IsoDate } from '../raster/calendar.js';
 import type { Region } from '../raster/cube.js';
@@ -14,7 +14,7 @@ export interface StoreInfo {
 export interface PublishedDate {
   date: IsoDate;
   revision: number;
-  /** Whether any scene came. */
+  /** Whether any scene arrived for this date. */
   observed: boolean;
 }
 
@@ -29,7 +29,7 @@ export interface TileInfo {
   crs: string;
   width: number;
   height: number;
-  /** A pixel's height on the map, in widths. Negative when the first row is the southernmost. */
+  /** A pixel's height on the map, in pixel widths. Negative when the first row is the southernmost. */
   aspect: number;
   /** A pixel's width on the ground at the tile's middle. Null without a coordinate system. */
   metres: number | null;
@@ -39,13 +39,13 @@ export interface TileInfo {
 
 export interface PixelSeries {
   pixel: Pixel;
-  /** Of the pixel's centre. */
+  /** The position of the pixel's centre. */
   lonLat: [lon: number, lat: number] | null;
   rows: SeriesRow[];
 }
 
 export interface MappedAlert extends Omit<Alert, 'geometry'> {
-  /** Each ring is column, row, column, row and so on. None without a coordinate system. */
+  /** Each ring is column, row, column, row and so on. Empty without a coordinate system. */
   rings: number[][];
   box: Region;
   /** A pixel inside it. */
@@ -55,14 +55,14 @@ export interface MappedAlert extends Omit<Alert, 'geometry'> {
 /** A band is sent in square chunks of this side, as little-endian Int16. */
 export const CHUNK_SIDE = 512;
 
-/** A chunk of the full image at level 0, and of an overview above that. */
+/** A chunk's position. Level 0 is the full image, and higher levels are overviews. */
 export interface Chunk {
   level: number;
   column: number;
   row: number;
 }
 
-/** The chunk in its level's pixels. It has no width or no height when it lies outside the image. */
+/** The chunk's region, in its level's pixels. Its width or height is 0 when it lies outside the image. */
 export function regionOf({ level, column, row }: Chunk, size: { width: number; height: number }): Region {
   const [x, y] = [column * CHUNK_SIDE, row * CHUNK_SIDE];
   const left = (length: number, from: number): number =>

@@ -10,7 +10,7 @@ import { Refusal } from './refusal.js';
 
 const FRESH_MS = 1000;
 const MAX_TILES = 32;
-const METRES_A_DEGREE = 111_195;
+const METRES_PER_DEGREE = 111_195;
 
 export interface OpenTile {
   manifest: Manifest;
@@ -18,17 +18,19 @@ export interface OpenTile {
   info: TileInfo;
 }
 
-/** The tiles that were asked for lately, so that the many requests of one map share one reading of the manifest. */
+/** Caches recently requested tiles for a second, so that the many requests of one map share one manifest read. */
 export class ManifestCache {
   private readonly recent = new Map<string, { at: number; reading: Promise<OpenTile> }>();
 
   constructor(private readonly store: Store) {}
 
-  /** `generation` is one that the page has seen, perhaps through another member of a group. */
+  /**
+   * A cached entry older than `generation` is read again. The page may have seen that generation on another instance.
+   */
   async open(tile: string, generation = 0): Promise<OpenTile> {
-    const kept = this.recent.get(tile);
-    if (kept && performance.now() - kept.at < FRESH_MS) {
-      const open = await kept.reading;
+    const cached = this.recent.get(tile);
+    if (cached && performance.now() - cached.at < FRESH_MS) {
+      const open = await cached.reading;
       if (open.manifest.generation >= generation) return open;
     }
     const reading = this.read(tile);
@@ -42,7 +44,7 @@ export class ManifestCache {
     const manifest = isTileId(tile) ? await readManifest(this.store, tile) : undefined;
     if (!manifest) throw new Refusal(404, 'The store has no such tile.');
     const { grid, generation, index, method } = manifest;
-    // The collection is written after the alerts, and both after the manifest.
+    // The collection is written after the manifest and the alerts, so its version tells when new alerts can be read.
     const [projection, collection] = await Promise.all([loadProjection(grid), this.store.get(keysOf(tile).collection)]);
     const info: TileInfo = {
       ...{ tile, generation, index, method, width: grid.width, height: grid.height },
@@ -64,5 +66,5 @@ export class ManifestCache {
 function metresAcross(projection: Projection, column: number, row: number): number {
   const [[lon, lat], [nextLon, nextLat]] = [projection.toLonLat(column, row), projection.toLonLat(column + 1, row)];
   const east = ((nextLon - lon + 540) % 360) - 180;
-  return METRES_A_DEGREE * Math.hypot(east * Math.cos((lat * Math.PI) / 180), nextLat - lat);
+  return METRES_PER_DEGREE * Math.hypot(east * Math.cos((lat * Math.PI) / 180), nextLat - lat);
 }

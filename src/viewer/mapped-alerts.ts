@@ -6,7 +6,7 @@ import type { MappedAlert, Pixel } from './contract.js';
 /** An id ends in the column and row where the alert was first seen, and then perhaps a serial number. */
 const PLACE_IN_ID = /-\d{8}-(\d+)-(\d+)(?:-\d+)?$/;
 
-/** An alert in its tile's pixels. Without a polygon, the place in its id is all that is known. */
+/** Convert an alert to its tile's pixel coordinates. Without a polygon, it is placed at the pixel in its id. */
 export function mapAlert({ geometry, ...alert }: Alert, projection?: Projection): MappedAlert {
   const rings = geometry && projection ? ringsOf(geometry, projection) : [];
   const [, column = 0, row = 0] = PLACE_IN_ID.exec(alert.id) ?? [];
@@ -22,18 +22,18 @@ function ringsOf(geometry: Geometry, projection: Projection): number[][] {
 }
 
 function boxOf(rings: number[][]): Region {
-  const least = [Infinity, Infinity];
-  const most = [-Infinity, -Infinity];
+  const min = [Infinity, Infinity];
+  const max = [-Infinity, -Infinity];
   for (const ring of rings) {
     ring.forEach((value, at) => {
-      least[at % 2] = Math.min(least[at % 2], Math.floor(value));
-      most[at % 2] = Math.max(most[at % 2], Math.ceil(value));
+      min[at % 2] = Math.min(min[at % 2], Math.floor(value));
+      max[at % 2] = Math.max(max[at % 2], Math.ceil(value));
     });
   }
-  return { x: least[0], y: least[1], width: most[0] - least[0], height: most[1] - least[1] };
+  return { x: min[0], y: min[1], width: max[0] - min[0], height: max[1] - min[1] };
 }
 
-/** The middle of the widest stretch on the middle row. The box's own middle may lie in a hole or a bay. */
+/** A pixel inside the polygon: the middle of the widest span on its middle row. The box's centre may lie outside it. */
 function pixelInside(rings: number[][], box: Region): Pixel {
   const row = box.y + Math.floor(box.height / 2);
   const crossings: number[] = [];

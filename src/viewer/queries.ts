@@ -8,7 +8,7 @@ import type { OpenTile } from './manifest-cache.js';
 import { mapAlert } from './mapped-alerts.js';
 import { Refusal } from './refusal.js';
 
-const ALERTS_A_TURN = 200;
+const ALERTS_PER_YIELD = 200;
 
 /** A request about one tile. */
 export interface Query extends OpenTile {
@@ -22,7 +22,7 @@ function numberIn({ parameters }: Query, name: string, min: number, max: number,
   throw new Refusal(400, `Give ${name} as a number from ${min} to ${max}.`);
 }
 
-const whichOf = ({ parameters }: Query) => (parameters.has('first') ? 'first' : 'current');
+const revisionChoice = ({ parameters }: Query) => (parameters.has('first') ? 'first' : 'current');
 
 export async function describeStore(store: Store): Promise<StoreInfo> {
   return { location: store.location, tiles: await listTiles(store) };
@@ -39,20 +39,20 @@ export async function readChunk(query: Query): Promise<Uint8Array> {
   const [column, row] = [numberIn(query, 'column', 0, last(info.width)), numberIn(query, 'row', 0, last(info.height))];
   const region = regionOf({ level, column, row }, info);
   return bytesOf(
-    await withImage(store, manifest, published.date, whichOf(query), (image) => image.read(band, region, level)),
+    await withImage(store, manifest, published.date, revisionChoice(query), (image) => image.read(band, region, level)),
   );
 }
 
 export async function readPixel(query: Query): Promise<PixelSeries> {
   const { store, manifest, info, projection } = query;
   const pixel: Pixel = [numberIn(query, 'column', 0, info.width - 1), numberIn(query, 'row', 0, info.height - 1)];
-  const rows = await readSeries(store, manifest, pixel, { which: whichOf(query) });
+  const rows = await readSeries(store, manifest, pixel, { which: revisionChoice(query) });
   const lonLat = projection?.toLonLat(pixel[0] + 0.5, pixel[1] + 0.5);
   return { pixel, lonLat: lonLat?.every(Number.isFinite) ? lonLat : null, rows };
 }
 
 export async function findPixel(query: Query): Promise<Pixel> {
-  const degrees = (name: string, most: number): number => numberIn(query, name, -most, most, /^[-+]?\d+(\.\d*)?$/);
+  const degrees = (name: string, max: number): number => numberIn(query, name, -max, max, /^[-+]?\d+(\.\d*)?$/);
   const [lon, lat] = [degrees('lon', 180), degrees('lat', 90)];
   const pixel = await pixelAt(query.manifest, lon, lat);
   if (pixel) return pixel;
@@ -62,8 +62,8 @@ export async function findPixel(query: Query): Promise<Pixel> {
 export async function listAlerts({ store, info, projection }: Query): Promise<MappedAlert[]> {
   const mapped: MappedAlert[] = [];
   for (const alert of await readAlerts(store, info.tile)) {
-    // In the service, this thread also keeps the heartbeat and answers probes.
-    if (mapped.push(mapAlert(alert, projection)) % ALERTS_A_TURN === 0) await setImmediate();
+    // Yield to the event loop: in the service, this thread also sends Kafka heartbeats and answers probes.
+    if (mapped.push(mapAlert(alert, projection)) % ALERTS_PER_YIELD === 0) await setImmediate();
   }
   return mapped;
 }

@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 
-/** A request that will not be answered. The page shows the message as it is. */
+/** An error with an HTTP status. The page shows its message to the user unchanged. */
 export class Refusal extends Error {
   constructor(
     readonly status: 400 | 404 | 503,

@@ -26,7 +26,7 @@ const FILES = [
   ['/viewer.css', 'viewer.css', 'text/css; charset=utf-8'],
   ['/icon.svg', 'icon.svg', 'image/svg+xml'],
 ];
-const MIN_COMPRESSED = 1024;
+const MIN_GZIP_BYTES = 1024;
 
 const json = (value: unknown): Answer => ({ type: 'application/json', body: JSON.stringify(value) });
 
@@ -37,17 +37,17 @@ async function seriesFile(query: Query): Promise<Answer> {
 }
 
 async function compressed(answer: Answer, { headers }: IncomingMessage): Promise<Answer> {
-  if (answer.body.length < MIN_COMPRESSED || !/\bgzip\b(?!;q=0(?![.\d]))/.test(String(headers['accept-encoding']))) {
+  if (answer.body.length < MIN_GZIP_BYTES || !/\bgzip\b(?!;q=0(?![.\d]))/.test(String(headers['accept-encoding']))) {
     return answer;
   }
   const body = await promisify(gzip)(answer.body, { level: 1 });
   return { ...answer, headers: { ...answer.headers, 'content-encoding': 'gzip' }, body };
 }
 
-/** The page and all that it asks for. `onError` hears of faults in the store, which the page shows too. */
+/** The routes of the page and its API. `onError` is called with store errors, which the page also shows. */
 export function viewerRoutes(store: Store, onError: (error: unknown) => void): Route[] {
   const manifests = new ManifestCache(store);
-  // A series opens every date's image and an alert list may be large, so they cannot hold up the map.
+  // Series and alert lists are slow to read, so they get their own queue and cannot block the map.
   const [light, heavy] = [boundedQueue(8, 512), boundedQueue(2, 16)];
 
   const explain = (error: unknown): Answer => {
@@ -60,7 +60,7 @@ export function viewerRoutes(store: Store, onError: (error: unknown) => void): R
     path,
     async answer({ searchParams }, request) {
       const answer = await queue(async () => {
-        if (request.socket.destroyed) throw new Refusal(400, 'The request was given up.');
+        if (request.socket.destroyed) throw new Refusal(400, 'The request was cancelled.');
         return compressed(await respond(searchParams), request);
       }).catch(explain);
       return { ...answer, headers: { ...HEADERS, ...answer.headers } };

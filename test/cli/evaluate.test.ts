@@ -72,7 +72,7 @@ test('compares one method under several options, and says what was scored', asyn
   expect(ranking.standings.at(-1).flags).toBe('--method whittaker --option lambda=100000 --option marginal=1');
 });
 
-test('samples windows on land, the same whatever the workers, and others for another seed', async () => {
+test('picks sample areas on land, the same whatever the workers, and others for another seed', async () => {
   const sample = (...flags) => evaluate(coast, '--method', 'linear,idr', '--window-size', 8, '--windows', 3, ...flags);
   const [first, again, other] = await Promise.all([
     sample('--workers', 1),

@@ -26,7 +26,7 @@ test('results are never taken for observations, but an export of the index can b
   expect(await refusal(join(store, 'area'))).toMatch(/is an image from a Verdure store/);
 });
 
-test('a name of another format, and a point outside the tile, are refused with the way out', async (context) => {
+test('a name of another format, and a point outside the tile, are refused with a remedy', async (context) => {
   const { folder, store } = await reconstructed(context);
   const cases = [
     [['--out', join(folder, 'stack.nc')], /should end in .tif/],

@@ -30,7 +30,7 @@ async function undisturbed(folder) {
 }
 
 describe('replay', () => {
-  it('does only the new dates of a grown folder, and ends with the bytes of one run', async () => {
+  it('processes only the dates added to a folder, and ends with the bytes of one run', async () => {
     const [folder, store] = [await download(DATES.slice(0, -2)), emptyStore()];
     await replay(folder, store);
     expect(await replay(folder, store)).toContain('already up to date');

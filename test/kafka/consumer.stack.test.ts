@@ -21,31 +21,31 @@ async function newTopic(client, partitions = 1) {
   return name;
 }
 
-/** A member that records what it is given. */
+/** A consumer that records what it is given. */
 function join(client, topic, handle = async () => {}) {
   const stop = new AbortController();
-  const member = { seen: [], joins: [] };
-  const membership = {
+  const consumer = { seen: [], joins: [] };
+  const options = {
     topic,
     group: topic,
     signal: stop.signal,
-    onJoin: (partitions) => member.joins.push(partitions),
-    handle: (message, claim) => (member.seen.push(message), handle(message, claim)),
+    onJoin: (partitions) => consumer.joins.push(partitions),
+    handle: (message, claim) => (consumer.seen.push(message), handle(message, claim)),
   };
-  // A new broker's coordinator turns members away until it has loaded.
-  const ended = withBackoff(() => consume(client, membership), {
+  // A new broker's coordinator rejects consumers until it has loaded.
+  const ended = withBackoff(() => consume(client, options), {
     signal: stop.signal,
-    retry: () => member.joins.length === 0,
+    retry: () => consumer.joins.length === 0,
   });
-  member.leave = () => (stop.abort(), ended);
-  onTestFinished(member.leave);
-  return member;
+  consumer.leave = () => (stop.abort(), ended);
+  onTestFinished(consumer.leave);
+  return consumer;
 }
 
 const committed = async (client, topic) => [...(await client.offsets(topic, topic)).next.values()];
 const lines = (count, text = '') => Array.from({ length: count }, (_, at) => `message ${at}${text}`);
 
-describe('a member of a consumer group', () => {
+describe('a consumer in a group', () => {
   beforeEach(needStack);
 
   it('reads batches that librdkafka packed with gzip, snappy, lz4 and zstd', async () => {
@@ -90,20 +90,20 @@ describe('a member of a consumer group', () => {
     expect(String(seen[1].value)).toBe('after');
   });
 
-  it('commits an offset only after its message is dealt with, and keeps its place through long work', async () => {
+  it('commits an offset only after its message is handled, and keeps its partition through long work', async () => {
     const client = connect({ sessionSeconds: 6 });
     const topic = await newTopic(client);
     await kcat(['-P', '-t', topic], 'slow');
     let during;
-    const member = join(client, topic, async (_, { confirm }) => {
+    const consumer = join(client, topic, async (_, { confirm }) => {
       await sleep(9000);
       await confirm();
       during = await committed(client, topic);
     });
     await until('the commit', async () => (await committed(client, topic))[0] === 1);
     expect(during).toEqual([0]);
-    expect(member.joins).toEqual([[0]]);
-    expect(member.seen).toHaveLength(1);
+    expect(consumer.joins).toEqual([[0]]);
+    expect(consumer.seen).toHaveLength(1);
   });
 
   it('lets one stuck partition hold up no other', async () => {
@@ -119,7 +119,7 @@ describe('a member of a consumer group', () => {
     expect(seen.filter(({ partition }) => partition === 0).map(({ value }) => String(value))).toEqual(lines(300));
   });
 
-  it('keeps the work of a partition that stays through a rebalance, and gives up one that moves', async () => {
+  it('keeps the work of a partition that stays through a rebalance, and abandons one that moves', async () => {
     const client = connect();
     const topic = await newTopic(client, 2);
     for (const partition of [0, 1]) await kcat(['-P', '-t', topic, '-p', partition], 'held');
@@ -139,16 +139,16 @@ describe('a member of a consumer group', () => {
     expect(first.seen).toHaveLength(2);
   });
 
-  it('finishes and commits the message under way when it leaves', async () => {
+  it('finishes and commits the message in progress when it leaves', async () => {
     const client = connect();
     const topic = await newTopic(client);
     await kcat(['-P', '-t', topic], 'one\ntwo');
-    const member = join(client, topic, async (_, { signal, confirm }) => {
+    const consumer = join(client, topic, async (_, { signal, confirm }) => {
       await until('the stop', () => signal.aborted);
       await confirm();
     });
-    await until('the first message', () => member.seen.length === 1);
-    await member.leave();
+    await until('the first message', () => consumer.seen.length === 1);
+    await consumer.leave();
     expect(await committed(client, topic)).toEqual([1]);
   });
 });

@@ -2,7 +2,7 @@ import { setImmediate as turn } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { PartitionQueue } from '../../src/kafka/partition-queue.js';
 
-/** A lane whose messages end only when the test says so. */
+/** A partition queue whose messages end only when the test says so. */
 function open() {
   const seen = { begun: [], holds: [], failures: [] };
   let current;
@@ -25,8 +25,8 @@ function open() {
 
 const range = (count) => [...Array(count).keys()];
 
-describe("a partition's lane", () => {
-  it('stops the fetching at 64 waiting messages, and resumes it below half', async () => {
+describe('a partition queue', () => {
+  it('pauses fetching at 64 waiting messages, and resumes it below half', async () => {
     const { seen, end, push } = open();
     push(range(63));
     expect(seen.holds).toEqual([]);
@@ -37,13 +37,13 @@ describe("a partition's lane", () => {
     expect(seen.holds).toEqual([true, false]);
   });
 
-  it('stops it sooner for large messages', () => {
+  it('pauses sooner for large messages', () => {
     const { seen, push } = open();
     push(range(2), 600_000);
     expect(seen.holds).toEqual([true]);
   });
 
-  it('passes over messages fetched again after a rebalance, but not those of a log that was cut back', async () => {
+  it('skips messages fetched again after a rebalance, but not those of a truncated log', async () => {
     const { seen, queue, end, push } = open();
     push([0, 1]);
     queue.expectRepeats();

@@ -24,7 +24,7 @@ describe('access to the service', () => {
     expect(resolveAccess({ host, token: TOKEN, tls: {} })).toEqual({ host, token: TOKEN });
   });
 
-  it('is on loopback by default, and closed to a page that points its own name there', async () => {
+  it('is on loopback by default, and closed to DNS rebinding', async () => {
     const { http, grpc } = (await localSetting().start()).addresses();
     expect([http, grpc]).toEqual([expect.stringMatching(/^http:..127.0.0.1:/), expect.stringMatching(/^127.0.0.1:/)]);
     expect(await statusAt(`${http}/metrics`)).toBe(200);
@@ -32,7 +32,7 @@ describe('access to the service', () => {
     expect(await statusAt(`${http}/metrics`, { method: 'POST' })).toBe(405);
   });
 
-  it('takes a token and TLS for all but the probes', async (context) => {
+  it('uses TLS, and needs the token for all but the probes', async (context) => {
     needProgram(context, 'openssl');
     const { settings, home, eventOf } = localSetting();
     const { cert, key } = makeCertificate(home);

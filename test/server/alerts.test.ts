@@ -56,7 +56,7 @@ describe('alerts from a service without Kafka', () => {
     await first.until('a retry', () => receiver.calls > 1);
     expect((await first.kill()).stderr).not.toContain('private-path');
 
-    // The receiver comes back, and refuses the first message for good.
+    // The receiver comes back, and refuses the first message permanently.
     const verdicts = [422, 500];
     receiver.answer = () => verdicts.shift() ?? 204;
     const second = await start(settings);

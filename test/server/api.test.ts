@@ -8,7 +8,7 @@ import { apiOf } from '../support/service.js';
 import { DATES, LANDSCAPE, localSetting } from './local.js';
 
 describe('the gRPC API without Kafka', () => {
-  it('publishes a submitted composite, streams it, and tells of its tile and series', async () => {
+  it('publishes a submitted composite, streams it, and returns its tile and series', async () => {
     const { start, eventOf, store } = localSetting();
     const api = apiOf(await start());
     const stream = await api.stream('StreamTiles', { tiles: ['north'] });

@@ -19,7 +19,7 @@ const parseLines = (text) => text.split('\n').filter(Boolean).map(JSON.parse);
 describe('events through Kafka to S3', () => {
   beforeEach(needStack);
 
-  it('carry a backfilled tile of real composites on, whoever sends them, as replay would', async (context) => {
+  it('extend a backfilled tile of real composites, whoever sends them, as replay would', async (context) => {
     needData(context);
     const group = await newGroup();
     const filesOf = (days) =>
@@ -30,7 +30,7 @@ describe('events through Kafka to S3', () => {
     const history = filesOf('202[23]...');
     for (const out of [expected, group.store.location]) await verdure('reconstruct', ...history, '--out', out);
     const { composites } = await readManifest(group.store, 'h08v06');
-    const member = group.spawn();
+    const instance = group.spawn();
 
     const event = (day) => group.eventOf('h08v06', filesOf(day));
     await group.send([await event(2024001), await event(2024017)], '-z', 'lz4');
@@ -40,11 +40,11 @@ describe('events through Kafka to S3', () => {
     await kcat(['-P', '-t', group.topics.composites, '-k', 'h08v06', '-X', 'partitioner=murmur2', binary]);
     const upload = ['--upload', group.inbox.location, ...group.flags, '--set', 'kafka.encoding=protobuf'];
     expect(await verdure('publish', ...filesOf('20240(49|65)'), ...upload)).toContain('Sent 2 events for 1 tile');
-    await member.ready();
-    const submitted = await apiOf(member).call('SubmitComposite', { event: await event(2024081) });
+    await instance.ready();
+    const submitted = await apiOf(instance).call('SubmitComposite', { event: await event(2024081) });
     expect(submitted.result).toBe('SUBMIT_RESULT_QUEUED');
 
-    await group.drained(member);
+    await group.drained(instance);
     await verdure('replay', ...filesOf('20240(01|17|33|49|65|81)'), '--out', expected);
     const earlier = composites.map(({ date }) => `h08v06/${date}/1`);
     await expectAccountedFor(group, new FolderStore(expected), { earlier });
@@ -72,30 +72,30 @@ describe('events through Kafka to S3', () => {
     ];
     const bytes = bad.map(([message]) => message);
     await group.send([first, first, ...bytes.slice(0, 3), second, first, ...bytes.slice(3), third, fourth, second]);
-    const member = group.spawn();
-    await group.drained(member);
+    const instance = group.spawn();
+    await group.drained(instance);
 
     const letters = parseLines(await deadLetters(group, 'list'));
     expect(letters.map(({ reason }) => reason)).toEqual(bad.map(([, reason]) => expect.stringMatching(reason)));
     expect(letters.at(-1)).toMatchObject({ code: 'INPUT', event: last });
-    expect(await member.metrics()).toMatchObject({
+    expect(await instance.metrics()).toMatchObject({
       'verdure_dead_letters_total{code="INPUT"}': bad.length,
       'verdure_events_total{source="kafka",outcome="updated"}': 4,
       'verdure_events_total{source="kafka",outcome="unchanged"}': 3,
       'verdure_events_total{source="kafka",outcome="rejected"}': bad.length,
     });
 
-    // The missing file arrives. The others fail again, but for the one too large to have been kept.
+    // The missing file arrives. The others fail again, except the one that was too large to store in full.
     await group.inbox.put(keyOf(last.files[0]), withheld);
     await deadLetters(group, 'resend');
-    await group.drained(member);
+    await group.drained(instance);
     expect(parseLines(await deadLetters(group, 'list'))).toHaveLength(bad.length - 2);
     await expectAccountedFor(group, await scenario.replayed(), { deadLetters: 2 * bad.length - 2 });
     await deadLetters(group, 'discard');
     expect(await deadLetters(group, 'list')).toBe('');
   });
 
-  it('leave every observation in the published tiles, however shuffled and late, the newest stamp winning', async () => {
+  it('leave every observation in the published tiles, however shuffled and late, the newest production timestamp winning', async () => {
     const dates = liveDates(12);
     const group = await newGroup();
     const scenario = await backfill(group, ['north'], dates);
@@ -128,13 +128,14 @@ describe('events through Kafka to S3', () => {
     expect(await group.read('deadLetters')).toEqual([]);
   });
 
-  it('are streamed to a caller of any member, and a member stops cleanly amid them', async () => {
+  it('are streamed to a caller of any instance, and an instance stops cleanly amid them', async () => {
     const tiles = ['north', 'south'];
     const group = await newGroup({ 'kafka.partitions': 1 });
     const scenario = await backfill(group, tiles, liveDates(4));
-    const members = [group.spawn(), group.spawn()];
-    const holding = (count) => members.find((member) => member.logs('joined').at(-1)?.partitions.length === count);
-    await members[0].until('one idle member', () => holding(0) && holding(1));
+    const instances = [group.spawn(), group.spawn()];
+    const holding = (count) =>
+      instances.find((instance) => instance.logs('joined').at(-1)?.partitions.length === count);
+    await instances[0].until('one idle instance', () => holding(0) && holding(1));
     const [idle, busy] = [holding(0), holding(1)];
     const stream = await apiOf(idle).stream('StreamTiles', { tiles: ['south'] });
 
@@ -143,7 +144,7 @@ describe('events through Kafka to S3', () => {
     expect((await busy.stop()).status).toBe(0);
     await group.drained(idle);
     // Nothing was cut short, so nothing was done or announced twice.
-    expect(members.flatMap((member) => member.logs('updated'))).toHaveLength(8);
+    expect(instances.flatMap((instance) => instance.logs('updated'))).toHaveLength(8);
     const announced = (await group.messages('tiles')).filter(({ tile }) => tile === 'south');
     expect(announced).toHaveLength(1 + 2 + 3 + 4);
     await idle.until('the stream', () => stream.received.length >= announced.length);

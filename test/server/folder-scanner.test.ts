@@ -9,23 +9,23 @@ const name = (day, layer, tile = 'h08v06') => `MOD13Q1.A2022${day}.${tile}.061.2
 
 function watch() {
   const folder = temporaryFolder();
-  const arrivals = new FolderScanner(folder, SETTLE, () => false);
+  const scanner = new FolderScanner(folder, SETTLE, () => false);
   return {
     folder,
     grow: (...names) => names.forEach((each) => appendFileSync(join(folder, each), 'x')),
-    at: async (time) => (await arrivals.scan(time)).map(({ files }) => files.map((path) => basename(path))),
+    at: async (time) => (await scanner.scan(time)).map(({ files }) => files.map((path) => basename(path))),
   };
 }
 
-describe('the arrivals in a folder', () => {
-  it('are told once, by tile and in date order, after they have stayed as they are', async () => {
+describe('the folder scanner', () => {
+  it('reports files once, by tile and in date order, after they have stopped changing', async () => {
     const { grow, at } = watch();
     const groups = [[name('001', 'NDVI'), name('001', 'QA')], [name('001', 'NDVI', 'h09v06')], [name('017', 'NDVI')]];
     grow(...groups.flat().reverse(), '.hidden');
     expect([await at(0), await at(9), await at(10), await at(30)]).toEqual([[], [], groups, []]);
   });
 
-  it('wait for a layer that is still growing, while other dates go ahead', async () => {
+  it('waits for a layer that is still growing, while other dates go ahead', async () => {
     const { grow, at } = watch();
     grow(name('001', 'NDVI'), name('001', 'QA'), name('017', 'NDVI'));
     await at(0);
@@ -34,7 +34,7 @@ describe('the arrivals in a folder', () => {
     expect(await at(20)).toEqual([[name('001', 'NDVI'), name('001', 'QA')]]);
   });
 
-  it('leave out a stalled partial download, and are told again when it is whole', async () => {
+  it('leaves out a stalled partial download, and reports again when it is complete', async () => {
     const { folder, grow, at } = watch();
     grow(name('001', 'NDVI'), `${name('001', 'QA')}.part`);
     await at(0);

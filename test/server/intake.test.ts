@@ -4,8 +4,8 @@ import { VerdureError } from '../../src/errors.js';
 import { Intake, reasonCode } from '../../src/server/intake.js';
 import { Metrics } from '../../src/server/metrics/metrics.js';
 
-/** How often an event is tried when each try throws `error`, and what then comes of it. The fifth try succeeds. */
-async function fateAfter(error, attempt = {}) {
+/** How often an event is tried when each try throws `error`, and the result. The fifth try succeeds. */
+async function resultAfter(error, attempt = {}) {
   const intake = new Intake({ metrics: new Metrics(new Registry(), 0), log: { warn() {} } }, 1);
   let tries = 0;
   const open = () => (++tries < 5 ? Promise.reject(error) : Promise.resolve());
@@ -25,11 +25,11 @@ describe('the intake', () => {
     ['an unforeseen error', new TypeError(), ['INTERNAL', 3]],
     ['a store that is away', new VerdureError('STORE', ''), ['done', 5]],
     ['a system that is out of files', Object.assign(new Error(), { code: 'EMFILE', syscall: 'open' }), ['done', 5]],
-  ])('knows how long to go on after %s', async (_, error, fate) => {
-    expect(await fateAfter(error)).toEqual(fate);
+  ])('tries the right number of times after %s', async (_, error, expected) => {
+    expect(await resultAfter(error)).toEqual(expected);
   });
 
-  it('gives a waiting caller its answer after the tries it allows', async () => {
-    expect(await fateAfter(new VerdureError('STORE', ''), { tries: 2 })).toEqual(['STORE', 2]);
+  it('stops at the number of tries that the caller allows', async () => {
+    expect(await resultAfter(new VerdureError('STORE', ''), { tries: 2 })).toEqual(['STORE', 2]);
   });
 });

@@ -8,7 +8,7 @@ import { startService } from '../support/service.js';
 export const DATES = datesBetween('terra', '2022-01-01', '2023-12-31');
 export const LANDSCAPE = new Landscape({ width: 24, height: 16, seed: 2 });
 
-/** The folders of a service with no Kafka, and the means to start it and make its events. */
+/** The folders of a service with no Kafka, and functions to start it and make its events. */
 export function localSetting() {
   const home = temporaryFolder();
   const [store, inbox, root] = ['store', 'inbox', 'root'].map((name) => join(home, name));

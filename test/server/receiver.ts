@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
 
-/** A webhook's receiver. It answers with the status that `answer()` gives, and keeps what it took. */
+/** A webhook's receiver. It answers with the status that `answer()` gives, and records what it accepted. */
 export async function startReceiver() {
   const receiver = { taken: [], calls: 0, answer: () => 204 };
   const server = createServer(async (request, response) => {

@@ -1,4 +1,5 @@
-// Simulated tiles with a history and a clearing, a group of services that takes their events, and what must come of it.
+// Shared by the service tests: simulated tiles with a clearing, a consumer group for their events, and checks of the
+// result.
 import { basename, join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { KafkaClient } from '../../src/kafka/client.js';
@@ -51,7 +52,7 @@ export async function newGroup({ broker = stack.broker, ...more } = {}) {
     inbox,
     flags: setFlags(settings),
     store: new S3Store(settings.store),
-    /** A member. With `proxy`, it reaches S3 through that. */
+    /** Starts an instance. With `proxy`, it reaches S3 through that. */
     spawn: (proxy = undefined, own = {}) =>
       spawnService({ ...settings, ...own }, { env: proxy ? { AWS_ENDPOINT_URL_S3: proxy.endpoint } : {} }),
     /** Uploads local files, and returns the event that names them. */
@@ -75,7 +76,7 @@ export async function newGroup({ broker = stack.broker, ...more } = {}) {
       const { end, next } = await client.offsets(topics.composites, name);
       return [...end].reduce((sum, [partition, offset]) => sum + offset - next.get(partition), 0);
     },
-    drained: (member) => member.until('the last commit', async () => (await group.lag().catch(() => 1)) === 0),
+    drained: (instance) => instance.until('the last commit', async () => (await group.lag().catch(() => 1)) === 0),
     read: (use) => readTopic(topics[use], broker),
     messages: async (use) => (await group.read(use)).map(({ payload }) => JSON.parse(payload)),
   };
@@ -128,7 +129,10 @@ export async function expectSameStore(store, expected) {
   expect(held).toEqual(await snapshot(expected));
 }
 
-/** As above, and each revision and each alert's last status was announced, each offset committed, and only `deadLetters` events were given up on. */
+/**
+ * Checks the store as `expectSameStore` does. Also checks that each revision and each alert's last status was
+ * announced, each offset was committed, and only `deadLetters` events were rejected.
+ */
 export async function expectAccountedFor(group, expected, { deadLetters = 0, earlier = [] } = {}) {
   await expectSameStore(group.store, expected);
   expect(await group.lag()).toBe(0);

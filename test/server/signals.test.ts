@@ -18,9 +18,9 @@ async function busyService() {
   return { service, response };
 }
 
-test('takes two signals that come together as one, and stops in good order', async () => {
+test('takes two signals that come together as one, and stops cleanly', async () => {
   const { service, response } = await busyService();
-  // Two of one kind could be merged by the kernel.
+  // Two signals of the same kind could be merged by the kernel.
   service.child.kill('SIGINT');
   service.child.kill('SIGTERM');
   await service.until('the stop', () => service.logs('stopping').length > 0);
@@ -28,7 +28,7 @@ test('takes two signals that come together as one, and stops in good order', asy
   expect((await service.ended).status).toBe(0);
 });
 
-test('gives up the work under way at a later signal', async () => {
+test('abandons the work in progress at a later signal', async () => {
   const { service } = await busyService();
   const insisting = setInterval(() => service.child.kill('SIGTERM'), 100);
   onTestFinished(() => clearInterval(insisting));

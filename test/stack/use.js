@@ -40,7 +40,7 @@ export async function readTopic(topic, broker) {
 }
 
 /**
- * A proxy before the S3 server, for faults. Its `rule(request)` may wait, change the headers, and return a status to
+ * A fault-injecting proxy for S3. Its `rule(request)` may wait, change the headers, and return a status to
  * answer with, 'lose' to lose the server's answer, or 'cut' to break it off half way.
  */
 export async function s3Proxy() {

@@ -39,18 +39,18 @@ function readWithS3(inputs: string[], options: PointOptions): Promise<PointInput
 
 function refuseTableFlags(options: PointOptions & { out?: string }): undefined {
   if (/\.csv$/i.test(options.out ?? '')) {
-    const way = 'Give --out a folder; verdure export --point then writes the CSV of a place.';
-    throw new VerdureError('USAGE', `${options.out} can take only the series of CSV inputs. ${way}`);
+    const remedy = 'Give --out a folder; verdure export --point then writes the CSV of a place.';
+    throw new VerdureError('USAGE', `${options.out} can take only the series of CSV inputs. ${remedy}`);
   }
   const { siteColumn, dateColumn, valueColumn, qualityColumn, qualityKind } = options;
   if ([siteColumn, dateColumn, valueColumn, qualityColumn, qualityKind].every((flag) => !flag)) return undefined;
-  throw new VerdureError('USAGE', 'The flags for columns need CSV inputs, with no raster among them.');
+  throw new VerdureError('USAGE', 'The column flags need CSV inputs, with no raster among them.');
 }
 
 /** The point series that the inputs hold, or undefined when they are to be read as rasters. */
 export async function readPointInputs(inputs: string[], options: PointOptions): Promise<PointInputs | undefined> {
   const remote = inputs.filter(inS3);
-  // To look into a prefix would be to download a tile's whole archive twice.
+  // Only S3 inputs named like tables are tried here. Looking inside a prefix would download a raster archive twice.
   const found = remote.every(hasTableName) && (await (remote.length > 0 ? readWithS3 : read)(inputs, options));
   return found || refuseTableFlags(options);
 }

@@ -35,7 +35,7 @@ function notesOn(placings: Placing[], sites: SiteReport[]): string[] {
   const total = (kind: keyof Placing['displaced']) => placings.reduce((sum, { displaced }) => sum + displaced[kind], 0);
   const [sameDay, otherDay] = [total('sameDay'), total('otherDay')];
   const neverClear = sites.filter(({ clear }) => clear === 0).map(({ site }) => site);
-  const rule = 'gave way to a clearer or higher one';
+  const rule = 'dropped for a clearer or higher one';
   return [
     sameDay > 0 &&
       `${plural(sameDay, 'value')} ${rule} of the same site and day. If sites are mixed, give --site-column.`,

@@ -18,14 +18,14 @@ import { placeTables, print, reportLines, row } from './report.js';
 
 export type PointRunOptions = RunOptions & { out: string; from?: IsoDate };
 
-/** Of an archive. In a replay each site is a batch. */
+/** For `reconstruct`. In `replay` each site is a batch. */
 const SITES_PER_BATCH = 32;
-/** Fewer batches are done before worker threads could start. */
-const MIN_FOR_THREADS = 4;
+/** With fewer batches, the work ends sooner than worker threads could start. */
+const MIN_BATCHES_FOR_THREADS = 4;
 const TABLES_SHOWN = 20;
 
 async function solveAll(batches: Batch[], workers = DEFAULT_WORKERS): Promise<Solved[]> {
-  const isThreaded = workers > 1 && batches.length >= MIN_FOR_THREADS;
+  const isThreaded = workers > 1 && batches.length >= MIN_BATCHES_FOR_THREADS;
   const threads = isThreaded ? await import('../../util/worker-pool.js') : undefined;
   const pool = threads && new threads.Pool<{ solveSites: typeof solveSites }>('points/worker.js', workers);
   const bar = new ProgressBar();

@@ -11,23 +11,23 @@ import type { Intake } from '../intake.js';
 import type { Metrics } from '../metrics/metrics.js';
 import type { Webhook } from '../webhook.js';
 
-/** Emits undefined once it is sure to miss nothing from then on, and then each message. */
+/** A live stream of messages. It first emits undefined, to signal that no later message will be missed. */
 export type Feed<Message> = Observable<Message | undefined>;
 
 /** How events come in and announcements go out: through Kafka, or within this process. */
 export interface Channel {
-  /** Take events until the service stops. Rejects only when it cannot start. */
+  /** Process events until the service stops. Rejects only when it cannot start. */
   run(): Promise<void>;
   /** The event's outcomes, or undefined if it was only queued. */
   submit(event: CompositeEvent, signal: AbortSignal): Promise<Outcome[] | undefined>;
-  /** Resolves once the messages would outlast a crash. */
+  /** Resolves once the messages would survive a crash. */
   announce(tiles: TilePublished[], alerts: AlertChanged[]): Promise<void>;
   tiles: Feed<TilePublished>;
   alerts: Feed<AlertChanged>;
   close(): Promise<void>;
 }
 
-/** The parts of the service that a channel works with. */
+/** The components that the service's channels, API and store checks share. */
 export interface ServiceContext {
   config: Config;
   store: Store;

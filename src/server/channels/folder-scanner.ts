@@ -6,7 +6,7 @@ import { productInName } from '../../ingest/names/products.js';
 import { groupBy } from '../../util/collections.js';
 import { concurrently } from '../../util/concurrently.js';
 
-/** What browsers and download tools call a file until it is whole. */
+/** Extensions that browsers and download tools give to an unfinished file. */
 const PARTIAL = /\.(part|partial|crdownload|download|tmp|temp|filepart|aria2)$/i;
 
 /** The files of one tile and date, as far as their names tell. Stacks and other undated files share an empty date. */
@@ -18,12 +18,13 @@ export interface Arrival {
 
 interface FileStamp {
   name: string;
-  /** Size and times. */
+  /** Size, mtime and ctime, as text. */
   state: string;
+  /** When this state was first seen. */
   since: number;
 }
 
-function placeOf(name: string): Omit<Arrival, 'files'> {
+function tileAndDateOf(name: string): Omit<Arrival, 'files'> {
   const steps = name.split('/').reverse();
   const date = dateInName(steps[0]) ?? dateInName(steps.slice(1).reverse().join('/'));
   const tile = steps.map((step) => productInName(step).tile).find(Boolean);
@@ -31,41 +32,41 @@ function placeOf(name: string): Omit<Arrival, 'files'> {
 }
 
 /**
- * Tells which files of a folder are new or changed, once they are complete. It looks rather than listens, since network
- * shares and container mounts send no notice of changes.
+ * Reports a folder's new or changed files, once they are complete. It polls, because network shares and container
+ * mounts send no change notifications.
  */
 export class FolderScanner {
   private stamps = new Map<string, FileStamp>();
   private reported = new Map<string, string>();
 
-  /** `settleMs` is how long all files of an arrival must have stayed as they are. */
+  /** `settleMs` is how long all files of an arrival must be unchanged before it is reported. */
   constructor(
     private readonly folder: string,
     private readonly settleMs: number,
-    private readonly leaveOut: (path: string) => boolean,
+    private readonly isIgnored: (path: string) => boolean,
   ) {}
 
-  /** The arrivals not reported before in their present state, in date order. */
+  /** The arrivals that are new or have changed since they were last reported, in date order. */
   async scan(now = performance.now()): Promise<Arrival[]> {
-    const names = (await glob('**', { cwd: this.folder })).filter((name) => !this.leaveOut(this.pathOf(name)));
-    const seen = await concurrently(names.sort(), 16, (name) => this.sight(name, now));
-    this.stamps = new Map(seen.flat().map((sighting) => [sighting.name, sighting]));
+    const names = (await glob('**', { cwd: this.folder })).filter((name) => !this.isIgnored(this.pathOf(name)));
+    const seen = await concurrently(names.sort(), 16, (name) => this.readStamp(name, now));
+    this.stamps = new Map(seen.flat().map((stamp) => [stamp.name, stamp]));
 
     const before = this.reported;
     this.reported = new Map();
     const arrivals: Arrival[] = [];
-    for (const [key, group] of groupBy(this.stamps.values(), ({ name }) => JSON.stringify(placeOf(name)))) {
-      const whole = group.filter(({ name }) => !PARTIAL.test(name));
+    for (const [key, group] of groupBy(this.stamps.values(), ({ name }) => JSON.stringify(tileAndDateOf(name)))) {
+      const complete = group.filter(({ name }) => !PARTIAL.test(name));
       const settled = group.every(({ since }) => now - since >= this.settleMs);
-      const state = settled ? whole.map(({ name, state }) => name + state).join() : (before.get(key) ?? '');
+      const state = settled ? complete.map(({ name, state }) => name + state).join() : (before.get(key) ?? '');
       this.reported.set(key, state);
       if (state === '' || state === before.get(key)) continue;
-      arrivals.push({ ...placeOf(whole[0].name), files: whole.map(({ name }) => this.pathOf(name)) });
+      arrivals.push({ ...tileAndDateOf(complete[0].name), files: complete.map(({ name }) => this.pathOf(name)) });
     }
     return arrivals.sort((a, b) => (a.date < b.date ? -1 : Number(a.date > b.date)));
   }
 
-  private async sight(name: string, now: number): Promise<FileStamp[]> {
+  private async readStamp(name: string, now: number): Promise<FileStamp[]> {
     const found = await stat(this.pathOf(name)).catch(() => undefined);
     if (!found) return [];
     const state = ` ${found.size} ${found.mtimeMs} ${found.ctimeMs}`;

@@ -10,7 +10,7 @@ import { causeOf } from '../../util/files.js';
 import type { ServiceContext } from './channel.js';
 import { FolderScanner, type Arrival } from './folder-scanner.js';
 
-/** Take the folder's files, those there now and those to come, until the service stops. */
+/** Process the folder's existing and future files until the service stops. */
 export async function watchFolder(given: string, context: ServiceContext): Promise<void> {
   const { config, store, health, log, stopping } = context;
   const folder = resolve(given);
@@ -21,15 +21,15 @@ export async function watchFolder(given: string, context: ServiceContext): Promi
     throw new VerdureError('USAGE', `Cannot watch ${folder}: ${causeOf(cause)}. Check watch.folder.`, { cause });
   });
   const { settleSeconds, tile: onlyTile } = config.watch;
-  const arrivals = new FolderScanner(folder, settleSeconds * 1000, (path) => isInside(store.location, path));
+  const scanner = new FolderScanner(folder, settleSeconds * 1000, (path) => isInside(store.location, path));
 
   await repeat(settleSeconds / 2, stopping, async () => {
     try {
       await stat(folder);
       health.report('folder');
-      const tiles = [...groupBy(await arrivals.scan(), ({ tile }) => onlyTile ?? tile).values()];
-      await concurrently(tiles, config.concurrency, async (ofTile) => {
-        for (const arrival of ofTile) if (!stopping.aborted) await take(arrival, context);
+      const tiles = [...groupBy(await scanner.scan(), ({ tile }) => onlyTile ?? tile).values()];
+      await concurrently(tiles, config.concurrency, async (arrivals) => {
+        for (const arrival of arrivals) if (!stopping.aborted) await processArrival(arrival, context);
       });
     } catch (error) {
       health.report('folder', 'failing');
@@ -38,8 +38,11 @@ export async function watchFolder(given: string, context: ServiceContext): Promi
   });
 }
 
-/** Files that are refused are taken again when any of them changes, and at the next start. */
-async function take({ files }: Arrival, { config, roots, intake, log, stopping }: ServiceContext): Promise<void> {
+/** Rejected files are tried again when any of them changes, and at the next start. */
+async function processArrival(
+  { files }: Arrival,
+  { config, roots, intake, log, stopping }: ServiceContext,
+): Promise<void> {
   const { product, tile, index } = config.watch;
   const attempt = { source: 'folder', label: firstAndCount(files), signal: stopping } as const;
   try {

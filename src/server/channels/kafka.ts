@@ -15,13 +15,13 @@ import type { Channel, Feed, ServiceContext } from './channel.js';
 
 const LAG_SECONDS = 5;
 
-/** One member of a consumer group. */
+/** The service with Kafka. Each instance is one consumer in the group. */
 export class KafkaChannel implements Channel {
   readonly tiles: Feed<wire.TilePublished>;
   readonly alerts: Feed<wire.AlertChanged>;
   private readonly client: KafkaClient;
   private readonly settings: ServiceContext['config']['kafka'];
-  /** Undefined while this member is not in the group. */
+  /** The partitions assigned to this instance. Undefined while it is not in the group. */
   private partitions?: number[];
 
   constructor(private readonly context: ServiceContext) {
@@ -38,7 +38,7 @@ export class KafkaChannel implements Channel {
     const retry = (error: unknown): boolean => !isRefusal(error) && this.retrying(error);
     await withBackoff(() => this.client.ensureTopics(topicsOf(this.settings)), { signal: stopping, retry });
     const jobs = [
-      this.retryForever(() => this.takeEvents()),
+      this.retryForever(() => this.consumeEvents()),
       repeat(LAG_SECONDS, stopping, () => this.measureLag()),
       webhook && this.retryForever(() => this.callWebhook()),
     ];
@@ -65,18 +65,18 @@ export class KafkaChannel implements Channel {
     return this.client.close();
   }
 
-  private async takeEvents(): Promise<void> {
+  private async consumeEvents(): Promise<void> {
     const { stopping: signal, health, log } = this.context;
     const { topics, group } = this.settings;
     const onJoin = (partitions: number[]): void => {
-      this.own(partitions);
+      this.setPartitions(partitions);
       health.report('kafka');
       log.info({ group, partitions }, 'joined');
     };
     try {
       await consume(this.client, { topic: topics.composites, group, signal, onJoin, handle: this.handle });
     } finally {
-      this.own(undefined);
+      this.setPartitions(undefined);
       if (!signal.aborted) health.report('kafka', 'failing');
     }
   }
@@ -101,7 +101,9 @@ export class KafkaChannel implements Channel {
     }
   };
 
-  /** A group of its own on the alerts topic, so that a receiver that is down holds up no tile and misses nothing. */
+  /**
+   * Reads the alerts topic in a separate consumer group, so an unavailable receiver blocks no tile and misses no alert.
+   */
   private callWebhook(): Promise<void> {
     const read = this.reader(wire.AlertChangedSchema);
     return consume(this.client, {
@@ -115,7 +117,7 @@ export class KafkaChannel implements Channel {
     });
   }
 
-  private own(partitions: number[] | undefined): void {
+  private setPartitions(partitions: number[] | undefined): void {
     this.partitions = partitions;
     this.context.metrics.own(partitions ?? []);
   }
@@ -132,7 +134,9 @@ export class KafkaChannel implements Channel {
     }
   }
 
-  /** Another program may have written to an outgoing topic. Such a message is passed over. */
+  /**
+   * Decodes messages of an output topic. Invalid ones, which another program may have written, are logged and skipped.
+   */
   private reader<Schema extends DescMessage>(schema: Schema) {
     return (message: Incoming): MessageShape<Schema> | undefined => {
       try {

@@ -8,10 +8,10 @@ import type { Channel, ServiceContext } from './channel.js';
 import { watchFolder } from './folder.js';
 import { Outbox } from './outbox.js';
 
-/** A caller is waiting, and can decide better than we whether to go on. */
+/** Few tries, because a gRPC caller is waiting and can decide for itself whether to retry. */
 const SUBMIT_TRIES = 3;
 
-/** The service without Kafka: a watched folder and gRPC in, this process's streams and the webhook out. */
+/** The service without Kafka. Input is a watched folder and gRPC; output is in-process streams and the webhook. */
 export class LocalChannel implements Channel {
   private readonly published = new Subject<TilePublished>();
   private readonly changed = new Subject<AlertChanged>();

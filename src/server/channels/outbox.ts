@@ -7,9 +7,9 @@ import type { Webhook } from '../webhook.js';
 
 const PREFIX = '.state/outbox/';
 
-/** Keeps the webhook's messages in the store until they are delivered, where there is no Kafka topic to do so. */
+/** Keeps webhook messages in the store until they are delivered. With Kafka, the alerts topic does this instead. */
 export class Outbox {
-  private readonly news = new EventTarget();
+  private readonly additions = new EventTarget();
   private lastTime = 0;
   private added = 0;
 
@@ -20,16 +20,16 @@ export class Outbox {
 
   async add(changes: AlertChanged[]): Promise<void> {
     for (const change of changes) {
-      // Keys sort in the order written.
+      // A strictly increasing time makes the keys sort in the order written.
       this.lastTime = Math.max(Date.now(), this.lastTime + 1);
       const name = `${this.lastTime}-${createHash('sha256').update(change.id).digest('hex').slice(0, 12)}.json`;
       await this.store.put(PREFIX + name, encode(AlertChangedSchema, change, 'json'));
       this.added++;
-      this.news.dispatchEvent(new Event('added'));
+      this.additions.dispatchEvent(new Event('added'));
     }
   }
 
-  /** Deliver what waits and what is added, oldest first. Rejects when `signal` aborts or the store fails. */
+  /** Deliver stored and future messages, oldest first. Rejects when `signal` aborts or the store fails. */
   async drain(signal: AbortSignal): Promise<never> {
     for (;;) {
       const seen = this.added;
@@ -39,7 +39,7 @@ export class Outbox {
         if (stored) await this.webhook.deliver(decode(AlertChangedSchema, stored.bytes), signal);
         await this.store.delete([key]);
       }
-      if (seen === this.added) await once(this.news, 'added', { signal });
+      if (seen === this.added) await once(this.additions, 'added', { signal });
     }
   }
 }

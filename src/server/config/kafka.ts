@@ -25,7 +25,7 @@ export function kafkaClientFor({ brokers, sessionSeconds, tls, sasl }: Kafka, lo
   );
 }
 
-/** Dead letters are kept until someone deals with them. */
+/** The topics that the service needs. The dead-letter topic has unlimited retention. */
 export function topicsOf({ topics, partitions }: Kafka) {
   const { deadLetters, ...streams } = topics;
   return [

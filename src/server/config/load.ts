@@ -4,7 +4,7 @@ import type { Config } from './schema.js';
 import { fromEnvironment, fromFile, isTree, nearest } from './sources.js';
 import type { Source, Tree } from './sources.js';
 
-/** `over` laid on `base`, section by section. An empty value counts as not given. */
+/** Deep merge, in which `over` wins. An empty value counts as not given. */
 export function merged(base: Tree, over: Tree): Tree {
   const given = Object.entries(over).filter(([, value]) => value !== '' && value !== null && value !== undefined);
   const entries = given.map(([key, value]): [string, unknown] => {
@@ -22,7 +22,7 @@ function suggestionFor(section: string[], name: string): string {
   return meant ? `Did you mean ${meant}?` : `The keys there: ${[...new Set(siblings)].join(', ')}.`;
 }
 
-/** Messages name the key and never its value, which may be a secret. */
+/** Validates one source. Errors name the key but never its value, which may be a secret. */
 function check({ name, values }: Source): void {
   const issue = schema.safeParse(merged({}, values)).error?.issues[0];
   if (!issue) return;
@@ -33,7 +33,7 @@ function check({ name, values }: Source): void {
   throw new VerdureError('USAGE', `${name}: ${[...path, key].join('.')} is not a setting. ${suggestionFor(path, key)}`);
 }
 
-function checkTogether({ tls, kafka, watch }: Config): void {
+function checkCombinations({ tls, kafka, watch }: Config): void {
   const pairs = {
     'tls.cert and tls.key': [tls.cert, tls.key],
     'kafka.tls.cert and kafka.tls.key': [kafka.tls.cert, kafka.tls.key],
@@ -44,7 +44,10 @@ function checkTogether({ tls, kafka, watch }: Config): void {
   }
   if (watch.folder && kafka.brokers.length > 0) {
     const remedy = 'Leave one out, or send the files to Kafka with verdure publish.';
-    throw new VerdureError('USAGE', `watch.folder and kafka.brokers are two sources. ${remedy}`);
+    throw new VerdureError(
+      'USAGE',
+      `watch.folder and kafka.brokers are two sources, and a service takes only one. ${remedy}`,
+    );
   }
   const topics = Object.values(kafka.topics);
   if (new Set(topics).size < topics.length) throw new VerdureError('USAGE', 'Each of kafka.topics needs its own name.');
@@ -60,6 +63,6 @@ export function loadConfig(
   const sources = [...(path ? [fromFile(path)] : []), ...environment.sources, ...flags];
   sources.forEach(check);
   const config = schema.parse(sources.map(({ values }) => values).reduce(merged, {}));
-  checkTogether(config);
+  checkCombinations(config);
   return { config, ignored: environment.ignored };
 }

@@ -7,14 +7,14 @@ import { KEYS } from './schema.js';
 
 export type Tree = { [key: string]: unknown };
 
-/** Values from one place, and what to call that place in a message. */
+/** Values from one file, variable or flag, and its name for error messages. */
 export interface Source {
   name: string;
   values: Tree;
 }
 
 const PREFIX = 'VERDURE_';
-/** Verdure's own variables that are no settings of the service. */
+/** `VERDURE_` variables that are not settings of the service. */
 const OTHER_VARIABLES = ['CONFIG', 'DEBUG', 'DATA', 'STACK'];
 
 export const isTree = (value: unknown): value is Tree =>
@@ -37,7 +37,7 @@ function editDistance(a: string, b: string): number {
   return row[b.length];
 }
 
-/** The known name that `given` is most likely a slip for. */
+/** The known name of which `given` is most likely a typo. */
 export function nearest(given: string, known: readonly string[]): string | undefined {
   const plain = (name: string): string => name.toLowerCase().replace(/[_-]/g, '');
   const scored = known.map((name) => ({ name, distance: editDistance(plain(given), plain(name)) }));
@@ -54,11 +54,11 @@ export function readSettingFile(path: string, setting: string): Buffer {
   }
 }
 
-/** YAML, and so JSON too. Scalars stay text, so that a password `007` or a tile `1e3` keeps its spelling. */
+/** Reads YAML or JSON. Scalars stay text, so that a password `007` or a tile `1e3` keeps its spelling. */
 export function fromFile(path: string): Source {
   const lineCounter = new LineCounter();
   const text = decodeText(readSettingFile(path, '--config'));
-  // A pretty error would quote the line, which may hold a password.
+  // `prettyErrors` would quote the line, which may hold a password.
   const document = parseDocument(text, { schema: 'failsafe', customTags: ['null'], prettyErrors: false, lineCounter });
   const [problem] = document.errors;
   if (problem) {
@@ -74,14 +74,17 @@ export function fromFile(path: string): Source {
   } catch {
     throw new VerdureError(
       'USAGE',
-      `${path} is not valid YAML: an alias leads nowhere. Quote text that starts with "*".`,
+      `${path} is not valid YAML: an alias has no anchor. Quote text that starts with "*".`,
     );
   }
   if (!isTree(values)) throw new VerdureError('USAGE', `${path} must hold keys and values, such as "store: out".`);
   return { name: path, values };
 }
 
-/** A variable close to a known one is refused. Others are only listed: Kubernetes adds some for a Service "verdure". */
+/**
+ * Reads the `VERDURE_` variables, and throws `USAGE` for a likely typo. Other unknown names are only returned in
+ * `ignored`, because Kubernetes adds some for a Service named "verdure".
+ */
 export function fromEnvironment(env: NodeJS.ProcessEnv): { sources: Source[]; ignored: string[] } {
   const keys = new Map(KEYS.map((key) => [variableFor(key), key]));
   const names = Object.keys(env).filter(

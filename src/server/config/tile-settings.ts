@@ -7,14 +7,14 @@ import type { Config } from './schema.js';
 import type { Tree } from './sources.js';
 
 /**
- * The settings of each tile: its own entry under `tiles`, else the first whose pattern matches, laid over the general
- * ones. All entries are checked at once. Throws `USAGE`.
+ * Returns a lookup of each tile's settings. The tile's own entry under `tiles`, or else the first matching pattern,
+ * overrides the general settings. All entries are checked up front. Throws `USAGE`.
  */
 export function tileSettings(config: Config): (tile: string) => Settings {
   const general = Object.fromEntries(Object.entries(config).filter(([name]) => SETTING_NAMES.includes(name)));
   const fallback = resolveSettings(general);
   const entries = Object.entries(config.tiles).map(([pattern, own]) => {
-    // One method's constants mean nothing to another.
+    // A tile with a different method does not inherit the general method's parameters.
     const inherited: Tree = own.method && own.method !== fallback.method ? { ...general, methodOptions: {} } : general;
     try {
       return { pattern, matcher: matcherFor(pattern), settings: resolveSettings(merged(inherited, own)) };

@@ -18,7 +18,7 @@ export function implement({ store, roots, log, stopping }: ServiceContext, chann
 
   async function submit({ event }: api.SubmitCompositeRequest, signal: AbortSignal) {
     if (!event) throw new VerdureError('INPUT', 'The request holds no event. Set "event".');
-    // What can be judged without reading the files is refused here, so that it need not become a dead letter.
+    // Run the checks that need no file reads now, so that the caller gets the error instead of a dead letter.
     for (const file of [...checkEvent(event).files, event.datesFile]) if (file) roots.admit(file);
     const outcomes = await channel.submit(event, signal);
     if (!outcomes) return { result: api.SubmitResult.QUEUED };

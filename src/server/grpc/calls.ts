@@ -5,7 +5,7 @@ import type { Feed } from '../channels/channel.js';
 
 const MAX_CALLS = 256;
 const MAX_STREAMS = 256;
-/** Messages that a stream's reader may fall behind. One update can publish an archive's every date at once. */
+/** How many messages a stream's reader may fall behind. One update can publish every date of an archive at once. */
 const MAX_UNREAD = 10_000;
 
 const STATUSES: Record<ErrorCode, status> = {
@@ -29,7 +29,7 @@ export class CallError extends Error {
 const stoppingError = (): CallError => new CallError(status.UNAVAILABLE, 'The service is stopping. Call again.');
 const busy = (what: string): CallError => new CallError(status.RESOURCE_EXHAUSTED, `${what}. Call again later.`);
 
-/** Turns plain functions into gRPC handlers, with bounds on their number and statuses for their errors. */
+/** Wraps plain functions as gRPC handlers. It limits concurrent calls and streams, and maps errors to statuses. */
 export class Calls {
   private calls = 0;
   private streams = 0;
@@ -43,16 +43,16 @@ export class Calls {
     answer: (request: Request, signal: AbortSignal) => Promise<Response>,
   ): handleUnaryCall<Request, Response> {
     return (call, respond) => {
-      if (this.calls >= MAX_CALLS) return respond(this.statusOf(busy(`${MAX_CALLS} calls are under way`)));
-      const given = new AbortController();
-      const stop = (): void => given.abort(stoppingError());
+      if (this.calls >= MAX_CALLS) return respond(this.statusOf(busy(`${MAX_CALLS} calls are in progress`)));
+      const controller = new AbortController();
+      const stop = (): void => controller.abort(stoppingError());
       call.once('cancelled', stop);
       this.stopping.addEventListener('abort', stop);
       this.calls++;
-      void answer(call.request, given.signal)
+      void answer(call.request, controller.signal)
         .then(
           (response) => respond(null, response),
-          (error: unknown) => respond(this.statusOf(given.signal.aborted ? given.signal.reason : error)),
+          (error: unknown) => respond(this.statusOf(controller.signal.aborted ? controller.signal.reason : error)),
         )
         .finally(() => {
           this.calls--;
@@ -61,7 +61,9 @@ export class Calls {
     };
   }
 
-  /** The headers are sent once the feed is live, so a caller that has them can list, and miss nothing in between. */
+  /**
+   * Sends the response headers once the feed is live. A caller that waits for them and then calls List misses nothing.
+   */
   stream<Request, Response>(open: (request: Request) => Feed<Response>): handleServerStreamingCall<Request, Response> {
     return (call) => {
       const fail = (error: unknown): void => void call.emit('error', this.statusOf(error));

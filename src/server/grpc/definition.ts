@@ -7,7 +7,7 @@ export type Methods = typeof VerdureService.method;
 const serializer = (schema: DescMessage) => (message: unknown) =>
   Buffer.from(toBinary(schema, create(schema, message as MessageInitShape<DescMessage>)));
 
-/** The service as grpc-js wants it, from the generated descriptors. */
+/** The grpc-js service definition, built from the generated descriptors. */
 export const DEFINITION = Object.fromEntries(
   VerdureService.methods.map(({ localName, name, methodKind, input, output }) => {
     const method: MethodDefinition<unknown, unknown> = {

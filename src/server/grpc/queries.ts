@@ -15,14 +15,14 @@ import { publishedIn, type Manifest } from '../../window/manifest.js';
 import { toWireAlert } from '../messages.js';
 import { CallError } from './calls.js';
 
-/** Half of what gRPC clients take by default. */
+/** Half of gRPC clients' default message limit. */
 const MAX_PAGE_BYTES = 2 ** 21;
 
 const pageSize = (wanted: number): number => Math.min(wanted || 100, 1000);
 
 /** The calls that read the store. */
 export class Queries {
-  /** A tile's grid never changes. */
+  /** Cached permanently, since a tile's grid never changes. */
   private readonly grids = new Map<string, Grid>();
 
   constructor(private readonly store: Store) {}
@@ -32,7 +32,7 @@ export class Queries {
     const page = rest.slice(0, pageSize(request.pageSize));
     const tiles = await concurrently(page, REQUESTS, async (tile) => {
       const manifest = await readManifest(this.store, tile);
-      return manifest ? [await this.statusOf(manifest)] : [];
+      return manifest ? [await this.readStatus(manifest)] : [];
     });
     const nextPageToken = page.length < rest.length ? page.at(-1) : '';
     return create(api.ListTilesResponseSchema, { tiles: tiles.flat(), nextPageToken });
@@ -46,7 +46,7 @@ export class Queries {
     if ([fromDate, toDate].some((date) => date && !isIsoDate(date))) {
       throw new VerdureError('INPUT', 'Write from_date and to_date as YYYY-MM-DD.');
     }
-    const tile = request.tile || (await this.tileAt(longitude, latitude));
+    const tile = request.tile || (await this.findTileAt(longitude, latitude));
     const manifest = tile ? await readManifest(this.store, tile) : undefined;
     const pixel = manifest && (await pixelAt(manifest, longitude, latitude));
     if (!pixel) {
@@ -62,7 +62,7 @@ export class Queries {
     return create(api.GetSeriesResponseSchema, { tile, column: pixel[0], row: pixel[1], values });
   }
 
-  /** A page token is the tile and id of the last alert given. */
+  /** A page token is the tile and id of the last alert returned. */
   async listAlerts(request: api.ListAlertsRequest): Promise<api.ListAlertsResponse> {
     const { statuses, pageToken } = request;
     const [lastTile, lastId = ''] = pageToken.split('/');
@@ -84,7 +84,7 @@ export class Queries {
     return create(api.ListAlertsResponseSchema, { alerts });
   }
 
-  private async tileAt(longitude: number, latitude: number): Promise<string | undefined> {
+  private async findTileAt(longitude: number, latitude: number): Promise<string | undefined> {
     const found = await concurrently(await listTiles(this.store), REQUESTS, async (tile) => {
       const grid = this.grids.get(tile) ?? (await readManifest(this.store, tile))?.grid;
       if (grid) this.grids.set(tile, grid);
@@ -98,7 +98,7 @@ export class Queries {
     );
   }
 
-  private async statusOf(manifest: Manifest): Promise<api.TileStatus> {
+  private async readStatus(manifest: Manifest): Promise<api.TileStatus> {
     const { tile, product, index, method, generation, grid } = manifest;
     const published = publishedIn(manifest);
     return create(api.TileStatusSchema, {

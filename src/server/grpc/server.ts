@@ -11,10 +11,10 @@ import { MAX_EVENT_BYTES } from '../../ingest/events/composite-event.js';
 import { authority, isAuthorized, listenError, type Access, type Listening } from '../access.js';
 import { DEFINITION } from './definition.js';
 
-/** How long callers get to read their last answers. A health watch would otherwise keep the server open. */
+/** Grace period before a forced shutdown. Without one, an open health Watch would keep the server running. */
 const CLOSE_MS = 1000;
 
-/** Health needs no token, since an orchestrator's probe has none. */
+/** Health checks are exempt, since an orchestrator's probe has no token. */
 function requireToken(access: Access): grpc.ServerInterceptor {
   return ({ path }, call) =>
     new grpc.ServerInterceptingCall(call, {
@@ -30,7 +30,7 @@ function requireToken(access: Access): grpc.ServerInterceptor {
     });
 }
 
-/** Serves the compiler's own descriptors. Strict clients refuse those that protobuf.js makes of a map. */
+/** Serves the generated descriptors. Strict clients reject the ones that protobuf.js builds for map fields. */
 function reflection(): ReflectionService {
   const files = [VerdureService.file, ...VerdureService.file.dependencies, Health.file];
   const fileDescriptorProtos = files.map(({ proto }) => toBinary(FileDescriptorProtoSchema, proto));
@@ -44,7 +44,7 @@ export async function listenGrpc(
   handlers: grpc.UntypedServiceImplementation,
   ready: Observable<boolean>,
 ): Promise<Listening> {
-  // Its plain lines would break the JSON log, and what they say is thrown as well.
+  // Silence grpc-js: its plain-text lines would break the JSON log, and its errors are thrown as well.
   if (!process.env.GRPC_VERBOSITY) grpc.setLogVerbosity(grpc.logVerbosity.NONE);
   const server = new grpc.Server({
     interceptors: [requireToken(access)],

@@ -7,7 +7,7 @@ export interface Endpoint {
   /** host:port */
   address: string;
   token?: string;
-  /** Present to use TLS. Without `ca`, the system's authorities are trusted. */
+  /** Set this to use TLS. Without `ca`, the system's certificate authorities are trusted. */
   tls?: { ca?: Buffer };
 }
 
@@ -16,7 +16,7 @@ const REFUSALS: Partial<Record<status, 'INPUT' | 'USAGE'>> = {
   [status.UNAUTHENTICATED]: 'USAGE',
 };
 
-/** Submit events to a running service, each once the one before is answered. */
+/** Submit events to a running service, one at a time. */
 export async function submitEvents({ address, token, tls }: Endpoint, events: CompositeEvent[]): Promise<void> {
   const client = new Client(address, tls ? credentials.createSsl(tls.ca) : credentials.createInsecure(), {
     'grpc.max_receive_message_length': -1,
@@ -38,7 +38,7 @@ export async function submitEvents({ address, token, tls }: Endpoint, events: Co
 
 function explain(address: string, cause: ServiceError): VerdureError {
   const code = REFUSALS[cause.code];
-  if (code === 'USAGE') return new VerdureError(code, `${address} wants its token. Set VERDURE_TOKEN.`, { cause });
+  if (code === 'USAGE') return new VerdureError(code, `${address} needs a valid token. Set VERDURE_TOKEN.`, { cause });
   const message = cause.details.includes('ECONNREFUSED')
     ? `Nothing listens at ${address}. Start verdure serve, or give --to or --brokers.`
     : `${address}: ${cause.details}`;

@@ -7,7 +7,10 @@ import type { Answer, Route } from '../../util/http-route.js';
 import { authority, isAuthorized, isLoopback, listenError } from '../access.js';
 import type { Access, Listening } from '../access.js';
 
-/** Without a token, a page on another site could reach a loopback server by pointing its own name at 127.0.0.1. */
+/**
+ * The response to a request that is not allowed. Without a token the Host header must be loopback, to stop DNS
+ * rebinding: another site could point its own name at 127.0.0.1.
+ */
 function refusal(access: Access, { headers }: IncomingMessage): Answer | undefined {
   if (!access.token && !isLoopback((headers.host ?? '').replace(/:\d+$/, ''))) {
     return { status: 403, body: 'Without a token, this server answers only at a loopback address or localhost.\n' };

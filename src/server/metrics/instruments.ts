@@ -2,7 +2,7 @@ import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom
 import { METRICS, type MetricName } from './table.js';
 
 const KINDS = { counter: Counter, gauge: Gauge, histogram: Histogram };
-/** A small tile takes milliseconds, and a full one of 4800 x 4800 many minutes. */
+/** Histogram buckets. A small tile takes milliseconds, and a full one of 4800 x 4800 many minutes. */
 const SECONDS = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3000];
 
 export type Instruments = { [Name in MetricName]: InstanceType<(typeof KINDS)[(typeof METRICS)[Name]['type']]> };
@@ -15,7 +15,7 @@ export function register(registry: Registry): Instruments {
   return Object.fromEntries(entries) as Instruments;
 }
 
-/** A registry with Node's own metrics, less three gauges whose names claim that they are counters. */
+/** A registry with Node's default metrics, except three gauges whose `_total` names make them look like counters. */
 export function processRegistry(): Registry {
   const registry = new Registry();
   collectDefaultMetrics({ register: registry, eventLoopMonitoringPrecision: 100 });

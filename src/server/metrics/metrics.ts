@@ -28,7 +28,10 @@ const STAGES = [
   'track',
 ];
 
-/** rate() misses the step with which a series appears, and that may be the only dead letter, or a fortnight's update. */
+/**
+ * Create each series at zero. Prometheus's rate() misses the increment that creates a series, and that may be the only
+ * dead letter, or the only update in two weeks.
+ */
 function startAtZero(all: Instruments): void {
   for (const source of SOURCES) for (const outcome of OUTCOMES) all.events_total.inc({ source, outcome }, 0);
   for (const what of RETRIED) all.retries_total.inc({ what }, 0);
@@ -37,10 +40,10 @@ function startAtZero(all: Instruments): void {
   for (const kind of ALERT_KINDS)
     for (const status of ALERT_STATUSES) all.alert_messages_total.inc({ kind, status }, 0);
   for (const stage of STAGES) all.stage_duration_seconds.zero({ stage });
-  for (const { name } of METHODS) countFigures(all, name, EMPTY_STATS);
+  for (const { name } of METHODS) countStats(all, name, EMPTY_STATS);
 }
 
-function countFigures(all: Instruments, method: string, { solver, withheld, cells, seconds }: UpdateStats): void {
+function countStats(all: Instruments, method: string, { solver, withheld, cells, seconds }: UpdateStats): void {
   for (const [stage, time] of Object.entries(seconds)) all.stage_duration_seconds.observe({ stage }, time);
   for (const [state, count] of Object.entries(cells)) all.pixels_total.inc({ state }, count);
   all.solver_patches_total.inc({ method }, solver.patches);
@@ -59,10 +62,10 @@ export class Metrics {
 
   constructor(
     private readonly registry: Registry,
-    mostTiles: number,
+    maxTiles: number,
   ) {
     const all = (this.all = register(registry));
-    this.tiles = new TileSeries(all, mostTiles);
+    this.tiles = new TileSeries(all, maxTiles);
     all.build_info.set({ version: VERSION }, 1);
     startAtZero(all);
   }
@@ -80,7 +83,7 @@ export class Metrics {
     this.tiles.updated(outcome);
     this.all.revisions_published_total.inc(outcome.revisions.length);
     this.all.out_of_range_pixels_total.inc(outcome.outOfRange);
-    countFigures(this.all, outcome.method, outcome);
+    countStats(this.all, outcome.method, outcome);
   }
 
   async timeEvent(work: () => Promise<void>): Promise<void> {
@@ -123,7 +126,7 @@ export class Metrics {
     this.all.consumer_lag_events.set({ partition }, events);
   }
 
-  /** Drop the series of partitions that are no longer this member's. */
+  /** Drop the series of partitions that are no longer assigned to this instance. */
   own(partitions: number[]): void {
     this.tiles.own(partitions);
     for (const partition of this.lagged) {

@@ -9,20 +9,20 @@ const metric =
   (labels: readonly string[], help: string) => ({ type, labels, help });
 const [counter, gauge, histogram] = [metric('counter'), metric('gauge'), metric('histogram')];
 
-/** Every metric, less the `verdure_` that starts its name. Names and labels are a promise to dashboards. */
+/** Every metric, without its `verdure_` prefix. Dashboards depend on these names and labels, so keep them stable. */
 export const METRICS = {
   build_info: gauge(['version'], 'Always 1.'),
   ready: gauge([], '1 while /readyz answers 200.'),
   events_total: counter(['source', 'outcome'], 'Events from kafka, grpc or folder: updated, unchanged or rejected.'),
-  events_in_progress: gauge([], 'Events under way, or waiting for a turn or a retry.'),
-  event_duration_seconds: histogram([], 'From taking an event up to being done with it, retries included.'),
+  events_in_progress: gauge([], 'Events being processed, or waiting for a free slot or a retry.'),
+  event_duration_seconds: histogram([], 'Time to process an event, retries included.'),
   stage_duration_seconds: histogram(
     ['stage'],
-    'Time an update spent in a stage; summed over workers for those within solve.',
+    'Time an update spent in a stage. Stages within solve are summed over workers.',
   ),
-  retries_total: counter(['what'], 'Passing faults that were tried again: event, kafka or webhook.'),
-  dead_letters_total: counter(['code'], 'Events sent to the dead letters: INPUT, USAGE, STATE or INTERNAL.'),
-  consumer_lag_events: gauge(['partition'], "Events not yet committed, in each of this member's partitions."),
+  retries_total: counter(['what'], 'Retries after transient errors: event, kafka or webhook.'),
+  dead_letters_total: counter(['code'], 'Events sent to the dead-letter topic: INPUT, USAGE, STATE or INTERNAL.'),
+  consumer_lag_events: gauge(['partition'], "Events not yet committed, in each of this instance's partitions."),
   revisions_published_total: counter([], 'Revisions of dates published.'),
   pixels_total: counter(['state'], 'Pixels of new or changed composites: observed, filled or empty.'),
   out_of_range_pixels_total: counter([], "Input values outside the product's range, taken as missing."),
@@ -30,22 +30,25 @@ export const METRICS = {
   solver_unconverged_patches_total: counter(['method'], 'Patches whose solve ended before it converged.'),
   solver_iterations_total: counter(['method'], 'Iterations, summed over patches.'),
   withheld_pixels_total: counter(['method'], 'Good pixels withheld from a second solve of sample patches.'),
-  withheld_absolute_error_total: counter(['method'], 'Absolute error on those pixels, summed, in index units.'),
-  withheld_squared_error_total: counter(['method'], 'Squared error on those pixels, summed.'),
-  alert_messages_total: counter(['kind', 'status'], 'Changes of alerts announced.'),
-  webhook_messages_total: counter(['outcome'], 'Changes of alerts posted to the webhook: delivered or refused.'),
+  withheld_absolute_error_total: counter(['method'], 'Absolute error on withheld pixels, summed, in index units.'),
+  withheld_squared_error_total: counter(['method'], 'Squared error on withheld pixels, summed.'),
+  alert_messages_total: counter(['kind', 'status'], 'Alert changes announced.'),
+  webhook_messages_total: counter(['outcome'], 'Alert changes posted to the webhook: delivered or refused.'),
   tiles: gauge([], 'Tiles in the store. Only limits.metricTiles of them get series of their own.'),
 
   tile_newest_composite_age_seconds: gauge(['tile'], "Time since the date of the tile's newest composite."),
   tile_alerts: gauge(['tile', 'kind', 'status'], 'Open alerts: loss or gain, provisional or confirmed.'),
   tile_alert_area_hectares: gauge(['tile', 'kind', 'status'], 'Area under those alerts.'),
-  tile_anomalously_low_ratio: gauge(['tile'], "Of the newest composite's judged pixels, the share far below normal."),
+  tile_anomalously_low_ratio: gauge(
+    ['tile'],
+    "Share of the newest composite's scored pixels that are far below normal.",
+  ),
 
-  tile_last_update_timestamp_seconds: gauge(['tile'], 'When this member last updated the tile.'),
-  tile_gap_ratio: gauge(['tile'], 'Filled pixels over observed and filled ones.'),
+  tile_last_update_timestamp_seconds: gauge(['tile'], 'When this instance last updated the tile.'),
+  tile_gap_ratio: gauge(['tile'], 'Filled pixels divided by observed plus filled pixels.'),
   tile_withheld_mae: gauge(['tile', 'method'], 'Mean absolute error on good pixels withheld from the solve.'),
-  tile_withheld_rmse: gauge(['tile', 'method'], 'Root mean square error on the same pixels.'),
-  tile_withheld_bias: gauge(['tile', 'method'], 'Mean of estimate less observation on the same pixels.'),
+  tile_withheld_rmse: gauge(['tile', 'method'], 'Root mean square error on the withheld pixels.'),
+  tile_withheld_bias: gauge(['tile', 'method'], 'Mean of estimate minus observation on the withheld pixels.'),
   tile_solver_iterations: gauge(['tile', 'method'], 'Mean iterations of a patch.'),
   tile_solver_final_change: gauge(['tile', 'method'], "The largest relative change in any patch's last iteration."),
   tile_solver_unconverged_patches: gauge(['tile', 'method'], 'Patches whose solve ended before it converged.'),

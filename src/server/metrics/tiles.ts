@@ -7,13 +7,13 @@ import { METRICS, type MetricName } from './table.js';
 type TileMetric = Extract<MetricName, `tile_${string}`>;
 type Sample = [name: TileMetric, value: number, labels?: Record<string, string>];
 
-/** What the store says of a tile. Any member can tell it. */
+/** A tile's statistics that are kept in the store, so every instance can report them. */
 type StoredStats = Pick<Outcome, 'newest' | 'alerts' | 'condition'>;
 
 interface Tracked {
   newest?: IsoDate;
   stored: Sample[];
-  /** Of the last update. Only the member that made it can tell. */
+  /** Samples from the last update. Only the instance that ran it has them. */
   update: Sample[];
   partition?: number;
 }
@@ -30,14 +30,14 @@ export class TileSeries {
     private readonly limit: number,
   ) {}
 
-  /** Those of `tiles` that have series, or for which there is still room. */
+  /** Start tracking `tiles`, up to the limit. Returns the ones that are tracked. */
   admit(tiles: string[]): string[] {
     return tiles.filter((tile) => this.entry(tile));
   }
 
   setStored(tile: string, stored: StoredStats): void {
     const entry = this.entry(tile);
-    // A survey may have read the store just before an update.
+    // Ignore stale statistics: the periodic refresh may have read the store just before an update.
     if (!entry || (stored.newest ?? '') < (entry.newest ?? '')) return;
     Object.assign(entry, { newest: stored.newest, stored: storedSamples(stored) });
   }
@@ -53,14 +53,14 @@ export class TileSeries {
     if (entry) entry.partition = partition;
   }
 
-  /** Forget the updates of tiles that another member now serves, since it will report later ones. */
+  /** Forget the updates of tiles that another instance now serves, since it will report later ones. */
   own(partitions: number[]): void {
     for (const entry of this.tracked.values()) {
       if (entry.partition !== undefined && !partitions.includes(entry.partition)) entry.update = [];
     }
   }
 
-  /** Bring the gauges up to date for a scrape. A figure that an update did not measure has no series. */
+  /** Bring the gauges up to date for a scrape. A value that an update did not measure has no series. */
   collect(): void {
     this.instruments.tiles.set(this.known.size);
     for (const name of TILE_METRICS) this.instruments[name].reset();

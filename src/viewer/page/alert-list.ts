@@ -30,7 +30,7 @@ function rowOf(alert: MappedAlert): HTMLButtonElement {
 
 /** The filters and the list. Rows are made a page at a time, as the list is scrolled. */
 export class AlertList {
-  /** Those that pass the filters, in the list's order. */
+  /** The alerts that pass the filters, in the list's order. */
   chosen: MappedAlert[] = [];
   private readonly list = byId('alert-list');
   private all?: MappedAlert[];
@@ -62,7 +62,7 @@ export class AlertList {
     const filters = JSON.stringify(names.map((name) => view[name]));
     if (all !== this.all || filters !== this.filters) {
       for (const name of names) byId<HTMLInputElement>(name).value = view[name] ?? '';
-      // New alerts keep the reader's place in the list. New filters start from its top.
+      // Keep the scroll position when the alerts change. Go to the top when the filters change.
       const [rows, top] =
         filters === this.filters ? [this.list.children.length, byId('alert-scroll').scrollTop] : [0, 0];
       [this.all, this.filters, this.chosen] = [all, filters, chooseAlerts(all ?? [], view)];

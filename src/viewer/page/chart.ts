@@ -7,7 +7,7 @@ import { keyEntry } from './dom.js';
 import { ALERTS } from './layers.js';
 
 const DAY = 86_400;
-/** Nine in ten normal errors lie within this many standard deviations. */
+/** 90 % of normally distributed errors lie within this many standard deviations. */
 export const Z_90 = 1.645;
 
 const secondsOf = (date: IsoDate): number => toDay(date) * DAY;
@@ -108,7 +108,7 @@ export class Chart {
     if (this.rows.length > 0) this.plot.redraw(false);
   }
 
-  /** The dates under alert, and the map's date. */
+  /** Shade the dates under alert, and draw a line at the map's date. */
   private drawBehind(): void {
     if (this.rows.length === 0) return;
     const { ctx: context, bbox } = this.plot;
@@ -132,7 +132,7 @@ export class Chart {
   }
 }
 
-/** ISO dates, as everywhere else on the page, cut to what ticks `step` seconds apart need. */
+/** A tick label: an ISO date, shortened to the year or month when ticks are that far apart. `step` is in seconds. */
 function tickOf(seconds: number, step: number): string {
   return new Date(seconds * 1000).toISOString().slice(0, step >= 360 * DAY ? 4 : step >= 28 * DAY ? 7 : 10);
 }

@@ -4,7 +4,9 @@ const TIMEOUT_MS = 120_000;
 
 type Parameters = Record<string, string | number>;
 
-/** Relative to the page, so that it works behind a proxy, but without any password that the page's address has. */
+/**
+ * An API URL. It is relative to the page, so that it works behind a proxy, and omits any password in the page's URL.
+ */
 export function addressOf(name: string, parameters: Parameters = {}): string {
   const query = new URLSearchParams(Object.entries(parameters).map(([key, value]) => [key, String(value)]));
   return new URL(`api/${name}?${query}`, location.origin + location.pathname).href;

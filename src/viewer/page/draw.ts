@@ -8,7 +8,7 @@ import { ALERTS } from './layers.js';
 /** Anything smaller on screen is drawn this large, so that it can be found. */
 const MIN_SIDE = 5;
 const MARK_SIDE = 11;
-/** More would hide the map and slow it. */
+/** More outlines would hide the map and slow it down. */
 const MAX_OUTLINES = 200;
 
 export interface Outline {
@@ -58,13 +58,13 @@ export function drawMarks(surface: Surface, { outlines, pixel, hover }: Marks): 
   }
   for (const { outline, path } of paths.values()) {
     const { colour } = ALERTS.get(outline.alert.kind === 'loss' ? 2 : -2)!;
-    strokeCased(surface, path, cssColour(colour), outline.chosen ? 3 : 1.5, outline.confirmed ? [] : [4, 3]);
+    strokeWithBorder(surface, path, cssColour(colour), outline.chosen ? 3 : 1.5, outline.confirmed ? [] : [4, 3]);
   }
   for (const [mark, width] of [[hover, 1] as const, [pixel, 2] as const]) {
     if (!mark) continue;
     const path = new Path2D();
     traceBox(surface, path, { x: mark[0], y: mark[1], width: 1, height: 1 }, MARK_SIDE);
-    strokeCased(surface, path, '#111', width);
+    strokeWithBorder(surface, path, '#111', width);
   }
   return inView.length - drawn.length;
 }
@@ -80,13 +80,19 @@ function trace(surface: Surface, path: Path2D, { rings, box }: MappedAlert): voi
   }
 }
 
-function traceBox({ toScreen: { a, d, e, f } }: Surface, path: Path2D, box: Region, least: number): void {
-  const [width, height] = [Math.max(least, box.width * a), Math.max(least, box.height * Math.abs(d))];
+function traceBox({ toScreen: { a, d, e, f } }: Surface, path: Path2D, box: Region, minSide: number): void {
+  const [width, height] = [Math.max(minSide, box.width * a), Math.max(minSide, box.height * Math.abs(d))];
   path.rect((box.x + box.width / 2) * a + e - width / 2, (box.y + box.height / 2) * d + f - height / 2, width, height);
 }
 
-/** A white casing keeps a line visible on any layer. */
-function strokeCased({ context }: Surface, path: Path2D, colour: string, width: number, dash: number[] = []): void {
+/** A white border keeps a line visible on any layer. */
+function strokeWithBorder(
+  { context }: Surface,
+  path: Path2D,
+  colour: string,
+  width: number,
+  dash: number[] = [],
+): void {
   context.lineJoin = 'round';
   for (const [style, lineWidth, segments] of [['#fff', width + 2, []] as const, [colour, width, dash] as const]) {
     Object.assign(context, { strokeStyle: style, lineWidth }).setLineDash([...segments]);

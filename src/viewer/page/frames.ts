@@ -5,8 +5,8 @@ import { about, request } from './client.js';
 import { element } from './dom.js';
 import { describe, paint, type Layer } from './layers.js';
 
-/** At most 128 MB. */
-const MAX_KEPT = 256;
+/** 256 chunks take at most 128 MB. */
+const MAX_CACHED_CHUNKS = 256;
 
 /** One revision of one date. */
 export interface Source {
@@ -30,30 +30,30 @@ export interface Frame {
   pictures: Picture[];
 }
 
-const kept = new Map<string, Promise<Int16Array>>();
+const cache = new Map<string, Promise<Int16Array>>();
 
-function bandOf({ tile, published, first }: Source, band: BandName, chunk: Chunk): Promise<Int16Array> {
+function fetchBand({ tile, published, first }: Source, band: BandName, chunk: Chunk): Promise<Int16Array> {
   const key = JSON.stringify([published.date, first ? 1 : published.revision, band, chunk]);
   const values =
-    kept.get(key) ??
+    cache.get(key) ??
     request('chunk', { ...about(tile, first), date: published.date, band, ...chunk })
       .then(async (response) => new Int16Array(await response.arrayBuffer()))
       .catch((error: unknown) => {
-        kept.delete(key);
+        cache.delete(key);
         throw error;
       });
-  kept.delete(key);
-  kept.set(key, values);
-  if (kept.size > MAX_KEPT) kept.delete(kept.keys().next().value!);
+  cache.delete(key);
+  cache.set(key, values);
+  if (cache.size > MAX_CACHED_CHUNKS) cache.delete(cache.keys().next().value!);
   return values;
 }
 
-/** The chunks that show `area` at `zoom`, after the coarsest overview, which stands in while a moved map loads. */
+/** The chunks that show `area` at `zoom`. The coarsest overview comes first, as a placeholder while the others load. */
 export function chunksFor(tile: TileInfo, area: Region, zoom: number): Chunk[] {
   const level = Math.min(tile.overviews, Math.max(0, Math.floor(-zoom)));
   const side = CHUNK_SIDE * 2 ** level;
-  const span = (from: number, length: number, most: number): number[] => {
-    const [start, end] = [Math.floor(Math.max(0, from) / side), Math.ceil(Math.min(most, from + length) / side)];
+  const span = (from: number, length: number, max: number): number[] => {
+    const [start, end] = [Math.floor(Math.max(0, from) / side), Math.ceil(Math.min(max, from + length) / side)];
     return Array.from({ length: end - start }, (_, at) => start + at);
   };
   const fine = span(area.y, area.height, tile.height).flatMap((row) =>
@@ -64,7 +64,7 @@ export function chunksFor(tile: TileInfo, area: Region, zoom: number): Chunk[] {
 
 export async function loadFrame(source: Source, layer: Layer, chunks: Chunk[]): Promise<Frame> {
   const pictures = chunks.map(async (chunk): Promise<Picture> => {
-    const [values, flags] = await Promise.all([bandOf(source, layer.band, chunk), bandOf(source, 'flag', chunk)]);
+    const [values, flags] = await Promise.all([fetchBand(source, layer.band, chunk), fetchBand(source, 'flag', chunk)]);
     const region = regionOf(chunk, source.tile);
     const canvas = element('canvas', { width: region.width, height: region.height });
     canvas.getContext('2d')!.putImageData(new ImageData(paint(layer, values, flags), region.width), 0, 0);
@@ -73,7 +73,7 @@ export async function loadFrame(source: Source, layer: Layer, chunks: Chunk[]): 
   return { layer, date: source.published.date, pictures: await Promise.all(pictures) };
 }
 
-/** What is drawn at a pixel, in words. An overview holds a neighbour's value, which is marked. */
+/** The value drawn at a pixel, as text. A value from an overview may be a neighbour's, so it is marked with ≈. */
 export function readFrame({ layer, pictures }: Frame, [column, row]: Pixel): string {
   for (const { level, region, values, flags } of pictures.toReversed()) {
     const [x, y] = [(column >> level) - region.x, (row >> level) - region.y];

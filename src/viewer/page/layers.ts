@@ -50,7 +50,7 @@ export const FLAGS = [
   neverClear,
 ];
 
-/** By the alert band's value. Orange and blue stay apart in every kind of colour blindness. */
+/** Keyed by the alert band's value. Orange and blue stay apart in every kind of colour blindness. */
 export const ALERTS = new Map([
   [2, category('Confirmed loss', 200, 70, 0)],
   [1, category('Provisional loss', 245, 184, 80)],
@@ -58,7 +58,7 @@ export const ALERTS = new Map([
   [-1, category('Provisional gain', 86, 180, 233)],
 ]);
 const noAlert = category('None', 236, 238, 232);
-/** Paler than elsewhere, since blue is a gain here. */
+/** Paler than on other layers, since blue means a gain on the alert layer. */
 const paleWater = category('Water or no coverage', 205, 214, 224);
 
 const index: Scale = {
@@ -85,7 +85,7 @@ const reconstruction = {
 
 export const OBSERVED: Layer = {
   title: 'Observed',
-  meaning: 'Usable observations, as they came',
+  meaning: 'Usable observations, unchanged',
   band: 'filled',
   scale: index,
   categories: [...Object.values(GAPS), water, neverClear],
@@ -93,7 +93,7 @@ export const OBSERVED: Layer = {
 };
 
 export const LAYERS = {
-  filled: { title: 'Filled', meaning: 'Observations, with the gaps completed', band: 'filled', ...reconstruction },
+  filled: { title: 'Filled', meaning: 'Observations, with the gaps filled', band: 'filled', ...reconstruction },
   smoothed: { title: 'Smoothed', meaning: 'Filled, after the trend filter', band: 'smoothed', ...reconstruction },
   flag: {
     title: 'Flag',
@@ -113,7 +113,7 @@ export const LAYERS = {
   },
   anomaly: {
     title: 'Anomaly',
-    meaning: "Departure from the season's usual",
+    meaning: 'Departure from the seasonal normal',
     band: 'anomaly',
     scale: {
       ramp: DIVERGING,

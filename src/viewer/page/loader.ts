@@ -3,8 +3,8 @@ import { setProblem } from './notices.js';
 const RETRY_MS = 3000;
 
 /**
- * Keeps one part of the page up to date. One load runs at a time, and of those asked for meanwhile only the last
- * follows, so a dragged slider never builds a queue. A load that fails is reported and tried again.
+ * Keeps one part of the page up to date. One load runs at a time, and only the latest one requested meanwhile
+ * runs next, so a dragged slider never builds a queue. A failed load is reported and retried.
  */
 export class Loader {
   private wanted?: { key: string; load: () => Promise<void> };
@@ -14,7 +14,7 @@ export class Loader {
   /** `part` is marked busy until it is up to date. */
   constructor(private readonly part: HTMLElement) {}
 
-  /** `key` names all that `load` depends on. */
+  /** Request a load. `key` must cover everything that `load` depends on: a repeat of the last key is ignored. */
   want(key: string, load: () => Promise<void>): void {
     if (key === this.wanted?.key) return;
     this.wanted = { key, load };

@@ -17,7 +17,7 @@ chooser.onchange = () => {
 };
 addEventListener('pageshow', () => (chooser.value = tile ?? ''));
 
-async function look(): Promise<void> {
+async function refresh(): Promise<void> {
   const { location: store, tiles } = await getJson<StoreInfo>('store');
   tile ??= tiles.at(0);
   if (tiles.join() !== Array.from(chooser.options, ({ value }) => value).join()) {
@@ -42,7 +42,7 @@ async function look(): Promise<void> {
 
 async function poll(): Promise<void> {
   try {
-    if (!page || !document.hidden) await look();
+    if (!page || !document.hidden) await refresh();
     setProblem(poll);
   } catch (error) {
     setProblem(poll, error);

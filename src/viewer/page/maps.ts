@@ -9,8 +9,8 @@ import { Loader } from './loader.js';
 import { boundsOf, Pane, toPixel, toPlace } from './pane.js';
 import { isInside, type Change, type View } from './view.js';
 
-/** The least ground, in pixels across, that is shown around something. */
-const SURROUNDINGS = 40;
+/** The smallest area shown around a pixel or alert, as its side in tile pixels. */
+const MIN_VIEW_SIDE = 40;
 
 const rounded = (value: number): number => Math.round(value * 1000) / 1000;
 
@@ -20,7 +20,7 @@ export class Maps {
   private readonly panes: Pane[];
   private marks: Marks = { outlines: [] };
   private at: View['at'];
-  /** True while the maps are moved from here, so that only the user's moves are passed on. */
+  /** True while the maps are moved by code, so that only the user's moves are passed on. */
   private isPlacing = false;
 
   constructor(
@@ -54,7 +54,7 @@ export class Maps {
 
   /** The position that shows `box` with its surroundings. */
   around({ x, y, width, height }: Region): View['at'] {
-    const padded = (side: number): number => Math.max(SURROUNDINGS, 2 * side);
+    const padded = (side: number): number => Math.max(MIN_VIEW_SIDE, 2 * side);
     const zoom = Math.max(
       this.panes[0].map.getBoundsZoom(boundsOf({ x, y, width: padded(width), height: padded(height) })),
       this.panes[0].map.getBoundsZoom(this.whole),

@@ -1,10 +1,10 @@
 import { messageOf } from '../../errors.js';
 import { byId, element } from './dom.js';
 
-const NEWS_MS = 8000;
+const NOTICE_MS = 8000;
 const problems = new Map<object, string>();
 
-/** Show what is wrong with `source` until it is called again without an error. */
+/** Show an error for `source`. Call again without an error to clear it. */
 export function setProblem(source: object, error?: unknown): void {
   const message = error === undefined ? undefined : messageOf(error);
   if (problems.get(source) === message) return;
@@ -17,7 +17,7 @@ export function setProblem(source: object, error?: unknown): void {
 export function announce(text: string): void {
   const line = element('p', {}, text);
   byId('news').replaceChildren(line);
-  setTimeout(() => line.remove(), NEWS_MS);
+  setTimeout(() => line.remove(), NOTICE_MS);
 }
 
 export function showEmpty(title: string, text: string): void {

@@ -13,7 +13,7 @@ function placeOf({ pixel: [column, row], lonLat }: PixelSeries): string {
   return `${degrees}column ${column}, row ${row}`;
 }
 
-function wordsFor({ date, flag, filled, uncertainty, smoothed, anomaly, alert }: SeriesRow): string {
+function describeRow({ date, flag, filled, uncertainty, smoothed, anomaly, alert }: SeriesRow): string {
   const interval = uncertainty ? ` ± ${(Z_90 * uncertainty).toFixed(4)}` : '';
   return [
     date,
@@ -35,7 +35,7 @@ export class PixelPanel {
 
   constructor({ index }: TileInfo, change: Change) {
     this.chart = new Chart(byId('chart'), index.toUpperCase(), {
-      point: (row) => this.tell(row),
+      point: (row) => this.showValues(row),
       pick: ({ date }) => change({ date }),
     });
     byId('close').onclick = () => change({ pixel: undefined, alert: undefined });
@@ -46,7 +46,7 @@ export class PixelPanel {
     byId('close').hidden = !pixel;
     byId('viewer').classList.toggle('no-pixel', !pixel);
     this.chart.markDate(date);
-    this.tell();
+    this.showValues();
     const parameters = pixel && { ...about(tile, first), column: pixel[0], row: pixel[1] };
     this.loader.want(JSON.stringify(parameters ?? null), async () => {
       if (!parameters) return this.show(undefined, 'Click a pixel on either map to plot its history.');
@@ -67,10 +67,10 @@ export class PixelPanel {
     const key = [...chartKey(), ...alerts.map(([, { label, colour }]) => keyEntry(label, cssColour(colour), 'span'))];
     byId('chart-key').replaceChildren(...(hint ? [] : key));
     this.chart.show(this.rows);
-    this.tell();
+    this.showValues();
   }
 
-  private tell(row = this.rows.find(({ date }) => date === this.date)): void {
-    byId('values').textContent = row ? wordsFor(row) : '';
+  private showValues(row = this.rows.find(({ date }) => date === this.date)): void {
+    byId('values').textContent = row ? describeRow(row) : '';
   }
 }

@@ -14,7 +14,7 @@ import { dateOn, formatView, parseView, type Change, type View } from './view.js
 /** Browsers limit how often a page may change its address. */
 const ADDRESS_MS = 350;
 
-/** One tile's page. Its parts report what the user chose through `change`, and are all then shown the new view. */
+/** One tile's page. Each component reports the user's choices through `change`, which then updates all of them. */
 export class TilePage {
   private view: View;
   private alerts?: MappedAlert[];
@@ -39,10 +39,10 @@ export class TilePage {
     change({});
   }
 
-  /** Take in what the store holds now. A view of the newest date stays on the newest. */
+  /** Apply the tile's latest state. If the newest date was shown, move on to the new newest date. */
   refresh(tile: TileInfo): void {
     const { generation, alertsVersion, dates } = this.tile;
-    // Generations only rise, so this is another store in the same place, and nothing loaded holds for it.
+    // Generations only rise, so the store was replaced and everything loaded is stale.
     if (tile.generation < generation) return location.reload();
     if (tile.generation === generation && tile.alertsVersion === alertsVersion) return;
     const added = tile.dates.length - dates.length;

@@ -5,13 +5,13 @@ import { LAYER_NAMES, type LayerName } from './layers.js';
 
 export const ORDERS = ['largest', 'newest', 'strongest'] as const;
 
-/** All that the user has chosen. It is kept in the page's address. */
+/** Everything the user has chosen. It is kept in the page's URL. */
 export interface View {
   date: IsoDate;
   layer: LayerName;
   first: boolean;
   outlines: boolean;
-  /** The map's middle, and the base-2 logarithm of screen pixels to a pixel. Absent for the whole tile. */
+  /** The map's centre, and its zoom: log2 of screen pixels per tile pixel. Absent when the whole tile is shown. */
   at?: [column: number, row: number, zoom: number];
   pixel?: Pixel;
   alert?: string;
@@ -32,7 +32,7 @@ export const dateOn = ({ dates }: TileInfo, date: string): IsoDate =>
 export const isInside = ({ width, height }: TileInfo, [column, row]: number[]): boolean =>
   column >= 0 && column < width && row >= 0 && row < height;
 
-/** Whatever is missing or makes no sense for this tile takes its default. */
+/** Read a view from a query string. Missing or invalid values take their defaults. */
 export function parseView(search: string, tile: TileInfo): View {
   const query = new URLSearchParams(search);
   const oneOf = <Choice>(name: string, choices: readonly Choice[]) => choices.find((one) => one === query.get(name));

@@ -45,7 +45,7 @@ describe('verdure reconstruct, on point series', () => {
     expect(readCsv(home, 'one.csv')).toEqual(all.slice(77 * DATES.length, 78 * DATES.length));
   });
 
-  it("takes a download's folder: Terra with Aqua, namesakes apart, and neither strays nor its own results", async () => {
+  it("takes a download's folder: Terra with Aqua, files of the same name kept apart, and no unrelated files or its own results", async () => {
     const home = temporaryFolder();
     for (const [name, calendar] of Object.entries({ MOD13Q1: 'terra', MYD13Q1: 'aqua' })) {
       writeTable(
@@ -117,7 +117,7 @@ describe('verdure replay, on point series', () => {
 });
 
 describe('verdure inspect, on point series', () => {
-  it('reports the columns and the sites, and doubts a code page', async () => {
+  it('reports the columns and the sites, and warns of a guessed encoding', async () => {
     const input = join(temporaryFolder(), 'Plots.TXT');
     writeFileSync(input, 'Parcela;Fecha;NDVI;Lluvia\nRío;01/01/2020;0,5;3\nRío;17/01/2020;;0\n', 'latin1');
     expect(JSON.parse(await verdure('inspect', input, '--json')).tables).toMatchObject([

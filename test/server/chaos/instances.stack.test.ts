@@ -18,7 +18,7 @@ async function sendApart(group, tiles, events) {
   }
 }
 
-describe('two members of a group', () => {
+describe('two instances in a consumer group', () => {
   beforeEach(needStack);
 
   it('share the tiles, and one finishes the work of the other when that is killed', async () => {
@@ -27,7 +27,7 @@ describe('two members of a group', () => {
     const scenario = await backfill(group, tiles, liveDates(6));
     const proxy = await s3Proxy();
     const [doomed, survivor] = [group.spawn(proxy), group.spawn()];
-    const holdsOne = (member) => member.logs('joined').at(-1)?.partitions.length === 1;
+    const holdsOne = (instance) => instance.logs('joined').at(-1)?.partitions.length === 1;
     await survivor.until('a partition each', () => holdsOne(doomed) && holdsOne(survivor));
 
     // It dies between its second commit and the items of that commit.
@@ -43,8 +43,8 @@ describe('two members of a group', () => {
     await expectAccountedFor(group, await scenario.replayed());
   });
 
-  it('are not undone by one that was frozen past its session and then resumes', async () => {
-    // The member freezes with each tile at another step of its first update.
+  it('lose no update to one that is frozen past its session timeout and then resumes', async () => {
+    // The instance freezes with each tile at another step of its first update.
     const steps = {
       reading: /GET .*inbox\/reading\//,
       solving: /PUT .*tiles\/solving\/\d+-\w+\//,
@@ -54,7 +54,7 @@ describe('two members of a group', () => {
     const tiles = Object.keys(steps);
     const group = await newGroup({ ...SHORT_SESSION, 'kafka.partitions': tiles.length });
     const scenario = await backfill(group, tiles, []);
-    // Two versions of one composite with no stamp to rank them, so only their order tells which must stay.
+    // Two versions of one composite with no production timestamp, so only their order tells which must stay.
     async function unstamped(version, date, seed) {
       const folder = temporaryFolder();
       const files = (await writeSimulatedScene(folder, landscapeOf(seed), date, 'STAMP')).map((path) => {
@@ -86,7 +86,7 @@ describe('two members of a group', () => {
     frozen.child.kill('SIGCONT');
     await frozen.until('its return', () => frozen.logs('joined').length > joins);
     await frozen.until('its old work', async () => (await frozen.metrics()).verdure_events_in_progress === 0);
-    // What it wrote in vain goes with each tile's next update.
+    // Each tile's next update deletes the objects that the frozen instance left behind.
     await sendApart(group, tiles, await unstamped('next', liveDates(2)[1], 9));
     await group.drained(successor);
     expect((await Promise.all([frozen.stop(), successor.stop()])).map(({ status }) => status)).toEqual([0, 0]);

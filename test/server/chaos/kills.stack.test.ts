@@ -20,13 +20,13 @@ describe('a service that is killed', () => {
       // Moments are counted in requests to S3, so that they fall amid the work on a machine of any speed.
       let requestsLeft = 1 + random.below(90);
       const milliseconds = random.below(12);
-      const member = group.spawn(proxy);
+      const instance = group.spawn(proxy);
       proxy.rule = async () => {
-        if (member.logs('joined').length === 0 || --requestsLeft > 0) return;
-        if (requestsLeft === 0) void sleep(milliseconds).then(member.kill);
-        else if (requestsLeft < -8) await member.ended;
+        if (instance.logs('joined').length === 0 || --requestsLeft > 0) return;
+        if (requestsLeft === 0) void sleep(milliseconds).then(instance.kill);
+        else if (requestsLeft < -8) await instance.ended;
       };
-      await member.until('the kill', () => member.child.signalCode);
+      await instance.until('the kill', () => instance.child.signalCode);
       lags.push(await group.lag());
     }
     expect(lags.at(-1)).toBeGreaterThan(0);

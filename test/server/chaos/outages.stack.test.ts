@@ -4,9 +4,9 @@ import { needStack, s3Proxy } from '../../stack/use.js';
 import { apiOf } from '../../support/service.js';
 import { backfill, expectAccountedFor, liveDates, newGroup } from '../scenario.js';
 
-const readiness = async (member) => (await member.get('/readyz')).text();
+const readiness = async (instance) => (await instance.get('/readyz')).text();
 
-describe('a service whose neighbours go away', () => {
+describe('a service whose broker or store is unavailable', () => {
   beforeEach(needStack);
 
   it('carries on after the broker is killed and started again', async () => {
@@ -15,9 +15,9 @@ describe('a service whose neighbours go away', () => {
     const group = await newGroup({ broker: kafka.broker, 'kafka.sessionSeconds': 6 });
     const scenario = await backfill(group, ['north', 'south'], liveDates(5));
     const proxy = await s3Proxy();
-    const member = group.spawn(proxy);
-    await member.ready();
-    const stream = await apiOf(member).stream('StreamTiles');
+    const instance = group.spawn(proxy);
+    await instance.ready();
+    const stream = await apiOf(instance).stream('StreamTiles');
 
     // The broker dies after a commit to the store, before that is announced and its offset committed.
     let commits = 0;
@@ -27,46 +27,46 @@ describe('a service whose neighbours go away', () => {
       await killed;
     };
     await group.send(scenario.events);
-    await member.until('the outage', async () => killed && (await readiness(member)) === 'kafka: failing\n');
+    await instance.until('the outage', async () => killed && (await readiness(instance)) === 'kafka: failing\n');
     await killed;
-    expect((await member.get('/healthz')).status).toBe(200);
+    expect((await instance.get('/healthz')).status).toBe(200);
     await kafka.start();
-    await group.drained(member);
-    await member.ready();
+    await group.drained(instance);
+    await instance.ready();
     await expectAccountedFor(group, await scenario.replayed());
 
     const { length } = await group.read('tiles');
-    await member.until('the stream', () => stream.received.length === length);
+    await instance.until('the stream', () => stream.received.length === length);
   });
 
-  it('waits for S3, at its start and amid its work, and gives up on no event', async () => {
+  it('waits for S3, at its start and amid its work, and rejects no event', async () => {
     const group = await newGroup();
     const scenario = await backfill(group, ['north', 'south'], liveDates(5));
     await group.send(scenario.events);
     const proxy = await s3Proxy();
     await proxy.away();
-    const member = group.spawn(proxy);
-    await member.until('the first wait', () => member.logs('waiting for the store').length > 0);
-    expect(await readiness(member)).toContain('store: starting');
+    const instance = group.spawn(proxy);
+    await instance.until('the first wait', () => instance.logs('waiting for the store').length > 0);
+    expect(await readiness(instance)).toContain('store: starting');
 
     let writes = 0;
     proxy.rule = async ({ method }) => {
       if (method === 'PUT' && ++writes === 40) await proxy.away();
     };
     await proxy.back();
-    await member.until('the outage', async () => (await readiness(member)) === 'store: failing\n');
-    await member.until('retries', () => member.logs('trying again').some(({ tries }) => tries >= 4));
-    const lags = async () => Object.entries(await member.metrics()).filter(([name]) => name.includes('consumer_lag'));
+    await instance.until('the outage', async () => (await readiness(instance)) === 'store: failing\n');
+    await instance.until('retries', () => instance.logs('trying again').some(({ tries }) => tries >= 4));
+    const lags = async () => Object.entries(await instance.metrics()).filter(([name]) => name.includes('consumer_lag'));
     const lag = await group.lag();
-    await member.until('the lag', async () => (await lags()).reduce((sum, [, events]) => sum + events, 0) === lag);
+    await instance.until('the lag', async () => (await lags()).reduce((sum, [, events]) => sum + events, 0) === lag);
     expect(lag).toBeGreaterThan(0);
 
-    // It comes back unwell: it refuses some requests, and loses its answers to others.
+    // S3 comes back unreliable: it refuses some requests, and drops its responses to others.
     let requests = 0;
     proxy.rule = () => ({ 3: 503, 7: 'lose' })[++requests % 11];
     await proxy.back();
-    await group.drained(member);
-    await member.ready();
+    await group.drained(instance);
+    await instance.ready();
     await expectAccountedFor(group, await scenario.replayed());
   });
 });

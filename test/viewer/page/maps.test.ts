@@ -32,7 +32,7 @@ async function keyed(page, side, label) {
   return (await swatch.getAttribute('style')).match(/\d+/g).map(Number);
 }
 
-/** `expected` gives each pixel's colour, or nothing to pass it over. The page rounds a ramp to 256 shades. */
+/** `expected` gives each pixel's colour, or nothing to skip it. The page rounds a ramp to 256 shades. */
 async function expectDrawn(page, side, at, pixels, expected) {
   const drawn = await coloursAt(mapOf(page, side), await placesOf(page, at, pixels));
   const judged = pixels

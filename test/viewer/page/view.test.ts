@@ -30,7 +30,7 @@ describe('the view', () => {
     );
   });
 
-  it('takes the default for whatever makes no sense, and the composite that a date falls in', () => {
+  it('takes the default for invalid values, and the composite that a date falls in', () => {
     expect(parseView('?layer=constructor&at=1,x,2&pixel=40,0&status=new&order=', tile)).toEqual(parseView('', tile));
     const dates = ['', '1999-01-01', '2023-01-20'].map((date) => parseView(`?date=${date}`, tile).date);
     expect(dates).toEqual([DATES[2], DATES[0], DATES[1]]);

@@ -27,14 +27,14 @@ export type CompositeEvent = Message<"verdure.v1.CompositeEvent"> & {
   tile: string;
 
   /**
-   * YYYY-MM-DD. It picks the band of a stack, and dates a file whose name has no date. Empty: every date in the files.
+   * YYYY-MM-DD. Selects a stack's band, or dates a file whose name has no date. Empty: every date in the files.
    *
    * @generated from field: string date = 2;
    */
   date: string;
 
   /**
-   * The id of a product's profile. Empty: worked out from the files.
+   * The id of a product's profile. Empty: detected from the files.
    *
    * @generated from field: string product = 3;
    */
@@ -49,8 +49,8 @@ export type CompositeEvent = Message<"verdure.v1.CompositeEvent"> & {
   files: string[];
 
   /**
-   * The production stamp. Of two events for one date, the stamp that sorts higher as text wins. Empty: the one in the
-   * file's name, if there is one.
+   * The production timestamp. Of two events for one date, the one whose stamp sorts higher as text wins. Empty: the
+   * timestamp in the file's name, if there is one.
    *
    * @generated from field: string stamp = 5;
    */
@@ -64,7 +64,7 @@ export type CompositeEvent = Message<"verdure.v1.CompositeEvent"> & {
   index: string;
 
   /**
-   * A text file with a date for each band of a stack. A reference like those in `files`.
+   * A text file with a date for each band of a stack. A path or URL, as in `files`.
    *
    * @generated from field: string dates_file = 7;
    */
@@ -85,7 +85,7 @@ export type CompositeEvent = Message<"verdure.v1.CompositeEvent"> & {
   bbox: number[];
 
   /**
-   * A stored number times `scale`, plus `offset`, is the index or reflectance. Absent: as the product and tags say.
+   * A stored number times `scale`, plus `offset`, is the index or reflectance. Absent: from the product and tags.
    *
    * @generated from field: optional double scale = 10;
    */
@@ -97,7 +97,7 @@ export type CompositeEvent = Message<"verdure.v1.CompositeEvent"> & {
   offset?: number | undefined;
 
   /**
-   * One more stored number that means "no data".
+   * An extra stored value that means "no data".
    *
    * @generated from field: optional double nodata = 12;
    */
@@ -118,7 +118,7 @@ export const CompositeEventSchema: GenMessage<CompositeEvent> = /*@__PURE__*/
  */
 export type TilePublished = Message<"verdure.v1.TilePublished"> & {
   /**
-   * The same whenever this revision is announced. After a crash it may be announced again.
+   * Use it to drop duplicates: after a crash a revision may be announced again, with the same id.
    *
    * @generated from field: string id = 1;
    */
@@ -158,7 +158,7 @@ export type TilePublished = Message<"verdure.v1.TilePublished"> & {
   image: string;
 
   /**
-   * Whether any scene came for this date. If none did, the whole tile is filled.
+   * Whether any scene arrived for this date. If none did, the whole tile is filled.
    *
    * @generated from field: bool observed = 7;
    */
@@ -186,7 +186,7 @@ export const TilePublishedSchema: GenMessage<TilePublished> = /*@__PURE__*/
  */
 export type AlertChanged = Message<"verdure.v1.AlertChanged"> & {
   /**
-   * The same whenever this change is announced. After a crash it may be announced again.
+   * Use it to drop duplicates: after a crash a change may be announced again, with the same id.
    *
    * @generated from field: string id = 1;
    */
@@ -260,14 +260,14 @@ export type Alert = Message<"verdure.v1.Alert"> & {
   closedOn: string;
 
   /**
-   * The newest composite when any of this last changed.
+   * The date of the newest composite when the alert last changed.
    *
    * @generated from field: string updated_on = 8;
    */
   updatedOn: string;
 
   /**
-   * The alert that took this one over, if the two grew together.
+   * The alert that absorbed this one, if the two grew together.
    *
    * @generated from field: string merged_into = 9;
    */
@@ -301,7 +301,7 @@ export type Alert = Message<"verdure.v1.Alert"> & {
 
   /**
    * A GeoJSON Polygon or MultiPolygon in WGS 84. Empty when the tile has no coordinate system, or when the text would
-   * pass 512 kB: the tile's alerts.geojson has it then.
+   * exceed 512 kB: the tile's alerts.geojson has it then.
    *
    * @generated from field: string geometry = 14;
    */

@@ -15,7 +15,7 @@ export const file_verdure_v1_service: GenFile = /*@__PURE__*/
   fileDesc("Chh2ZXJkdXJlL3YxL3NlcnZpY2UucHJvdG8SCnZlcmR1cmUudjEiQwoWU3VibWl0Q29tcG9zaXRlUmVxdWVzdBIpCgVldmVudBgBIAEoCzIaLnZlcmR1cmUudjEuQ29tcG9zaXRlRXZlbnQicQoXU3VibWl0Q29tcG9zaXRlUmVzcG9uc2USKAoGcmVzdWx0GAEgASgOMhgudmVyZHVyZS52MS5TdWJtaXRSZXN1bHQSLAoJcHVibGlzaGVkGAIgAygLMhkudmVyZHVyZS52MS5UaWxlUHVibGlzaGVkIjkKEExpc3RUaWxlc1JlcXVlc3QSEQoJcGFnZV9zaXplGAEgASgNEhIKCnBhZ2VfdG9rZW4YAiABKAkiUwoRTGlzdFRpbGVzUmVzcG9uc2USJQoFdGlsZXMYASADKAsyFi52ZXJkdXJlLnYxLlRpbGVTdGF0dXMSFwoPbmV4dF9wYWdlX3Rva2VuGAIgASgJIvgBCgpUaWxlU3RhdHVzEgwKBHRpbGUYASABKAkSDwoHcHJvZHVjdBgCIAEoCRINCgVpbmRleBgDIAEoCRIOCgZtZXRob2QYBCABKAkSDQoFd2lkdGgYBSABKA0SDgoGaGVpZ2h0GAYgASgNEgwKBGJib3gYByADKAESEgoKZmlyc3RfZGF0ZRgIIAEoCRITCgtuZXdlc3RfZGF0ZRgJIAEoCRIXCg9wdWJsaXNoZWRfZGF0ZXMYCiABKA0SFQoNbWlzc2luZ19kYXRlcxgLIAEoDRISCgpnZW5lcmF0aW9uGAwgASgNEhIKCmNvbGxlY3Rpb24YDSABKAkigQEKEEdldFNlcmllc1JlcXVlc3QSEQoJbG9uZ2l0dWRlGAEgASgBEhAKCGxhdGl0dWRlGAIgASgBEgwKBHRpbGUYAyABKAkSEQoJZnJvbV9kYXRlGAQgASgJEg8KB3RvX2RhdGUYBSABKAkSFgoOZmlyc3RfcmV2aXNpb24YBiABKAgiZwoRR2V0U2VyaWVzUmVzcG9uc2USDAoEdGlsZRgBIAEoCRIOCgZjb2x1bW4YAiABKA0SCwoDcm93GAMgASgNEicKBnZhbHVlcxgEIAMoCzIXLnZlcmR1cmUudjEuU2VyaWVzVmFsdWUifAoLU2VyaWVzVmFsdWUSDAoEZGF0ZRgBIAEoCRIxCgViYW5kcxgCIAMoCzIiLnZlcmR1cmUudjEuU2VyaWVzVmFsdWUuQmFuZHNFbnRyeRosCgpCYW5kc0VudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoAToCOAEiIwoSU3RyZWFtVGlsZXNSZXF1ZXN0Eg0KBXRpbGVzGAEgAygJIkMKE1N0cmVhbVRpbGVzUmVzcG9uc2USLAoJcHVibGlzaGVkGAEgASgLMhkudmVyZHVyZS52MS5UaWxlUHVibGlzaGVkInQKEUxpc3RBbGVydHNSZXF1ZXN0Eg0KBXRpbGVzGAEgAygJEikKCHN0YXR1c2VzGAIgAygOMhcudmVyZHVyZS52MS5BbGVydFN0YXR1cxIRCglwYWdlX3NpemUYAyABKA0SEgoKcGFnZV90b2tlbhgEIAEoCSJQChJMaXN0QWxlcnRzUmVzcG9uc2USIQoGYWxlcnRzGAEgAygLMhEudmVyZHVyZS52MS5BbGVydBIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkiJAoTU3RyZWFtQWxlcnRzUmVxdWVzdBINCgV0aWxlcxgBIAMoCSJBChRTdHJlYW1BbGVydHNSZXNwb25zZRIpCgdjaGFuZ2VkGAEgASgLMhgudmVyZHVyZS52MS5BbGVydENoYW5nZWQqfwoMU3VibWl0UmVzdWx0Eh0KGVNVQk1JVF9SRVNVTFRfVU5TUEVDSUZJRUQQABIYChRTVUJNSVRfUkVTVUxUX1FVRVVFRBABEhkKFVNVQk1JVF9SRVNVTFRfVVBEQVRFRBACEhsKF1NVQk1JVF9SRVNVTFRfVU5DSEFOR0VEEAMy9AMKDlZlcmR1cmVTZXJ2aWNlEloKD1N1Ym1pdENvbXBvc2l0ZRIiLnZlcmR1cmUudjEuU3VibWl0Q29tcG9zaXRlUmVxdWVzdBojLnZlcmR1cmUudjEuU3VibWl0Q29tcG9zaXRlUmVzcG9uc2USSAoJTGlzdFRpbGVzEhwudmVyZHVyZS52MS5MaXN0VGlsZXNSZXF1ZXN0Gh0udmVyZHVyZS52MS5MaXN0VGlsZXNSZXNwb25zZRJICglHZXRTZXJpZXMSHC52ZXJkdXJlLnYxLkdldFNlcmllc1JlcXVlc3QaHS52ZXJkdXJlLnYxLkdldFNlcmllc1Jlc3BvbnNlElAKC1N0cmVhbVRpbGVzEh4udmVyZHVyZS52MS5TdHJlYW1UaWxlc1JlcXVlc3QaHy52ZXJkdXJlLnYxLlN0cmVhbVRpbGVzUmVzcG9uc2UwARJLCgpMaXN0QWxlcnRzEh0udmVyZHVyZS52MS5MaXN0QWxlcnRzUmVxdWVzdBoeLnZlcmR1cmUudjEuTGlzdEFsZXJ0c1Jlc3BvbnNlElMKDFN0cmVhbUFsZXJ0cxIfLnZlcmR1cmUudjEuU3RyZWFtQWxlcnRzUmVxdWVzdBogLnZlcmR1cmUudjEuU3RyZWFtQWxlcnRzUmVzcG9uc2UwAWIGcHJvdG8z", [file_verdure_v1_events]);
 
 /**
- * A composite to take in.
+ * A composite to process.
  *
  * @generated from message verdure.v1.SubmitCompositeRequest
  */
@@ -34,7 +34,7 @@ export const SubmitCompositeRequestSchema: GenMessage<SubmitCompositeRequest> = 
   messageDesc(file_verdure_v1_service, 0);
 
 /**
- * What became of a submitted composite.
+ * The result of a submitted composite.
  *
  * @generated from message verdure.v1.SubmitCompositeResponse
  */
@@ -159,7 +159,7 @@ export type TileStatus = Message<"verdure.v1.TileStatus"> & {
   bbox: number[];
 
   /**
-   * The first published date. Empty when all is history.
+   * The first published date. Empty when the tile holds only unpublished history.
    *
    * @generated from field: string first_date = 8;
    */
@@ -176,7 +176,7 @@ export type TileStatus = Message<"verdure.v1.TileStatus"> & {
   publishedDates: number;
 
   /**
-   * Published dates for which no scene came.
+   * Published dates for which no scene arrived.
    *
    * @generated from field: uint32 missing_dates = 11;
    */
@@ -472,7 +472,7 @@ export enum SubmitResult {
   UNSPECIFIED = 0,
 
   /**
-   * Kafka holds it. If its files prove wrong, it goes to the dead letters.
+   * It is in Kafka. If its files turn out to be invalid, it goes to the dead-letter topic.
    *
    * @generated from enum value: SUBMIT_RESULT_QUEUED = 1;
    */
@@ -498,7 +498,7 @@ export const SubmitResultSchema: GenEnum<SubmitResult> = /*@__PURE__*/
   enumDesc(file_verdure_v1_service, 0);
 
 /**
- * The API of `verdure serve`. Every member of a group gives the same answers. Dates are YYYY-MM-DD.
+ * The API of `verdure serve`. Every instance in a consumer group gives the same answers. Dates are YYYY-MM-DD.
  *
  * @generated from service verdure.v1.VerdureService
  */
@@ -544,7 +544,7 @@ export const VerdureService: GenService<{
     output: typeof StreamTilesResponseSchema;
   },
   /**
-   * Alerts as they now stand, in order of tile and id.
+   * The current state of alerts, in order of tile and id.
    *
    * @generated from rpc verdure.v1.VerdureService.ListAlerts
    */
