@@ -1,4 +1,4 @@
-// Rewrites the tables of docs/accuracy.md: VERDURE_DATA=FOLDER node bench/accuracy.js [PART...]
+// Rewrites the tables of docs/benchmarks/accuracy.md: VERDURE_DATA=FOLDER node bench/accuracy.js [PART...]
 import { readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { format, resolveConfig } from 'prettier';
@@ -6,9 +6,9 @@ import { oracles } from './accuracy/oracles.js';
 import { folding, methods, patches, weights } from './accuracy/tables.js';
 import { rankTable } from './swtsa/ranks.js';
 
-const PAGE = resolve(import.meta.dirname, '../docs/accuracy.md');
+const PAGE = resolve(import.meta.dirname, '../docs/benchmarks/accuracy.md');
 
-/** Each gives Markdown by name, which replaces what the page has between `<!-- name -->` and `<!-- end -->`. */
+/** Each part returns tables by name. A table replaces the text between `<!-- name -->` and `<!-- end -->`. */
 const PARTS = {
   ranks: async () => ({ ranks: await rankTable() }),
   methods,

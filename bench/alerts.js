@@ -1,4 +1,4 @@
-// The tables of docs/alerts.md: node bench/alerts.js [sinop] [mohinora] [cost]
+// Prints the alert tables of docs/benchmarks/: node bench/alerts.js [sinop] [mohinora] [cost]
 import { hashToUnit } from '../dist/util/random.js';
 import { folderOf, markdownTable } from './accuracy/scenes.js';
 import { detectionCost, droughtCost } from './alerts/cost.js';
@@ -14,11 +14,11 @@ const percent = (count, total) => `${((100 * count) / total).toFixed(1)} %`;
 const share = (items, test) => percent(items.filter(test).length, items.length);
 const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
-/** A year of each trial, one every `step` composites from the date `first`, for as long as they end by `last`. */
+/** One-year trials that start every `step` composites from the date `first`, and end by the date `last`. */
 function trialsOf({ dates, width, height }, first, last, step) {
   const trials = [];
   for (let start = dates.indexOf(first); dates[start + YEAR - 1] <= last; start += step) {
-    // Squares of 4 x 4 pixels drop together, early enough to leave the whole deadline.
+    // Squares of 4 x 4 pixels drop together, early enough that the deadline falls within the trial.
     const onsetOf = (_, pixel) =>
       start + Math.floor((YEAR - DEADLINE + 1) * hashToUnit(start, (pixel % width) >> 2, (pixel / width) >> 2));
     trials.push({ start, end: start + YEAR, onsets: Array.from({ length: width * height }, onsetOf) });
@@ -58,7 +58,7 @@ async function mohinora() {
   return markdownTable(['monitor', ...DROPS.map((drop) => `drop of ${drop}`), 'no drop'], rows);
 }
 
-/** Peak memory never falls, so the lighter drought comes first. */
+/** Peak memory never falls, so the case that needs less memory runs first. */
 const cost = () => markdownTable(['work', 'cost'], [...detectionCost(), droughtCost(0.8), droughtCost(0.3)]);
 
 const SECTIONS = { cost, sinop, mohinora };

@@ -9,7 +9,8 @@ COPY src src
 RUN npm run build && npm prune --omit=dev --ignore-scripts
 
 FROM node:22-bookworm-slim
-# GDAL's tools read HDF4, HDF5, NetCDF, JPEG 2000, ENVI and VRT. Debian keeps only the newest version of a package.
+# GDAL's tools read HDF4, HDF5, NetCDF, JPEG 2000, ENVI and VRT.
+# Versions are not pinned, since Debian keeps only the newest version of a package.
 # hadolint ignore=DL3008
 RUN apt-get update \
   && apt-get install -y --no-install-recommends ca-certificates gdal-bin tini \

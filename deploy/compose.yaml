@@ -1,4 +1,4 @@
-# One machine's whole stack. docs/deploy.md says how to start it. Ports are published on loopback alone.
+# The whole stack on one machine, with ports published only on loopback. See docs/service/deploy.md.
 name: verdure
 
 x-s3-credentials: &s3-credentials
@@ -69,7 +69,7 @@ services:
   prometheus:
     image: prom/prometheus:v3.5.0
     restart: unless-stopped
-    # The default of 15 days is less than one composite.
+    # Keep a year of data: the default of 15 days is shorter than one composite.
     command:
       - --config.file=/etc/prometheus/prometheus.yml
       - --storage.tsdb.path=/prometheus

@@ -11,7 +11,7 @@ import { DATA, needData, ROOT } from './support/environment.js';
 import { apiOf, startService } from './support/service.js';
 import { TILE } from './support/tiles.js';
 
-// It fetches the dependencies, so it runs in CI or when asked for. With the value `git`, it installs the last commit.
+// This downloads dependencies, so it runs only with CI or TEST_INSTALL set. TEST_INSTALL=git installs the last commit.
 describe.runIf(process.env.CI || process.env.TEST_INSTALL)('the package, in an empty folder', () => {
   let cwd, bin;
   const installed = (...args) => run(bin, args, { cwd });
@@ -49,7 +49,7 @@ describe.runIf(process.env.CI || process.env.TEST_INSTALL)('the package, in an e
   });
 
   it("compiles the library page's examples with strict types, and runs them", async () => {
-    const examples = [...readFileSync(join(ROOT, 'docs/library.md'), 'utf8').matchAll(/```ts\n(.*?)```/gs)];
+    const examples = [...readFileSync(join(ROOT, 'docs/guide/library.md'), 'utf8').matchAll(/```ts\n(.*?)```/gs)];
     examples.forEach(([, code], at) => writeFileSync(join(cwd, `example${at}.ts`), code));
     const flags = ['--strict', '--module', 'nodenext', '--target', 'es2022', 'example0.ts', 'example1.ts'];
     await run(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc'), ...flags], { cwd });

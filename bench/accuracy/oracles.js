@@ -1,4 +1,4 @@
-// The baselines and the metrics beside independent programs, on real series.
+// Checks the baselines and the metrics against independent programs, on real series.
 import { join } from 'node:path';
 import { withInputs } from '#dist/cli/inputs.js';
 import { filled } from '#dist/evaluation/estimate.js';
@@ -16,7 +16,7 @@ const PEERS = ['whittaker-eilers==0.2.0', 'scikit-learn', 'scipy'];
 const REGION = { x: 0, y: 0, width: 20, height: 20 };
 const PIXELS = REGION.width * REGION.height;
 const [LAMBDA, THRESHOLD] = [2, 0.6];
-/** Ours are rounded to whole ten-thousandths. */
+/** Verdure rounds its curves to 0.0001, so they may differ by half of that. */
 const ROUNDING = 0.5001 / SCALE;
 
 const byPixel = (cube) =>

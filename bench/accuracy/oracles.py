@@ -1,4 +1,4 @@
-"""What whittaker-eilers, SciPy and scikit-learn make of the series and estimates on stdin. See oracles.js."""
+"""Runs whittaker-eilers, SciPy and scikit-learn on the series and estimates from stdin. See oracles.js."""
 import json
 import sys
 

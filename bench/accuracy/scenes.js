@@ -15,7 +15,9 @@ const FOLDERS = {
 export function folderOf(scene) {
   const folder = resolve(process.env.VERDURE_DATA ?? '', FOLDERS[scene]);
   if (existsSync(folder)) return folder;
-  throw new Error(`There is no ${folder}. Set VERDURE_DATA to the folder of real scenes that docs/accuracy.md lists.`);
+  throw new Error(
+    `There is no ${folder}. Set VERDURE_DATA to the folder of real scenes that docs/benchmarks/accuracy.md lists.`,
+  );
 }
 
 /** Run `verdure evaluate` on a scene. Returns its result, and the command as a reader would type it. */

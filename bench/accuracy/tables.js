@@ -6,7 +6,7 @@ import { evaluate, markdownTable } from './scenes.js';
 const CHU = { 'st-tensor': 0.012, 'savitzky-golay': 0.02, idr: 0.02, hants: 0.022, whittaker: 0.026 };
 const NAMES = METHODS.map(({ name }) => name);
 const LAMBDAS = [0.3, 10, 100, 1e4, 1e6].map((lambda) => `whittaker:lambda=${lambda}`);
-/** ST-Tensor with none of Verdure's help: a start that knows nothing of seasons, and a slow, exact solve. */
+/** ST-Tensor without Verdure's additions: a start that knows nothing of seasons, and a slow, exact solve. */
 const PLAIN = 'start=mean,beta=0.1,growth=1.2,refresh=1';
 /** SWTSA as its paper has it: three raw images a window, ranks 3x5x5, and nothing added to the Tucker model. */
 const PLAIN_SWTSA = 'window=3,lookAhead=false,seasonal=false,residuals=false,rowRank=5,columnRank=5';

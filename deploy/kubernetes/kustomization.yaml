@@ -4,7 +4,7 @@ resources:
   - deployment.yaml
   - service.yaml
   - disruption-budget.yaml
-# The ConfigMap's name follows its content, so a changed configuration rolls the pods.
+# The ConfigMap's name includes a hash of its content, so changing the configuration restarts the pods.
 configMapGenerator:
   - name: verdure
     files:

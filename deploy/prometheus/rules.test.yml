@@ -3,7 +3,7 @@ rule_files: [rules.yml]
 evaluation_interval: 1m
 
 tests:
-  - name: one member away is a warning, and all of them critical
+  - name: one instance down is a warning, and all of them critical
     interval: 1m
     input_series:
       - series: up{job="verdure", instance="a"}
@@ -17,7 +17,7 @@ tests:
         exp_alerts:
           - exp_labels: { severity: warning, job: verdure, instance: a }
             exp_annotations:
-              summary: a does not answer, though other members do.
+              summary: a does not answer, though other instances do.
       - { eval_time: 20m, alertname: VerdureDown }
       - { eval_time: 33m, alertname: VerdureDown }
       - eval_time: 40m
@@ -25,7 +25,7 @@ tests:
         exp_alerts:
           - exp_labels: { severity: critical }
             exp_annotations:
-              summary: No member of Verdure answers.
+              summary: No instance of Verdure answers.
       - { eval_time: 50m, alertname: VerdureMemberDown }
 
   - name: a service that discovery no longer finds is down
@@ -40,7 +40,7 @@ tests:
         exp_alerts:
           - exp_labels: { severity: critical }
             exp_annotations:
-              summary: No member of Verdure answers.
+              summary: No instance of Verdure answers.
 
   - name: a start or a single restart raises nothing
     interval: 1m
@@ -69,7 +69,7 @@ tests:
             exp_annotations:
               summary: b has restarted 3 times in 30 minutes.
 
-  - name: lag is a stall only while no member finishes anything, and a partition that two report counts once
+  - name: lag is a stall only while no instance finishes anything, and a partition that two report counts once
     interval: 1m
     input_series:
       - series: verdure_consumer_lag_events{job="verdure", instance="a", partition="0"}
@@ -151,7 +151,7 @@ tests:
               summary: The webhook refused alert messages in the last hour.
       - { eval_time: 80m, alertname: VerdureWebhookRefused }
 
-  - name: a tile is stale only when every member says so
+  - name: a tile is stale only when every instance says so
     interval: 1m
     input_series:
       - series: verdure_tile_newest_composite_age_seconds{job="verdure", instance="a", tile="north"}
@@ -171,7 +171,7 @@ tests:
             exp_annotations:
               summary: The newest composite of south is 70 days old.
 
-  - name: tiles past the limit are counted once, whichever members report the others
+  - name: tiles past the limit are counted once, whichever instances report the others
     interval: 1m
     input_series:
       - series: verdure_tiles{job="verdure", instance="a"}
@@ -191,7 +191,7 @@ tests:
             exp_annotations:
               summary: 2 tiles have no metrics, so no rule watches them.
 
-  - name: poor solves count only once there are enough of them, over all members
+  - name: poor solves count only once there are enough of them, over all instances
     interval: 1m
     input_series:
       - series: verdure_solver_patches_total{job="verdure", instance="a", method="st-tensor"}
@@ -245,7 +245,7 @@ tests:
               summary: Confirmed loss in north grew by 25.0 ha in the last day.
       - { eval_time: 25h, alertname: VerdureLossConfirmed }
 
-  - name: members' shares are not added up
+  - name: instances' shares are not added up
     interval: 1m
     input_series:
       - series: verdure_tile_anomalously_low_ratio{job="verdure", instance="a", tile="north"}

@@ -1,4 +1,5 @@
-# docs/dashboards.md says what to do about each. A job is one consumer group, with any number of members.
+# docs/service/monitoring.md says what to do about each alert.
+# A Prometheus job is one consumer group, with any number of instances.
 groups:
   - name: verdure-service
     rules:
@@ -7,14 +8,14 @@ groups:
         for: 5m
         labels: { severity: critical }
         annotations:
-          summary: No member of Verdure answers.
+          summary: No instance of Verdure answers.
 
       - alert: VerdureMemberDown
         expr: up{job="verdure"} == 0 and on (job) up{job="verdure"} == 1
         for: 10m
         labels: { severity: warning }
         annotations:
-          summary: '{{ $labels.instance }} does not answer, though other members do.'
+          summary: '{{ $labels.instance }} does not answer, though other instances do.'
 
       - alert: VerdureNotReady
         expr: verdure_ready == 0
@@ -100,7 +101,7 @@ groups:
 
   - name: verdure-vegetation
     rules:
-      # Against the least of the last day, so that a tile's first appearance and a gap in the scrapes raise nothing.
+      # Compare with the minimum of the last day, so that neither a new tile nor a gap in the scrapes fires the rule.
       - alert: VerdureLossConfirmed
         expr: |
           max by (job, tile) (verdure_tile_alert_area_hectares{kind="loss", status="confirmed"})

@@ -8,7 +8,7 @@ import { run } from '../support/cli.js';
 import { needProgram, ROOT } from '../support/environment.js';
 
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
-const MANUAL = read('docs/dashboards.md');
+const MANUAL = read('docs/service/monitoring.md');
 
 describe.each(Object.entries({ operations, vegetation }))('the %s dashboard', (name, dashboard) => {
   it('is provisioned as `npm run dashboards` would write it', () => {

@@ -89,7 +89,7 @@ describe('the configuration', () => {
   });
 
   it('has each of its keys in the manual', () => {
-    const manual = readFileSync(join(ROOT, 'docs/configuration.md'), 'utf8');
+    const manual = readFileSync(join(ROOT, 'docs/service/configuration.md'), 'utf8');
     expect(KEYS.filter((key) => !manual.includes(`\`${key}\``))).toEqual([]);
   });
 });

@@ -59,7 +59,7 @@ describe("the service's metrics", () => {
   });
 
   it('are each in the manual', () => {
-    const listed = readFileSync(join(ROOT, 'docs/metrics.md'), 'utf8').matchAll(/^\| `verdure_(\w+)`/gm);
+    const listed = readFileSync(join(ROOT, 'docs/service/monitoring.md'), 'utf8').matchAll(/^\| `verdure_(\w+)`/gm);
     expect([...listed].map(([, name]) => name).sort()).toEqual(Object.keys(METRICS).sort());
   });
 });

@@ -1,4 +1,5 @@
-// ST-Tensor on one patch as docs/st-tensor.md states it: doubles, copied unfoldings, true SVDs and dense solves.
+// Reference ST-Tensor on one patch, following docs/methods/st-tensor.md step by step.
+// It uses doubles, copied unfoldings, true SVDs and dense solves.
 import { inverse, Matrix, SingularValueDecomposition, solve } from 'ml-matrix';
 import { Flag, isObserved, NODATA, SCALE } from '../../../src/raster/cube.js';
 
