@@ -60,7 +60,7 @@ async function sample(port) {
   };
 }
 
-/** A row for each tenth of the events. The least heap of a stretch is what garbage collection left. */
+/** A row for each tenth of the events. The smallest heap in each tenth shows what garbage collection left. */
 async function measure(port, total) {
   const first = await until('the service', () => sample(port).catch(() => undefined));
   let samples = [first];

@@ -53,7 +53,7 @@ export function detectionCost() {
   ];
 }
 
-/** A tile with this share of its pixels lost, each at random. That makes very many patches, edges and holes. */
+/** A tile with this share of its pixels lost, each at random. That makes very many components, edges and holes. */
 export function droughtCost(share) {
   const options = resolveAlertOptions();
   const onset = toDay('2024-01-01');

@@ -1,5 +1,5 @@
-// A trial watches a cube from composite `start` to before `end`, lowered by a drop from each pixel's onset on.
-// A monitor's answer, for each trial and drop, is the composite of each pixel's first alarm of loss, or -1.
+// A trial monitors a cube from composite `start` to before `end`, with each pixel lowered by a drop from its onset on.
+// For each trial and drop, a monitor returns the composite of each pixel's first loss alarm, or -1.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';

@@ -1,4 +1,4 @@
-// A whole run of the command beside the arithmetic alone of a plain NumPy ST-Tensor, which is timed on a corner.
+// Compares a whole run of the command with just the arithmetic of a NumPy ST-Tensor, timed on a corner of the tile.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Flag, NODATA, openStore } from '../../dist/index.js';

@@ -1,4 +1,4 @@
-// One composite on a warm window beside a cold solve of that window, in one long-lived process as in the service.
+// Compares a warm update of one composite with a cold solve of the window, in one long-lived process like the service.
 import { join } from 'node:path';
 import { createPipeline, discover, openStore } from '../../dist/index.js';
 import { Landscape } from '../../dist/simulation/landscape.js';

@@ -1,4 +1,4 @@
-// One slide beside a fresh masked Tucker fit by TensorLy, with the same window, ranks and hidden pixels.
+// Compares one slide with a fresh masked Tucker fit by TensorLy, with the same window, ranks and hidden pixels.
 import { swtsa } from '#dist/methods/swtsa/index.js';
 import { resolveOptions } from '#dist/util/option-specs.js';
 import { markdownTable } from '../accuracy/scenes.js';

@@ -9,11 +9,11 @@ export interface Candidate {
   /** As the command line takes it, such as `whittaker:lambda=10`. */
   label: string;
   method: string;
-  /** Only those that were given. */
+  /** Only the options that the user gave, without the defaults. */
   options: OptionValues;
 }
 
-/** The candidates that texts such as `linear`, `linear,idr` and `hants:harmonics=4,damping=1` name, each once. */
+/** Parse `--method` values such as `linear`, `linear,idr` and `hants:harmonics=4,damping=1`. Drops duplicates. */
 export function parseCandidates(texts: readonly string[] = METHODS.map(({ name }) => name)): Candidate[] {
   const labels = new Set(texts.flatMap((text) => (text.includes(':') ? [text] : text.split(','))));
   if (labels.size > MAX_CANDIDATES) {
@@ -31,7 +31,7 @@ function parseCandidate(label: string): Candidate {
     if (match) return [match[1], match[2]] as const;
     throw new VerdureError(
       'USAGE',
-      `"${pair}" in --method ${label} is no option. Write ${name}:NAME=VALUE,NAME=VALUE.`,
+      `"${pair}" in --method ${label} is not a valid option. Write ${name}:NAME=VALUE,NAME=VALUE.`,
     );
   });
   const resolved = resolveOptions(name, method.options, Object.fromEntries(pairs));
@@ -42,6 +42,6 @@ function parseCandidate(label: string): Candidate {
 export const flagsFor = ({ method, options }: Candidate): string =>
   [`--method ${method}`, ...Object.entries(options).map(([name, value]) => `--option ${name}=${value}`)].join(' ');
 
-/** The methods that take irregular dates only as 16-day composites. */
+/** The names of the methods that need a regular calendar. They get irregular dates as 16-day composites. */
 export const needingCalendar = (candidates: readonly Candidate[]): string[] =>
   [...new Set(candidates.map(({ method }) => method))].filter((method) => methodNamed(method).needsCalendar);

@@ -5,7 +5,7 @@ import { emptyPlane, mergeScenes } from '../window/merge.js';
 
 /**
  * Merge images, given in date order, into a cube on `calendar`, as a tile's window would hold them.
- * `places` gives the composite that each went into.
+ * `places` gives, for each image, the index of its composite.
  */
 export function composite(
   images: readonly { date: IsoDate; plane: Plane }[],

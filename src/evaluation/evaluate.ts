@@ -11,14 +11,15 @@ import { Scoreboard, type ScenarioResult } from './scoreboard.js';
 import type { Comparison } from './trial.js';
 import type { Evaluators } from './worker.js';
 
-/** Land is looked for in this many scenes at once. The next ones are read only if these show none. */
+/** The search for land reads this many scenes at a time. It reads more only if they show no land. */
 const SURVEY_SCENES = 6;
 const SURVEY_ROWS = 512;
 
 export interface EvaluationJob {
   comparison: Comparison;
+  /** The side of a sample area, in pixels (`--window-size`). */
   windowSize: number;
-  /** How many windows to sample. By default, as many as a fixed budget allows, shared between `tiles` tiles. */
+  /** How many sample areas to evaluate (`--windows`). The default shares a fixed budget between `tiles` tiles. */
   windows?: number;
   tiles: number;
   workers: Evaluators;
@@ -31,6 +32,7 @@ export interface TileResult extends Pick<Delivery, 'tile' | 'product' | 'index' 
   width: number;
   height: number;
   dates: { count: number; first: string; last: string };
+  /** In these JSON keys, "window" means a sample area. */
   sample: { windowSize: number; windowsWithLand: number; windows: Region[] };
   notes: string[];
   ranking: ReturnType<Scoreboard['ranking']>;
@@ -42,27 +44,27 @@ export interface Evaluation {
   gallery: Gallery;
 }
 
-/** Run every scenario with every candidate on a sample of a tile's windows. It holds one window a worker in memory. */
+/** Run every scenario with every candidate on a tile's sample areas. Each worker holds one area in memory. */
 export async function evaluateTile(delivery: Delivery, job: EvaluationJob): Promise<Evaluation> {
-  const { comparison, windowSize, workers } = job;
+  const { comparison, windowSize: areaSize, workers } = job;
   const { tile, product, index, calendar, grid } = delivery;
   const dates = datesOf(delivery, comparison);
-  const wanted = job.windows ?? defaultAreaCount(windowSize, dates.length, job.tiles);
-  const all = blocksOf(grid, { width: windowSize, height: windowSize });
+  const wanted = job.windows ?? defaultAreaCount(areaSize, dates.length, job.tiles);
+  const all = blocksOf(grid, { width: areaSize, height: areaSize });
   const land = all.length > wanted ? await surveyLand(delivery, job) : all.map(() => 1);
-  const windows = chooseSampleAreas(land, wanted, comparison.seed).map((at) => all[at]);
+  const areas = chooseSampleAreas(land, wanted, comparison.seed).map((at) => all[at]);
 
-  const [scoreboard, gallery] = [new Scoreboard(comparison), new Gallery(grid, windows, windowSize)];
+  const [scoreboard, gallery] = [new Scoreboard(comparison), new Gallery(grid, areas, areaSize)];
   const flagCounts = new Array<number>(Flag.water + 1).fill(0);
   let done = 0;
-  await concurrently(windows, workers.size, async (region, window) => {
+  await concurrently(areas, workers.size, async (region, area) => {
     const cube = await workers.run('readSampleArea', { ...delivery, region });
     for (const flag of cube.flags) flagCounts[flag]++;
     await concurrently(comparison.scenarios, workers.size, async (scenario) => {
-      const examples = gallery.examplesWanted(window);
+      const examples = gallery.examplesWanted(area);
       const result = await workers.run('runTrial', { comparison, scenario, region, cube, examples });
-      if (result) for (const keeper of [scoreboard, gallery]) keeper.add(window, scenario, result);
-      job.progress(++done / (windows.length * comparison.scenarios.length));
+      if (result) for (const collector of [scoreboard, gallery]) collector.add(area, scenario, result);
+      job.progress(++done / (areas.length * comparison.scenarios.length));
     });
   });
 
@@ -70,7 +72,7 @@ export async function evaluateTile(delivery: Delivery, job: EvaluationJob): Prom
   const result = {
     ...{ tile, product, index, calendar, width: grid.width, height: grid.height },
     dates: { count: dates.length, first: dates[0], last: dates[dates.length - 1] },
-    sample: { windowSize, windowsWithLand: land.filter(Boolean).length, windows },
+    sample: { windowSize: areaSize, windowsWithLand: land.filter(Boolean).length, windows: areas },
     notes: notesOn(calendar, comparison, scenarios, flagCounts),
     ranking: scoreboard.ranking(),
     scenarios,
@@ -86,14 +88,14 @@ function datesOf({ tile, calendar, scenes }: Delivery, comparison: Comparison): 
   return placeScenes(tile, calendar, [], records).map(({ date }) => date);
 }
 
-/** The pixels of land in each window of the tile. */
-async function surveyLand(delivery: Delivery, { windowSize, workers }: EvaluationJob): Promise<number[]> {
+/** Count the land pixels in each possible sample area of the tile, row by row. */
+async function surveyLand(delivery: Delivery, { windowSize: areaSize, workers }: EvaluationJob): Promise<number[]> {
   const { grid } = delivery;
-  const strips = blocksOf(grid, { width: grid.width, height: windowSize * Math.ceil(SURVEY_ROWS / windowSize) });
+  const strips = blocksOf(grid, { width: grid.width, height: areaSize * Math.ceil(SURVEY_ROWS / areaSize) });
   const rounds = Math.ceil(delivery.scenes.length / SURVEY_SCENES);
   for (let round = 0; ; round++) {
     const scenes = delivery.scenes.filter((_, at) => at % rounds === round);
-    const count = (rows: Region) => workers.run('countLand', { ...delivery, scenes, rows, windowSize });
+    const count = (rows: Region) => workers.run('countLand', { ...delivery, scenes, rows, areaSize });
     const land = (await concurrently(strips, workers.size, count)).flat();
     if (land.some(Boolean) || round === rounds - 1) return land;
   }

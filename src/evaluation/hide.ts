@@ -1,7 +1,7 @@
 import { Flag, isGap, isObserved, NODATA, type Cube } from '../raster/cube.js';
 import type { Random } from '../util/random.js';
 
-/** What the methods are shown, and what they should make of it. */
+/** The cube that the methods are given, and the true values that they should recover. */
 export interface Problem {
   cube: Cube;
   /** NODATA at the cells that are not scored. */
@@ -10,12 +10,12 @@ export interface Problem {
 
 /** In a cloudy scene, borrowed clouds would hide most of what is left. They are thinned to about this share of it. */
 const MAX_CLOUDED = 0.25;
-/** Thinning keeps or drops this many composites together, so that cloudy spells stay whole. */
+/** Thinning keeps or drops this many composites together, so that runs of cloudy dates stay whole. */
 const SPELL = 6;
 /** A long gap comes once in this many composites, or once in four times its length if that is more. */
 const GAP_PERIOD = 23;
 
-/** Cloud over the observations that `covers` picks. The good ones are scored; a marginal one is no sound truth. */
+/** Mark as cloud the observations that `covers` selects. Only good ones are scored: marginal ones are unreliable. */
 function hide(original: Cube, covers: (cell: number) => boolean): Problem {
   const [values, flags] = [original.values.slice(), original.flags.slice()];
   const truth = new Int16Array(values.length).fill(NODATA);
@@ -45,7 +45,10 @@ export function hideRuns(cube: Cube, random: Random, length: number): Problem {
   return hide(cube, (cell) => hidden[Math.floor(cell / (cube.width * cube.height))] === 1);
 }
 
-/** Lay the window's own gaps over other dates: the same season of another year where there is one, since that is when gaps come. */
+/**
+ * Copy the sample area's own gaps onto other dates. Gaps are seasonal, so they go to the same season of another year,
+ * if the series has one.
+ */
 export function hideUnderClouds(cube: Cube, random: Random): Problem {
   const { flags, perYear, days } = cube;
   const pixels = cube.width * cube.height;

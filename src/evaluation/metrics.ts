@@ -1,23 +1,23 @@
 import { NODATA, SCALE } from '../raster/cube.js';
 
-/** A pixel's MAE falls in the band below the first of these that it does not reach, or in a last band above them. */
+/** The upper edges (exclusive) of the bands that pixels are counted in by MAE. One more band lies above them. */
 export const MAE_BANDS = [0.01, 0.02, 0.03, 0.05, 0.1];
 
 /** One for each value from -SCALE to SCALE. */
 const LEVELS = 2 * SCALE + 1;
 
-/** All that the metrics need, in whole numbers that add up across windows. */
+/** The counts and sums that the metrics are computed from. They are integers, and add up across sample areas. */
 export interface Tally {
   /** Over the scored cells, the sums of 1, |e - t|, t, e, t t, e e and t e, for truth t and estimate e. */
   sums: Float64Array;
   /** Pixels in each of the MAE bands. */
   bands: Float64Array;
-  /** Cells at each level of the estimate, where the truth is not vegetation and where it is. */
+  /** Histograms of the estimate: `green` for cells whose truth is vegetation, and `bare` for the others. */
   bare: Uint32Array;
   green: Uint32Array;
 }
 
-/** In index units. A figure that the cells do not define, such as the AUC of a single class, is null. */
+/** In index units. A metric that is undefined, such as the AUC of a single class, is null. */
 export interface Metrics {
   cells: number;
   mae: number;
@@ -63,14 +63,14 @@ export function compare(
 ): { tally: Tally; errors: Float32Array } {
   const tally = emptyTally();
   const { sums, bands, bare, green } = tally;
-  const [counts, misses] = [new Uint32Array(pixels), new Uint32Array(pixels)];
+  const [counts, absoluteErrors] = [new Uint32Array(pixels), new Uint32Array(pixels)];
   const limit = Math.round(threshold * SCALE);
   for (let cell = 0; cell < truth.length; cell++) {
     const t = truth[cell];
     const e = estimates[cell];
     if (t === NODATA || e === NODATA) continue;
     counts[cell % pixels]++;
-    misses[cell % pixels] += Math.abs(e - t);
+    absoluteErrors[cell % pixels] += Math.abs(e - t);
     (t >= limit ? green : bare)[e + SCALE]++;
     sums[2] += t;
     sums[3] += e;
@@ -79,9 +79,9 @@ export function compare(
     sums[6] += t * e;
   }
   const errors = Float32Array.from(counts, (count, pixel) => {
-    const mae = misses[pixel] / (count * SCALE);
+    const mae = absoluteErrors[pixel] / (count * SCALE);
     sums[0] += count;
-    sums[1] += misses[pixel];
+    sums[1] += absoluteErrors[pixel];
     if (count > 0) bands[MAE_BANDS.filter((edge) => mae >= edge).length]++;
     return mae;
   });
@@ -97,7 +97,7 @@ export const maeOf = ({ sums }: Tally): number => sums[1] / sums[0] / SCALE;
 /** The metrics of a tally of at least one cell. */
 export function metricsOf(tally: Tally, threshold: number): Metrics {
   const [cells, , t, e, tt, ee, te] = tally.sums;
-  // Rounding can leave a trace of variance in a constant, far below that of one cell that differs.
+  // Rounding can give constant values a tiny variance. Treat it as 0: one differing cell would give far more.
   const [ofTruth, ofEstimate] = [tt - t * (t / cells), ee - e * (e / cells)].map((sum) => (sum < 0.25 ? 0 : sum));
   return {
     cells,

@@ -4,17 +4,19 @@ import { needingCalendar } from './candidates.js';
 import { PROTOCOLS, type Scenario } from './protocols.js';
 import type { Comparison } from './trial.js';
 
-/** Where no cloud is flagged, clouds may have been cut out instead. If fewer cells than this are missing, they were not. */
+/**
+ * With no cloud flags, clouds may have been masked as missing. Below this ratio of missing to good cells, assume not.
+ */
 const MIN_MISSING = 0.05;
 
-/** What a reader must know to weigh the results. `flagCounts` are the sample's cells by flag. */
+/** Caveats to print with the results. `flagCounts` counts the sampled cells by flag. */
 export function notesOn(
   calendar: Calendar,
   comparison: Comparison,
-  played: Scenario[],
+  scored: Scenario[],
   flagCounts: number[],
 ): string[] {
-  const skipped = comparison.scenarios.filter(({ name }) => !played.some((scenario) => scenario.name === name));
+  const skipped = comparison.scenarios.filter(({ name }) => !scored.some((scenario) => scenario.name === name));
   const notes = Object.entries(PROTOCOLS).flatMap(([protocol, { needs }]) => {
     const names = skipped.filter((scenario) => scenario.protocol === protocol).map(({ name }) => name);
     return names.length > 0 ? [`Skipped ${names.join(', ')}: the protocol needs ${needs}.`] : [];
@@ -24,12 +26,12 @@ export function notesOn(
     notes.push(`The dates are irregular, so ${composited.join(' and ')} ran on 16-day composites of them.`);
   }
   if (flagCounts[Flag.cloud] === 0 && flagCounts[Flag.missing] < MIN_MISSING * flagCounts[Flag.good]) {
-    notes.push('No cloud is flagged. Any unflagged clouds are scored as truth, and swell every error.');
+    notes.push('No cloud is flagged. Any unflagged clouds are scored as truth, which inflates every error.');
   }
   return notes;
 }
 
-/** What the data lacks when not one scenario could run. Hiding at random asks least of it. */
+/** Say what the data lacks when no scenario could run. It names the random protocol if it can, which needs least. */
 export function unmetNeed({ scenarios }: Comparison): string {
   const { protocol } = scenarios.find((scenario) => scenario.protocol === 'random') ?? scenarios[0];
   return `the ${protocol} protocol needs ${PROTOCOLS[protocol].needs}`;

@@ -6,6 +6,7 @@ import { hideAtRandom, hideRuns, hideUnderClouds, type Problem } from './hide.js
 import { simulateFromReference } from './reference.js';
 
 interface Protocol {
+  /** Turn a cube into a problem, by hiding observations or simulating them. */
   pose: (cube: Cube, random: Random, level: number) => Problem;
   title: (level: number) => string;
   /** What a level measures, its range, and the levels that run by default. */
@@ -53,7 +54,7 @@ export interface Scenario {
 /** Whether the truth is simulated and whole curves are scored, rather than the gaps against real observations. */
 export const isSimulated = ({ protocol }: Scenario): boolean => protocol === 'reference';
 
-/** The scenarios that texts such as `clouds`, `random` and `gaps:2,4` name, each once. */
+/** Parse `--protocol` values such as `clouds`, `random` and `gaps:2,4`. Drops duplicates. */
 export function parseScenarios(texts: readonly string[] = Object.keys(PROTOCOLS)): Scenario[] {
   return [...new Map(texts.flatMap(parseProtocol).map((scenario) => [scenario.name, scenario])).values()];
 }

@@ -6,20 +6,20 @@ import { composite } from './composites.js';
 
 type Archive = Pick<Delivery, 'scenes' | 'grid' | 'calendar'>;
 
-/** For each window in `rows`, row by row, the pixels that some scene shows as land, be it clear or clouded. */
-export async function countLand(job: Archive & { rows: Region; windowSize: number }): Promise<number[]> {
-  const { rows, windowSize } = job;
+/** Count the land pixels of each sample area in `rows`, row by row. Land is what any scene shows, even under cloud. */
+export async function countLand(job: Archive & { rows: Region; areaSize: number }): Promise<number[]> {
+  const { rows, areaSize } = job;
   const isLand = new Uint8Array(rows.width * rows.height);
   for (const scene of job.scenes) {
     const [{ flags }] = await readScenes([scene], job.grid, rows);
     for (let pixel = 0; pixel < flags.length; pixel++) if (flags[pixel] < Flag.missing) isLand[pixel] = 1;
   }
-  return blocksOf(rows, { width: windowSize, height: windowSize }).map((window) =>
-    crop(isLand, rows.width, window).reduce((sum, land) => sum + land, 0),
+  return blocksOf(rows, { width: areaSize, height: areaSize }).map((area) =>
+    crop(isLand, rows.width, area).reduce((sum, land) => sum + land, 0),
   );
 }
 
-/** One window through all its dates. */
+/** Read one sample area, on all its dates. */
 export async function readSampleArea({ scenes, grid, calendar, region }: Archive & { region: Region }): Promise<Cube> {
   const planes = await readScenes(scenes, grid, region);
   const images = scenes.map(({ date }, at) => ({ date, plane: planes[at] }));

@@ -2,9 +2,9 @@ import { interpolate } from '../methods/linear.js';
 import { Flag, isObserved, NODATA, type Cube } from '../raster/cube.js';
 import type { Problem } from './hide.js';
 
-/** A season's mean counts when it has this many good observations. */
+/** A season's mean is used only if it has at least this many good observations. */
 const MIN_YEARS = 4;
-/** A curve drawn through fewer of the seasons than this says little of the pixel. */
+/** A pixel is skipped unless at least this share of its seasons has a mean. */
 const MIN_SEASONS = 0.25;
 /** A marginal observation is simulated as this share of the truth. */
 const MARGINAL = 0.95;
@@ -31,7 +31,7 @@ export function simulateFromReference(original: Cube): Problem {
 
 /** Seasons with too few observations are interpolated, across the year's end too. */
 function referenceCurve({ width, height, perYear, values, flags }: Cube, pixel: number): Float64Array | undefined {
-  const thrice = { values: new Float64Array(3 * perYear), flags: new Uint8Array(3 * perYear).fill(Flag.missing) };
+  const threeYears = { values: new Float64Array(3 * perYear), flags: new Uint8Array(3 * perYear).fill(Flag.missing) };
   let known = 0;
   for (let season = 0; season < perYear; season++) {
     let [sum, count] = [0, 0];
@@ -43,13 +43,13 @@ function referenceCurve({ width, height, perYear, values, flags }: Cube, pixel: 
     if (count < MIN_YEARS) continue;
     known++;
     for (let at = season; at < 3 * perYear; at += perYear)
-      [thrice.values[at], thrice.flags[at]] = [sum / count, Flag.good];
+      [threeYears.values[at], threeYears.flags[at]] = [sum / count, Flag.good];
   }
   if (known === 0 || known < MIN_SEASONS * perYear) return undefined;
   const curve = new Float64Array(3 * perYear);
   interpolate(
     curve.map((_, at) => at),
-    thrice,
+    threeYears,
     curve,
   );
   return curve.subarray(perYear, 2 * perYear);

@@ -2,20 +2,20 @@ import { seededRandom } from '../util/random.js';
 
 /** Pixels times dates in the default sample, over all tiles. It bounds the time, whatever their size. */
 const CELL_BUDGET = 6_000_000;
-/** Each window costs a read of every file, and one window alone says nothing of how the methods' order varies. */
-const [MIN_WINDOWS, MAX_WINDOWS] = [2, 64];
-/** A window with less land than this, beside the one with most, would take a place in the sample and add little. */
+/** Each sample area costs a read of every file. Two are needed to see whether the ranking varies across the tile. */
+const [MIN_AREAS, MAX_AREAS] = [2, 64];
+/** Prefer areas with more than this share of the land of the area that has most. The others add little. */
 const MIN_LAND = 0.25;
 
-/** How many windows of one of `tiles` tiles are evaluated by default. */
-export function defaultAreaCount(windowSize: number, dates: number, tiles: number): number {
-  const affordable = Math.round(CELL_BUDGET / (windowSize ** 2 * dates * tiles));
-  return Math.min(MAX_WINDOWS, Math.max(MIN_WINDOWS, affordable));
+/** The default number of sample areas in each tile, when `tiles` tiles are evaluated. */
+export function defaultAreaCount(areaSize: number, dates: number, tiles: number): number {
+  const affordable = Math.round(CELL_BUDGET / (areaSize ** 2 * dates * tiles));
+  return Math.min(MAX_AREAS, Math.max(MIN_AREAS, affordable));
 }
 
 /**
- * The indices of up to `wanted` windows, given each window's pixels of land, row by row.
- * One is drawn from each of `wanted` equal runs, so that the sample reaches across the tile.
+ * Choose up to `wanted` sample areas, and return their indices. `land` counts each area's land pixels, row by row. The
+ * areas are split into `wanted` equal runs and one is drawn from each, so that the sample spans the tile.
  */
 export function chooseSampleAreas(land: readonly number[], wanted: number, seed: number): number[] {
   const above = (least: number): number[] => land.flatMap((pixels, index) => (pixels > least ? [index] : []));

@@ -7,7 +7,7 @@ import type { Comparison, TrialResult } from './trial.js';
 
 export interface Score extends Metrics {
   method: string;
-  /** The gaps of the `filled` band, or a whole curve: the method's own, or that of the `smoothed` band. */
+  /** What was scored: the gaps of the `filled` band, the method's own whole curve, or the `smoothed` band. */
   scored: 'filled' | 'own curve' | 'smoothed';
   /** Elapsed in the method, summed over the worker threads. */
   seconds: number;
@@ -21,11 +21,11 @@ export interface ScenarioResult extends Scenario {
 
 export interface Standing {
   method: string;
-  /** What selects it in the other commands. */
+  /** The flags that select this method in the other commands. */
   flags: string;
-  /** The mean over the protocols of each one's mean MAE over its levels. */
+  /** The overall MAE: averaged over each protocol's levels, then over the protocols. */
   mae: number;
-  /** The windows in which no other method has a lower such MAE. */
+  /** The number of sample areas in which no other method has a lower overall MAE. */
   windowsLed: number;
   seconds: number;
 }
@@ -36,21 +36,21 @@ const mean = (values: readonly number[]): number => sum(values) / values.length;
 /** Adds up trials as they end, in any order. Its memory grows by only a few numbers a trial. */
 export class Scoreboard {
   private readonly totals = new Map<Scenario, { tally: Tally; seconds: number }[]>();
-  /** For each window and scenario, the MAE of each candidate. */
-  private readonly windows = new Map<number, Map<Scenario, number[]>>();
+  /** For each sample area and scenario, the MAE of each candidate. */
+  private readonly areas = new Map<number, Map<Scenario, number[]>>();
 
   constructor(private readonly comparison: Comparison) {}
 
-  add(window: number, scenario: Scenario, { scores }: TrialResult): void {
+  add(area: number, scenario: Scenario, { scores }: TrialResult): void {
     const totals = this.totals.get(scenario) ?? scores.map(() => ({ tally: emptyTally(), seconds: 0 }));
     this.totals.set(scenario, totals);
     scores.forEach(({ tally, seconds }, at) => {
       addTally(totals[at].tally, tally);
       totals[at].seconds += seconds;
     });
-    const errors = this.windows.get(window) ?? new Map<Scenario, number[]>();
-    this.windows.set(
-      window,
+    const errors = this.areas.get(area) ?? new Map<Scenario, number[]>();
+    this.areas.set(
+      area,
       errors.set(
         scenario,
         scores.map(({ tally }) => maeOf(tally)),
@@ -61,7 +61,7 @@ export class Scoreboard {
   /** The scenarios in which something was scored. */
   results(): ScenarioResult[] {
     const { candidates, threshold } = this.comparison;
-    return this.played().map((scenario) => ({
+    return this.scoredScenarios().map((scenario) => ({
       ...scenario,
       title: PROTOCOLS[scenario.protocol].title(scenario.level),
       scores: this.totals.get(scenario)!.map(({ tally, seconds }, at) => ({
@@ -73,12 +73,15 @@ export class Scoreboard {
     }));
   }
 
-  /** Best first. A simulated truth repeats each year, which flatters some methods, so it counts only when it is all there is. */
+  /**
+   * Rank the methods, best first. The simulated reference repeats each year, which favours some methods, so it counts
+   * only when no other scenario was scored. `windows` is the number of sample areas that counted.
+   */
   ranking(): { standings: Standing[]; scenarios: string[]; windows: number } {
     const { candidates } = this.comparison;
-    const real = this.played().filter((scenario) => !isSimulated(scenario));
-    const counted = real.length > 0 ? real : this.played();
-    const byWindow = [...this.windows.values()].flatMap((errors) => {
+    const real = this.scoredScenarios().filter((scenario) => !isSimulated(scenario));
+    const counted = real.length > 0 ? real : this.scoredScenarios();
+    const byArea = [...this.areas.values()].flatMap((errors) => {
       const scenarios = counted.filter((scenario) => errors.has(scenario));
       return scenarios.length > 0 ? [candidates.map((_, at) => overall(scenarios, (one) => errors.get(one)![at]))] : [];
     });
@@ -86,14 +89,14 @@ export class Scoreboard {
       method: candidate.label,
       flags: flagsFor(candidate),
       mae: overall(counted, (scenario) => maeOf(this.totals.get(scenario)![at].tally)),
-      windowsLed: byWindow.filter((errors) => errors[at] === Math.min(...errors)).length,
+      windowsLed: byArea.filter((errors) => errors[at] === Math.min(...errors)).length,
       seconds: sum([...this.totals.values()].map((totals) => totals[at].seconds)),
     }));
     standings.sort((a, b) => a.mae - b.mae);
-    return { standings, scenarios: counted.map(({ name }) => name), windows: byWindow.length };
+    return { standings, scenarios: counted.map(({ name }) => name), windows: byArea.length };
   }
 
-  private played(): Scenario[] {
+  private scoredScenarios(): Scenario[] {
     return this.comparison.scenarios.filter((scenario) => this.totals.has(scenario));
   }
 }

@@ -19,7 +19,7 @@ export function formatTables(result: TileResult, { seed, threshold }: Comparison
       fixed(seconds, 2),
     ]),
   ]);
-  const key = `Bands are the % of pixels by their MAE. Accuracy to AUC tell vegetation (${threshold} and above) from the rest.`;
+  const key = `Bands are the % of pixels by their MAE. Accuracy through AUC measure the classification of vegetation (${threshold} and above).`;
   return [
     [`${result.tile}: ${words.describeTile(result)}`, key],
     ...scenarios.map(formatScenario),
@@ -34,16 +34,16 @@ function formatScenario(scenario: ScenarioResult): string[] {
   const { ERROR_COLUMNS, CLASS_COLUMNS, BAND_NAMES } = words;
   const [errors, classes] = [ERROR_COLUMNS, CLASS_COLUMNS].map((columns) => columns.map(({ title }) => title));
   const rows = words.byError(scenario.scores).map((score) => {
-    const stats = (columns: typeof ERROR_COLUMNS): string[] =>
+    const cells = (columns: typeof ERROR_COLUMNS): string[] =>
       columns.map(({ of, digits }) => fixed(of(score), digits));
     const bands = score.bands.map((share) => fixed(100 * share, 0));
-    return [score.method, ...stats(ERROR_COLUMNS), ...bands, ...stats(CLASS_COLUMNS), fixed(score.seconds, 2)];
+    return [score.method, ...cells(ERROR_COLUMNS), ...bands, ...cells(CLASS_COLUMNS), fixed(score.seconds, 2)];
   });
   const header = ['', ...errors, ...BAND_NAMES, ...classes, 's'];
   return [`${scenario.title} (${scenario.name})`, words.describeScoring(scenario), ...align([header, ...rows], ' ')];
 }
 
-/** The first column to the left, the others to the right. */
+/** Align the first column left, and the others right. */
 function align(rows: string[][], gap = '  '): string[] {
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   return rows.map(

@@ -17,7 +17,7 @@ export interface Comparison {
   trendOptions: OptionValues;
 }
 
-/** One scenario on one window. */
+/** One scenario on one sample area. */
 export interface Trial {
   comparison: Comparison;
   scenario: Scenario;
@@ -45,8 +45,8 @@ export interface TrialResult {
 }
 
 /**
- * Give every candidate the same problem, and score them. Returns nothing if the window has no cell to score.
- * What is hidden depends only on the seed, the scenario and the window, so runs with other candidates compare.
+ * Give every candidate the same problem, and score them. Returns undefined if the sample area has no cell to score.
+ * What is hidden depends only on the seed, the scenario and the area, so runs with other candidates are comparable.
  */
 export function runTrial({ comparison, scenario, region, cube: original, ...trial }: Trial): TrialResult | undefined {
   const { candidates, seed, threshold, trendOptions } = comparison;
@@ -77,7 +77,7 @@ export function runTrial({ comparison, scenario, region, cube: original, ...tria
   return { scores, examples };
 }
 
-/** Each pixel's cells to score. One left with no observation has none, since no method fills it. */
+/** Count each pixel's cells to score. A pixel with no observation left has none, since no method fills it. */
 function scoredCounts({ width, height, values }: Cube, truth: Int16Array): Uint32Array {
   const pixels = width * height;
   const [counts, seen] = [new Uint32Array(pixels), new Uint8Array(pixels)];
@@ -88,7 +88,7 @@ function scoredCounts({ width, height, values }: Cube, truth: Int16Array): Uint3
   return counts.map((count, pixel) => count * seen[pixel]);
 }
 
-/** At random, leaning to pixels with much to score. No method's result has a say. */
+/** Choose example pixels at random, favouring those with many scored cells. The methods' results play no part. */
 function choosePixels(counts: Uint32Array, wanted: number, random: Random): number[] {
   return Array.from(counts, (count, pixel) => ({ pixel, rank: count * random.uniform() }))
     .filter(({ rank }) => rank > 0)

@@ -3,7 +3,7 @@ import { MAE_BANDS } from './metrics.js';
 import { isSimulated } from './protocols.js';
 import type { ScenarioResult, Score } from './scoreboard.js';
 
-/** A lead smaller than this is called a tie. */
+/** A relative lead smaller than this is called a tie. */
 const CLOSE = 0.02;
 
 export const count = (value: number): string => value.toLocaleString('en');
@@ -43,9 +43,9 @@ export function describeTile({ index, width, height, dates, calendar }: TileResu
 export function describeSample({ sample: { windows, windowSize, windowsWithLand } }: TileResult, seed: number): string {
   const size = `${windowSize} x ${windowSize} pixels`;
   if (windows.length === windowsWithLand)
-    return `All of its land is evaluated, in windows of ${size}, with seed ${seed}.`;
-  const sample = `A sample of ${count(windows.length)} of its ${count(windowsWithLand)} windows with land is evaluated`;
-  return `${sample}, each ${size}, with seed ${seed}; --windows takes more.`;
+    return `All of its land is evaluated, in sample areas of ${size}, with seed ${seed}.`;
+  const sample = `A sample of ${count(windows.length)} of its ${count(windowsWithLand)} areas with land is evaluated`;
+  return `${sample}, each ${size}, with seed ${seed}; raise --windows for more.`;
 }
 
 /** What is compared with what. */
@@ -67,8 +67,8 @@ export function verdict({ ranking: { standings, windows }, scenarios }: TileResu
   const truth = scenarios.every(isSimulated) ? 'the simulated reference curve' : 'hidden observations';
   if (!next) return `${best.method} has an MAE of ${fixed(best.mae, 4)} on ${truth}.`;
   const behind = next.mae > best.mae ? 1 - best.mae / next.mae : 0;
-  const lead = behind < CLOSE ? `level with ${next.method}` : `${Math.round(100 * behind)} % below ${next.method}`;
-  const spread = windows > 1 ? ` It leads in ${count(best.windowsLed)} of ${count(windows)} windows.` : '';
+  const lead = behind < CLOSE ? `tied with ${next.method}` : `${Math.round(100 * behind)} % below ${next.method}`;
+  const spread = windows > 1 ? ` It leads in ${count(best.windowsLed)} of ${count(windows)} sample areas.` : '';
   return `${best.method} has the lowest error on ${truth}: MAE ${fixed(best.mae, 4)}, ${lead}.${spread}`;
 }
 

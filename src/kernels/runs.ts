@@ -18,5 +18,5 @@ export function copyRuns<Cells extends Int16Array | Uint8Array>(
   }
 }
 
-/** A step for runs of `length` cells. It is no large power of two, which would put every run in one cache set. */
+/** The stride for runs of `length` cells. It avoids large powers of two, which would map every run to one cache set. */
 export const stepFor = (length: number): number => Math.ceil(length / 64) * 64 + 32;

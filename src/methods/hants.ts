@@ -26,7 +26,7 @@ export const hants = perPixel({
 
 function fitYears(times: Float64Array, options: OptionsOf<typeof OPTIONS>): Fit {
   const model = new Harmonics(times, options.harmonics, options.damping);
-  const fewest = model.size + options.spare;
+  const minKept = model.size + options.spare;
   const reach = STEPS_PER_YEAR / 2 + options.overlap / DAYS_PER_STEP;
   const errors = new Float64Array(times.length);
 
@@ -35,9 +35,9 @@ function fitYears(times: Float64Array, options: OptionsOf<typeof OPTIONS>): Fit 
       model.fit(values, kept);
       let worst = 0;
       for (const t of kept) worst = Math.max(worst, (errors[t] = model.at(t) - values[t]));
-      if (worst <= options.tolerance || kept.length <= fewest) return;
+      if (worst <= options.tolerance || kept.length <= minKept) return;
       const outliers = kept.filter((t) => errors[t] > worst / 2).sort((a, b) => errors[b] - errors[a]);
-      const dropped = outliers.slice(0, kept.length - fewest);
+      const dropped = outliers.slice(0, kept.length - minKept);
       kept = kept.filter((t) => !dropped.includes(t));
     }
   }
@@ -48,19 +48,19 @@ function fitYears(times: Float64Array, options: OptionsOf<typeof OPTIONS>): Fit 
     for (let t = times.length - 1; t >= from;) {
       const end = times[t];
       const middle = Math.max(end, STEPS_PER_YEAR) - STEPS_PER_YEAR / 2;
-      fitDroppingOutliers(series, around(times, seen, middle, reach, fewest));
+      fitDroppingOutliers(series, around(times, seen, middle, reach, minKept));
       for (; t >= 0 && times[t] > end - STEPS_PER_YEAR; t--) curve[t] = model.at(t);
     }
   };
 }
 
 /** The composites of `seen` within `reach` of `middle`. The reach grows by whole years, to take in every season. */
-function around(times: Float64Array, seen: number[], middle: number, reach: number, fewest: number): number[] {
+function around(times: Float64Array, seen: number[], middle: number, reach: number, minKept: number): number[] {
   let start = seen.findLastIndex((t) => times[t] < middle) + 1;
   for (let end = start; ; reach += STEPS_PER_YEAR) {
     while (start > 0 && middle - times[seen[start - 1]] <= reach) start--;
     while (end < seen.length && times[seen[end]] - middle <= reach) end++;
-    if (end - start >= Math.min(fewest, seen.length)) return seen.slice(start, end);
+    if (end - start >= Math.min(minKept, seen.length)) return seen.slice(start, end);
   }
 }
 

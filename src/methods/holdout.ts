@@ -8,19 +8,19 @@ const PATCH = { width: 8, height: 8 };
 /** One patch in this many is solved a second time. */
 const PATCHES_PER_SAMPLE = 48;
 const MIN_PATCHES = 4;
-/** Of an archive's composites, the share withheld in a sampled patch. */
+/** The share of an archive's composites that is withheld in a sampled patch. */
 const WITHHELD_SHARE = 0.125;
 
-/** Good observations that a second solve did not see. */
+/** Good observations that were withheld from a second solve, and that solve's errors on them. */
 export interface Holdout {
   /** The cube's flags as that solve saw them. */
   flags: Uint8Array;
   cells: number[];
-  /** For each of `cells`, the estimate less the observation, in index units. */
+  /** For each of `cells`, the estimate minus the observation, in index units. */
   errors: number[];
 }
 
-/** Sums of a trial's misses, which add up across blocks. */
+/** Sums of a holdout's errors. They add up across blocks. */
 export interface WithheldError {
   count: number;
   sum: number;
@@ -29,8 +29,8 @@ export interface WithheldError {
 }
 
 /**
- * Solve a few patches with some of their new good observations hidden, and compare. The cube is left as it was,
- * so the published values lose nothing by it. `seed` varies the sample from block to block.
+ * Measure the error of a method: solve a few patches again with some of their new good observations hidden. The cube is
+ * restored afterwards, so the published values are unaffected. `seed` varies the sample from block to block.
  */
 export function runHoldout(cube: Cube, task: Task, method: Method, options: OptionValues, seed: number): Holdout {
   const { only, clouds, hidden } = sample(cube, task.warm?.changedFrom ?? task.from, seed);
@@ -53,12 +53,12 @@ export function runHoldout(cube: Cube, task: Task, method: Method, options: Opti
 }
 
 export function errorOf({ errors }: Holdout): WithheldError {
-  const total = (term: (miss: number) => number): number => errors.reduce((sum, miss) => sum + term(miss), 0);
+  const total = (term: (error: number) => number): number => errors.reduce((sum, error) => sum + term(error), 0);
   return {
     count: errors.length,
-    sum: total((miss) => miss),
+    sum: total((error) => error),
     absoluteSum: total(Math.abs),
-    squareSum: total((miss) => miss * miss),
+    squareSum: total((error) => error * error),
   };
 }
 

@@ -31,10 +31,10 @@ export const idr = perPixel({
   },
 });
 
-/** Values are whole ten-thousandths, so a dip often equals the threshold but for rounding. */
+/** Values are multiples of 0.0001, so a dip often equals the threshold except for floating-point error. */
 const ROUNDING = 1e-9;
 
-/** Keeps track of the highest of many scores, at a cost of log n a change where a scan would cost n. */
+/** A tournament tree: tracks the highest of n scores in O(log n) for each change. */
 class Tournament {
   private readonly leaves: number;
   /** A binary tree with its root at 1. Each node holds the higher of its children. */

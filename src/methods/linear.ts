@@ -1,7 +1,7 @@
 import { isObserved } from '../raster/cube.js';
 import { perPixel, type Series } from './per-pixel.js';
 
-/** Join the observations with straight lines. Before the first and after the last, the curve is level. */
+/** Join the observations with straight lines. Before the first and after the last, the curve is flat. */
 export function interpolate(times: Float64Array, { values, flags }: Series, curve: Float64Array): void {
   let last = -1;
   for (let t = 0; t < times.length; t++) {

@@ -1,7 +1,7 @@
 import type { Cube, Region } from '../raster/cube.js';
 import type { OptionSpecs, OptionValues } from '../util/option-specs.js';
 
-/** Which gaps of a cube to fill, and what the solve before left behind. */
+/** Which gaps of a cube to fill, and the state of the previous solve. */
 export interface Task {
   /** Fill the gaps of this composite and all later ones. Earlier composites inform the solve and stay as they are. */
   from: number;
@@ -12,7 +12,7 @@ export interface Task {
     /** The first composite that is new, or whose observations have changed, since then. Never before `from`. */
     changedFrom: number;
   };
-  /** Only these parts need filling; the method may fill more. The model of such a solve is not kept. */
+  /** Only these regions need filling, though the method may fill more. The model of such a solve is not kept. */
   only?: readonly Region[];
 }
 
@@ -35,20 +35,35 @@ export interface SolveReport {
 export interface Completion {
   /** One for each patch solved. A patch with nothing to fill costs no solve. */
   reports: SolveReport[];
-  /** Carried to the next solve of this block. It is rewritten at every update, so it is far smaller than the window. */
+  /** State for the next solve of this block. It is stored at every update, so keep it far smaller than the window. */
   model: Uint8Array;
 }
 
-/** A way to fill gaps. Pure and deterministic: equal arguments give equal bytes. */
+/**
+ * A gap-filling method. It is deterministic: equal arguments give equal bytes. Get one from `methodNamed`.
+ *
+ * @example
+ * const { name, summary, options } = methodNamed('swtsa');
+ * console.log(name, summary, Object.keys(options));
+ */
 export interface Method {
   name: string;
   summary: string;
   /** Whether it needs a regular calendar. Irregular scenes are then composited to 16 days first. */
   needsCalendar: boolean;
+  /** The parameters that `complete` accepts, with their defaults and ranges. */
   options: OptionSpecs;
   /**
-   * Write an estimate within -SCALE..SCALE into `cube.values` for each gap (see `isGap`) from `task.from` on.
-   * Observations, water, all flags, and pixels with no observation in the cube are left alone.
+   * Fill the gaps in place: write an estimate within -SCALE..SCALE into `cube.values` for each gap (see `isGap`) from
+   * `task.from` on. Observations, water, all flags, and pixels with no observation in the cube are left alone.
+   *
+   * @param cube The composites to fill. Only `values` is changed.
+   * @param task Which gaps to fill. `{ from: 0 }` fills them all.
+   * @param options The method's parameters by name. Those left out take their defaults.
+   * @returns A report for each patch solved, and the model for a later warm solve.
+   * @example
+   * const { reports } = methodNamed('st-tensor').complete(cube, { from: 0 }, { maxIterations: 100 });
+   * console.log(reports.every(({ converged }) => converged));
    */
   complete(cube: Cube, task: Task, options?: OptionValues): Completion;
 }

@@ -2,7 +2,7 @@ import { isGap, isObserved, NODATA, SCALE, type Cube, type Region } from '../ras
 import { resolveOptions, type OptionSpecs, type OptionsOf, type OptionValues } from '../util/option-specs.js';
 import type { Method } from './method.js';
 
-/** Time is counted in 16-day composites whatever the calendar, so that a constant means the same on all of them. */
+/** Time is counted in 16-day composites whatever the calendar, so that a parameter means the same on all of them. */
 export const STEPS_PER_YEAR = 23;
 export const DAYS_PER_STEP = 16;
 
@@ -28,11 +28,14 @@ interface Definition<Specs extends OptionSpecs> {
   name: string;
   summary: string;
   options: Specs;
-  /** Do once what all pixels share. `times` ascend from 0. */
+  /** Do the work that all pixels share, and return the fit for one pixel. `times` ascend from 0. */
   prepare: (times: Float64Array, options: OptionsOf<Specs>) => Fit;
 }
 
-/** Such methods read observations alone, so they carry no model, and a warm solve equals a fresh one. */
+/**
+ * Make a method from a fit of one pixel's curve. It reads only observations, so it keeps no model, and a warm solve
+ * equals a cold one.
+ */
 export function perPixel<Specs extends OptionSpecs>({ prepare, ...about }: Definition<Specs>): CurveMethod {
   /** Returns a function from a pixel to its curve, or to nothing if it has no observation. The curve is reused. */
   function fitter(cube: Cube, from: number, given?: OptionValues): (pixel: number) => Float64Array | undefined {

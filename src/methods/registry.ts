@@ -10,6 +10,23 @@ import { whittaker } from './whittaker.js';
 
 export const METHODS: readonly Method[] = [stTensor, swtsa, linear, whittaker, savitzkyGolay, hants, idr];
 
+/**
+ * Look up a gap-filling method.
+ *
+ * @param name One of `st-tensor`, `swtsa`, `linear`, `whittaker`, `savitzky-golay`, `hants` and `idr`.
+ * @throws A `VerdureError` with the code `USAGE` for any other name.
+ * @example
+ * const cube: Cube = {
+ *   width: 1,
+ *   height: 1,
+ *   days: [19723, 19739, 19755],
+ *   perYear: 23,
+ *   values: Int16Array.of(4000, NODATA, 6000),
+ *   flags: Uint8Array.of(Flag.good, Flag.cloud, Flag.good),
+ * };
+ * methodNamed('linear').complete(cube, { from: 0 });
+ * console.log(cube.values[1]); // 5000
+ */
 export function methodNamed(name: string): Method {
   const method = METHODS.find((candidate) => candidate.name === name);
   if (method) return method;

@@ -3,10 +3,10 @@ import { interpolate } from './linear.js';
 import { perPixel } from './per-pixel.js';
 
 /**
- * The Savitzky-Golay filter drawn up to the upper envelope (Chen et al. 2004).
+ * The Savitzky-Golay filter, iterated towards the upper envelope (Chen et al. 2004).
  *
- * Gaps are interpolated, and a stiff filter gives the trend. Then values below the curve are lifted onto it and a supple
- * filter is run again, for as long as the misfit falls. Values far below the trend count little in that misfit.
+ * Gaps are interpolated, and a stiff filter gives the trend. Then values below the curve are lifted onto it and a more
+ * flexible filter is run, for as long as the misfit falls. Values far below the trend count little in that misfit.
  */
 export const savitzkyGolay = perPixel({
   name: 'savitzky-golay',
@@ -19,7 +19,7 @@ export const savitzkyGolay = perPixel({
     iterations: { default: 10, min: 0, max: 100, integer: true, help: 'most envelope passes; 0 gives the trend' },
   },
   prepare(times, { trendReach, trendDegree, reach, degree, iterations }) {
-    const [stiff, supple] = [filterFor(times, trendReach, trendDegree), filterFor(times, reach, degree)];
+    const [stiff, flexible] = [filterFor(times, trendReach, trendDegree), filterFor(times, reach, degree)];
     const { length } = times;
     const [start, weights, lifted, next] = [0, 1, 2, 3].map(() => new Float64Array(length));
 
@@ -30,13 +30,13 @@ export const savitzkyGolay = perPixel({
       for (let t = 0; t < length; t++) farthest = Math.max(farthest, Math.abs(start[t] - curve[t]));
       for (let t = 0; t < length; t++) weights[t] = start[t] >= curve[t] ? 1 : 1 - (curve[t] - start[t]) / farthest;
 
-      for (let pass = 0, least = Infinity; pass < iterations; pass++) {
+      for (let pass = 0, bestMisfit = Infinity; pass < iterations; pass++) {
         for (let t = 0; t < length; t++) lifted[t] = Math.max(start[t], curve[t]);
-        supple(lifted, next);
+        flexible(lifted, next);
         let misfit = 0;
         for (let t = 0; t < length; t++) misfit += weights[t] * Math.abs(next[t] - start[t]);
-        if (misfit >= least) break;
-        least = misfit;
+        if (misfit >= bestMisfit) break;
+        bestMisfit = misfit;
         curve.set(next);
       }
     };

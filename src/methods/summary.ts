@@ -1,15 +1,15 @@
 import type { SolveReport } from './method.js';
 
-/** Many patches' solves in a form that adds up across blocks. Divide a sum by `patches` for its mean. */
+/** Totals over the solves of many patches. They add up across blocks. Divide a sum by `patches` for its mean. */
 export interface SolverSummary {
   patches: number;
   unconverged: number;
   iterationSum: number;
   mostIterations: number;
   largestChange: number;
-  /** ST-Tensor: of the pixel, season and year modes. */
+  /** ST-Tensor: the summed weights of the pixel, season and year modes. */
   weightSums?: number[];
-  /** SWTSA: of the time, row and column modes. */
+  /** SWTSA: the summed ranks of the time, row and column modes. */
   rankSums?: number[];
   relativeErrorSum?: number;
   /** SWTSA: how many solves ended for each reason. */

@@ -10,7 +10,7 @@ export const TREND_OPTIONS = {
     min: 1,
     max: 20,
     integer: true,
-    help: 'fits; all but the last lift doubtful values to the trend',
+    help: 'fits; all but the last lift marginal and filled values to the trend',
   },
   tolerance: { default: 1e-3, min: 1e-6, max: 0.01, help: 'residual, in index units, at which a fit stops' },
 } as const;
@@ -28,14 +28,22 @@ const PIXELS_AT_ONCE = 512;
 /** Irregular dates are measured in these steps. */
 const STEP_DAYS = 16;
 
-/** How many earlier composites sway a trend. Its straight stretches lengthen with the root of lambda. */
+/** How many earlier composites affect a trend. Its straight segments lengthen with the square root of lambda. */
 const lookBack = (lambda: number): number => Math.ceil(6 + 70 * Math.sqrt(lambda));
 
 /**
- * The iterative l1 trend filter of Chu et al. 2021. Each pass fits min 1/2 |y - z|^2 + lambda |changes of z's slope|_1
- * to each pixel's series, and all but the last raise marginal and filled values that lie below z to it.
- * Returns the last z for the composites from `from` on, laid out like the cube. Cells without a value are left out of
- * the fit, and stay NODATA.
+ * Smooth each pixel's series with the iterative l1 trend filter of Chu et al. 2021.
+ *
+ * Each pass fits min 1/2 |y - z|^2 + lambda |changes of z's slope|_1. All passes but the last then raise the marginal
+ * and filled values that lie below z up to it. Cells without a value are left out of the fit, and stay NODATA.
+ *
+ * @param cube The composites, usually with their gaps already filled. It is not changed.
+ * @param from The index of the first composite to return. Earlier ones still inform the fit.
+ * @param options `lambda` (larger is smoother), `passes` and `tolerance`. Those left out take their defaults.
+ * @returns The last z times `SCALE`, for the composites from `from` on, laid out like `cube.values`.
+ * @example
+ * methodNamed('st-tensor').complete(cube, { from: 0 });
+ * const smoothed = trendFilter(cube, 0, { lambda: 0.05 });
  */
 export function trendFilter(cube: Cube, from: number, options?: OptionValues): Int16Array {
   const { lambda, passes, tolerance } = resolveOptions('The trend filter', TREND_OPTIONS, options);

@@ -8,14 +8,15 @@ const FORMAT = 1;
 
 export type Extent = Pick<Alert, 'pixels' | 'hectares' | 'magnitude' | 'confidence' | 'geometry'>;
 
+/** One alert, with what is needed to track it from update to update. */
 export interface Entry {
   alert: Alert;
-  /** Messages sent so far, and the pixels that the last one gave. */
+  /** `sent` counts the messages so far. `announced` is the alert's size in pixels in the last of them. */
   sent: number;
   announced: number;
-  /** Why the last update sends a message about it, if it does. */
+  /** The reason for the message that the last update sends about this alert. Absent if it sends none. */
   news?: AlertMessage['reason'];
-  /** Only while it is open: where it lies, and its greatest extent if it has shrunk since. */
+  /** Only for an open alert: the pixels that it covers, and its greatest extent if it has shrunk since. */
   shape?: Shape;
   peak?: Extent;
 }
@@ -34,20 +35,20 @@ export function decodeAlertState(bytes: Uint8Array): AlertState {
   try {
     alertState = JSON.parse(inflateSync(bytes).toString()) as typeof alertState;
   } catch (cause) {
-    const message = "The tile's alert book is damaged. Restore it from a backup, or use a new store.";
+    const message = "The tile's alert state is damaged. Restore it from a backup, or use a new store.";
     throw new VerdureError('STATE', message, { cause });
   }
   if (alertState.format === FORMAT) return alertState;
   throw new VerdureError(
     'STATE',
-    `The tile's alert book has format ${alertState.format}, not ${FORMAT}. Upgrade Verdure.`,
+    `The tile's alert state has format ${alertState.format}, not ${FORMAT}. Upgrade Verdure.`,
   );
 }
 
 export interface Listing {
-  /** Open alerts, past confirmed ones, and those lately withdrawn or merged. */
+  /** Open alerts, past confirmed ones, and those recently withdrawn or merged. */
   alerts: Alert[];
-  /** What the last update has to say. */
+  /** The messages of the last update. */
   messages: AlertMessage[];
 }
 

@@ -13,7 +13,14 @@ export type Position = [lon: number, lat: number];
 export type Geometry =
   { type: 'Polygon'; coordinates: Position[][] } | { type: 'MultiPolygon'; coordinates: Position[][][] };
 
-/** Neighbouring pixels that changed the same way. Plain JSON. Dates are those of composites, never of the clock. */
+/**
+ * An area of neighbouring pixels that lost or gained vegetation together. It is plain JSON. Its dates are those of
+ * composites, never of the clock.
+ *
+ * @example
+ * const confirmedLosses = (alerts: Alert[]) =>
+ *   alerts.filter(({ kind, status }) => kind === 'loss' && status === 'confirmed');
+ */
 export interface Alert {
   /** Such as `h12v10-loss-20040828-412-87`: the tile, the kind, and the onset, column and row when first seen. */
   id: string;
@@ -25,9 +32,9 @@ export interface Alert {
   confirmedOn: IsoDate | null;
   /** When it was withdrawn or ended. */
   closedOn: IsoDate | null;
-  /** The newest composite when any of this last changed. */
+  /** The date of the newest composite when any field last changed. */
   updatedOn: IsoDate;
-  /** The alert that took this one over when the two grew together. */
+  /** The id of the alert that absorbed this one when the two grew together. */
   mergedInto: string | null;
   pixels: number;
   /** Null when the size of a pixel is unknown. */
@@ -40,11 +47,11 @@ export interface Alert {
   geometry: Geometry | null;
 }
 
-/** News of an alert. Repeating an update repeats its messages, ids included. */
+/** A message about a change to an alert. Repeating an update repeats its messages, with the same ids. */
 export interface AlertMessage {
-  /** The alert's id, a slash, and the number of this message among that alert's. */
+  /** `<alert id>/<n>`, for the nth message about that alert. */
   id: string;
-  /** `status` for a new alert too. */
+  /** `status` for a new alert or a change of status; `growth` when its area has grown markedly. */
   reason: 'status' | 'growth';
   alert: Alert;
 }

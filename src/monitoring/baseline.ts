@@ -7,14 +7,7 @@ const kernel = lazyKernel<{
   allocate(bytes: number): number;
   keepObserved(values: number, flags: number, pixels: number): void;
   setSample(index: number, plane: number, day: number, endsYear: number): void;
-  scoreComposite(
-    observed: number,
-    count: number,
-    leastYears: number,
-    work: number,
-    stride: number,
-    pixels: number,
-  ): void;
+  scoreComposite(observed: number, count: number, minYears: number, work: number, stride: number, pixels: number): void;
 }>('detect');
 
 /** How far from the same day of an earlier year a sample may lie. Irregular scenes are sparser. */
@@ -25,14 +18,14 @@ const CACHE_LINE = 64;
 
 /** One composite against the expectation, pixel by pixel. */
 export interface AnomalyScores {
-  /** The observation less the expectation. Meaningless where `anomaly` is NODATA. */
+  /** The observation minus the expectation. Meaningless where `anomaly` is NODATA. */
   departure: Int16Array;
   /** The standard score times 100. NODATA with no observation or too little history. */
   anomaly: Int16Array;
-  /** The observations behind the expectation, and how many of them lie well below it. 0 unless judged. */
+  /** How many observations the expectation rests on, and how many of them lie well below it. 0 if not scored. */
   samples: Int16Array;
   dips: Int16Array;
-  /** The `alert` band with no events in it: 0 where there is history enough, and NODATA elsewhere. */
+  /** The `alert` band with no events in it: 0 where there is enough history, and NODATA elsewhere. */
   alert: Int16Array;
 }
 
@@ -47,13 +40,16 @@ export function firstAfter(days: readonly number[], day: number): number {
   return low;
 }
 
-/** What each pixel showed in the same season of earlier years. A thread may use only its newest Baseline. */
+/**
+ * Each pixel's observations in the same season of earlier years. Baselines share the thread's kernel: use only the
+ * newest.
+ */
 export class Baseline {
   private readonly pixels: number;
   private readonly stride: number;
   private readonly reach: number;
   private readonly work: number;
-  /** The composite in each slot of a ring of planes, which follows the work planes. */
+  /** Which composite each slot of the ring buffer of planes holds. In memory, the ring follows the work planes. */
   private readonly held: Int32Array;
   private readonly scores: AnomalyScores;
 
@@ -63,7 +59,7 @@ export class Baseline {
   ) {
     const { days } = cube;
     this.pixels = cube.width * cube.height;
-    // An odd number of lines, so that the same pixel of many planes does not crowd one set of the cache.
+    // An odd number of cache lines, so that the same pixel of many planes does not map to one cache set.
     this.stride = (Math.ceil((2 * this.pixels) / CACHE_LINE) | 1) * CACHE_LINE;
     this.reach = cube.perYear > 0 ? REACH_DAYS.regular : REACH_DAYS.irregular;
     const span = options.baselineYears * YEAR_DAYS + this.reach;
@@ -75,7 +71,10 @@ export class Baseline {
     this.scores = { departure, anomaly, samples, dips, alert };
   }
 
-  /** Judge composite `t` by observations from `since` until before `onset` (0 for none). The next call overwrites it. */
+  /**
+   * Score composite `t` against each pixel's observations from day `since` until before day `onset` (0 for no limit).
+   * The next call overwrites the result.
+   */
   score(t: number, since: Uint16Array, onset: Uint16Array): AnomalyScores {
     const { days } = this.cube;
     let count = 0;

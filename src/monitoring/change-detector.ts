@@ -4,8 +4,8 @@ import { dipRate, flicker } from './cloud-signs.js';
 import { YEAR_DAYS, type AlertOptions } from './options.js';
 import type { PixelStates } from './pixel-states.js';
 
-// Standard scores times 100: an observation is normal below the first, evidence from the second, and full evidence
-// from the third.
+// Thresholds on the standard score times 100. An observation is normal below NORMAL, counts as evidence above SUSPECT,
+// and has its full weight from CERTAIN.
 const NORMAL = 100;
 const SUSPECT = 175;
 const CERTAIN = 300;
@@ -19,14 +19,14 @@ const PER_GAIN = 280;
 /** Evidence lost for each unit of score by which an observation falls short of being suspect. */
 const REFUTATION = 2;
 const MARGINAL_WEIGHT = 0.6;
-/** Flicker is measured against the departure, up to this depth. */
+/** Flicker (see cloud-signs.ts) is divided by the size of the departure, capped at this. */
 const DEEP = 0.25 * SCALE;
 
-/** Observations closer than this share their weather, and count in proportion. */
+/** Observations fewer days apart than this share their weather, so their weight is reduced in proportion. */
 const FULL_STEP_DAYS = 13;
 const CONFIRMING = { observations: 3, days: 24 };
 const RECOVERY_DAYS = 4 * FULL_STEP_DAYS;
-/** An unconfirmed event lapses before its own observations come round as history. */
+/** An unconfirmed event is dropped after this long, before its own observations enter next year's baseline. */
 const LAPSE_DAYS = 320;
 
 /** 0 up to `low`, rising to 1 at `high`. */
@@ -36,11 +36,11 @@ const ramp = (value: number, low: number, high: number): number =>
 /** 0.5 when an event turns provisional, 0.86 when it is confirmed, and 0.99 at most. */
 export const confidenceOf = (evidence: number): number => 1 - 2 ** (-evidence / PROVISIONAL);
 
-/** Weighs each composite's observations for and against an event at each pixel. */
+/** Accumulates evidence for and against an event (a loss or a gain) at each pixel, one composite at a time. */
 export class ChangeDetector {
   private t = 0;
   private day = 0;
-  /** Turns a departure into a score that is suspect at `minChange`. */
+  /** Scales a departure to a score, so that a departure of `minChange` scores SUSPECT. */
   private readonly perDeparture: number;
 
   /** `onEnd` is called for a confirmed event just before it is forgotten. */
@@ -53,7 +53,7 @@ export class ChangeDetector {
     this.perDeparture = SUSPECT / (options.minChange * SCALE);
   }
 
-  /** Take in composite `t`, and write each status other than 0 into `judgement.alert`. */
+  /** Process composite `t`, and write each non-zero status into `scores.alert`. */
   step(t: number, scores: AnomalyScores): void {
     const { anomaly, alert } = scores;
     const { onset, status } = this.states;
@@ -76,13 +76,13 @@ export class ChangeDetector {
       sign * scores.anomaly[pixel] * this.options.sensitivity,
       sign * departure * this.perDeparture,
     );
-    // What follows snow is low because of melt, and says nothing either way.
+    // Ignore a low value just after snow: it is caused by the melt.
     if (departure < 0 && this.cube.flags[this.cell(pixel, this.t - 1)] === Flag.snow) return;
     const days = Math.min(this.day - states.seen[pixel], FULL_STEP_DAYS);
     if (score > SUSPECT) this.support(pixel, departure, (this.weigh(pixel, scores, score) * days) / FULL_STEP_DAYS);
     else if (states.onset[pixel] !== 0) {
       this.refute(pixel, sign, score, days);
-      // What ends one event may be the first sign of its opposite.
+      // The observation that ends an event may also start one of the opposite sign.
       if (states.onset[pixel] === 0 && score < -SUSPECT) this.observe(pixel, scores);
     }
     if (states.onset[pixel] !== 0) states.seen[pixel] = this.day;
@@ -100,7 +100,7 @@ export class ChangeDetector {
     weight *= 0.4 + 0.6 * ramp(score, SUSPECT, CERTAIN);
     if (cube.flags[this.cell(pixel, this.t)] === Flag.marginal) weight *= MARGINAL_WEIGHT;
     if (states.count[pixel] > 0) {
-      // A repeat counts for little if it flickers, and for more if it is steady and far out.
+      // A further observation counts less if the values flicker, and more if they are steady and far from normal.
       const around = flicker(cube, this.t, x, y);
       const step = around < 0 ? Math.abs(departure - states.departure[pixel]) : around;
       weight *= 1 - 0.9 * ramp(step / Math.min(Math.abs(departure), DEEP), 0.15, 0.6);
@@ -141,7 +141,7 @@ export class ChangeDetector {
     const { states } = this;
     const age = this.day - states.onset[pixel];
     if (states.confirmed[pixel] === 0) {
-      // A dip that snow follows was most likely its first fall.
+      // A dip followed by snow was most likely the first snowfall.
       const snow = states.departure[pixel] < 0 && this.cube.flags[this.cell(pixel, this.t)] === Flag.snow;
       if (snow || age > LAPSE_DAYS) states.clearEvent(pixel);
     } else if (age >= this.options.newNormalYears * YEAR_DAYS) {

@@ -1,13 +1,13 @@
-// Flags miss many clouds. These two signs tell them from change on the ground.
+// Quality flags miss many clouds. These two measures tell such clouds from change on the ground.
 import { Flag, type Cube } from '../raster/cube.js';
 import type { AnomalyScores } from './baseline.js';
 
-/** Before any history is seen, one observation in a hundred is taken to dip, with the weight of six. */
+/** The prior for the dip rate: one observation in a hundred dips, with the weight of six samples. */
 const PRIOR_RATE = 0.01;
 const PRIOR_SAMPLES = 6;
-const LATELY_DAYS = 32;
+const RECENT_DAYS = 32;
 
-/** How often this season dipped in earlier years, over the judged among the 3 x 3 pixels around a judged one. */
+/** How often this season dipped in earlier years, over the scored pixels of the 3 x 3 around (x, y), itself scored. */
 export function dipRate({ width, height }: Cube, { samples, dips }: AnomalyScores, x: number, y: number): number {
   const right = Math.min(x + 1, width - 1);
   const bottom = Math.min(y + 1, height - 1);
@@ -26,13 +26,13 @@ export function dipRate({ width, height }: Cube, { samples, dips }: AnomalyScore
 }
 
 /**
- * The mean step to composite `t` from the last one seen, over the 5 x 5 pixels around one; -1 when none was seen lately.
- * Ground that has changed holds its new level, while cloud is different every time.
+ * The mean absolute change from the last observed composite to composite `t`, over the 5 x 5 pixels around (x, y).
+ * Returns -1 if there is no recent observation. Changed ground keeps its new value, while cloud differs every time.
  */
 export function flicker({ width, height, days, values, flags }: Cube, t: number, x: number, y: number): number {
   const right = Math.min(x + 2, width - 1);
   const bottom = Math.min(y + 2, height - 1);
-  for (let earlier = t - 1; earlier >= 0 && days[t] - days[earlier] <= LATELY_DAYS; earlier--) {
+  for (let earlier = t - 1; earlier >= 0 && days[t] - days[earlier] <= RECENT_DAYS; earlier--) {
     const back = (t - earlier) * width * height;
     let sum = 0;
     let pairs = 0;

@@ -3,16 +3,19 @@ import { belongTogether, AlertClass, STILL_OPEN, type BlockEvents, type Change, 
 import { isLargeEnough, type AlertOptions } from './options.js';
 import { UnionFind } from './union-find.js';
 
-/** For each layer of a block. The largest patches are kept. */
-const MAX_PATCHES = 256;
-/** A layer of open events cannot pass this, but past events can cover a pixel many times. */
+/** The limit for each alert class in a block. The largest components are kept. */
+const MAX_COMPONENTS = 256;
+/** The limit on runs for each alert class. Only past events can reach it, since they can cover a pixel many times. */
 const MAX_RUNS = 8192;
 
 export interface PixelEvent extends Change {
   pixel: number;
 }
 
-/** Join a block's events into patches. One too small for an alert is kept only if it may go on in the next block. */
+/**
+ * Join a block's pixel events into connected components. A component too small for an alert is kept only if it touches
+ * the block's edge, where it may continue in the next block.
+ */
 export function componentsOf(
   events: PixelEvent[],
   block: Size,
@@ -22,22 +25,22 @@ export function componentsOf(
   const { width, height } = block;
   const open = events.filter(({ closed }) => closed === STILL_OPEN);
   const past = events.filter(({ closed }) => closed !== STILL_OPEN).sort((a, b) => a.pixel - b.pixel);
-  const layers = [open, open.filter(({ confirmed }) => confirmed > 0), past];
+  const byClass = [open, open.filter(({ confirmed }) => confirmed > 0), past];
   const isLarge = (pixels: number): boolean => isLargeEnough(pixels, pixels * pixelHectares, options);
   const isOnEdge = ({ pixel }: PixelEvent): boolean =>
     pixel < width || pixel >= (height - 1) * width || pixel % width === 0 || pixel % width === width - 1;
-  const leastPixels = Math.max(options.minPixels, pixelHectares && Math.ceil(options.minHectares / pixelHectares));
+  const minPixels = Math.max(options.minPixels, pixelHectares && Math.ceil(options.minHectares / pixelHectares));
 
   const components: Component[] = [];
   const runs: number[] = [];
   const alertedAt = new Int16Array(open.length > 0 ? width * height : 0).fill(-1);
   let omitted = 0;
-  layers.forEach((members, alertClass) => {
+  byClass.forEach((members, alertClass) => {
     const sets = join(members, block).filter((set) => isLarge(set.length) || set.some(isOnEdge));
-    const layerStart = runs.length;
+    const classStart = runs.length;
     sets.sort((a, b) => b.length - a.length);
     sets.forEach((set, rank) => {
-      if (rank >= MAX_PATCHES || runs.length - layerStart >= 3 * MAX_RUNS) {
+      if (rank >= MAX_COMPONENTS || runs.length - classStart >= 3 * MAX_RUNS) {
         if (isLarge(set.length)) omitted++;
         return;
       }
@@ -45,7 +48,7 @@ export function componentsOf(
       const pixels = appendRuns(runs, set, width);
       if (alertClass === AlertClass.alerted) for (const { pixel } of set) alertedAt[pixel] = components.length;
       const within = alertClass === AlertClass.confirmed ? alertedAt[set[0].pixel] : -1;
-      components.push({ ...summarise(set, leastPixels), alertClass, pixels, within, start, end: runs.length });
+      components.push({ ...summarise(set, minPixels), alertClass, pixels, within, start, end: runs.length });
     });
   });
   return { pixelHectares, omitted, components, runs: Uint16Array.from(runs) };
@@ -82,16 +85,19 @@ function appendRuns(runs: number[], set: PixelEvent[], width: number): number {
   return pixels;
 }
 
-/** A patch begins, is confirmed and closes on the day that enough of its pixels for an alert do, or no longer do. */
-function summarise(set: PixelEvent[], leastPixels: number): Change {
-  const least = Math.min(leastPixels, set.length);
+/**
+ * The dates and means of a component. It begins, and is confirmed, on the day that `minPixels` of its pixels have done
+ * so. It closes on the day that fewer than `minPixels` stay open.
+ */
+function summarise(set: PixelEvent[], minPixels: number): Change {
+  const needed = Math.min(minPixels, set.length);
   const inOrder = (name: keyof Change): number[] => set.map((event) => event[name]).sort((a, b) => a - b);
   const confirmed = inOrder('confirmed');
   return {
-    onset: inOrder('onset')[least - 1],
-    confirmed: confirmed[least - 1],
+    onset: inOrder('onset')[needed - 1],
+    confirmed: confirmed[needed - 1],
     lastConfirmed: confirmed[set.length - 1],
-    closed: inOrder('closed')[set.length - least],
+    closed: inOrder('closed')[set.length - needed],
     magnitude: set.reduce((sum, { magnitude }) => sum + magnitude, 0) / set.length,
     confidence: set.reduce((sum, { confidence }) => sum + confidence, 0) / set.length,
   };

@@ -10,7 +10,7 @@ import { PixelStates } from './pixel-states.js';
 
 /** A standard score of -2 or less is anomalously low. */
 const LOW_ANOMALY = -200;
-/** State and events hold a pixel's place in 16 bits. */
+/** State and events hold a pixel's index in 16 bits. */
 const MAX_PIXELS = 0xffff;
 
 export interface DetectionTask {
@@ -20,24 +20,24 @@ export interface DetectionTask {
   changedFrom: number;
   /** How many composites before the newest the next update may ask for again. */
   revise: number;
-  /** What the last call for this block returned. One that does not fit is ignored, and the cube is judged afresh. */
+  /** The `state` that the last call for this block returned. If it does not match, detection starts from scratch. */
   state?: Uint8Array;
   pixelHectares?: number;
 }
 
 export interface Detection {
-  /** The bands of the composites from `from` on, one plane after another. NODATA where there is no judgement. */
+  /** The bands of the composites from `from` on, one plane after another. NODATA where a pixel was not scored. */
   anomaly: Int16Array;
   alert: Int16Array;
   state: Uint8Array;
   /** For `trackAlerts`: the events under way, and the confirmed ones that ended from `from` on. */
   events: Uint8Array;
-  /** The newest composite's observations: those judged, the anomalously low among them, and those short of history. */
+  /** Counts of the newest composite's observations: scored, anomalously low, and not scored for lack of history. */
   counts: { judged: number; low: number; unjudged: number };
 }
 
 /**
- * Judge a block's observations against each pixel's seasonal expectation. A composite's result depends only on the
+ * Score a block's observations against each pixel's seasonal expectation. A composite's result depends only on the
  * observations up to it.
  */
 export function detect(cube: Cube, task: DetectionTask, given?: OptionValues): Detection {
@@ -65,7 +65,7 @@ export function detect(cube: Cube, task: DetectionTask, given?: OptionValues): D
 
   const states = new PixelStates(pixels);
   const resumed = task.state && states.restore(task.state, days[Math.min(from, task.changedFrom)], settings);
-  // A checkpoint from before the cube has missed the composites between, but is still the best account there is.
+  // A checkpoint older than the cube has missed the composites in between. It is still better than no state.
   const start = firstAfter(days, resumed ?? -Infinity);
   const firstOpen = Math.max(start, days.length - 1 - task.revise);
 

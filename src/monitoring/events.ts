@@ -1,10 +1,10 @@
-/** The day on which an event that is under way closes. */
+/** The value of `closed` for an event that is still under way. */
 export const STILL_OPEN = 0xffff;
 
-/** Pixels are joined three times over: all those under alert, the confirmed among them, and those of past events. */
+/** Components are found separately for three classes: all pixels under alert, the confirmed ones, and past events. */
 export const AlertClass = { alerted: 0, confirmed: 1, past: 2 } as const;
 
-/** What a pixel's event and a group of them have in common. Days count from 1970. */
+/** The fields shared by one pixel's event and a component of many. Dates are days since 1970. */
 export interface Change {
   onset: number;
   /** 0 while provisional. */
@@ -17,21 +17,21 @@ export interface Change {
   confidence: number;
 }
 
-/** Past events confirmed further apart than this are listed apart, as when one field is cleared a year after the next. */
+/** Past events confirmed further apart than this stay separate, such as neighbouring fields cleared a year apart. */
 const SAME_EVENT_DAYS = 96;
 
-/** Whether two changes of one layer are the same event, given that they touch. */
+/** Whether two changes of one alert class are the same event, given that they touch. */
 export function belongTogether(a: Change, b: Change): boolean {
   if (Math.sign(a.magnitude) !== Math.sign(b.magnitude)) return false;
   const apart = Math.max(a.confirmed - b.lastConfirmed, b.confirmed - a.lastConfirmed);
   return a.closed === STILL_OPEN || apart <= SAME_EVENT_DAYS;
 }
 
-/** Pixels of one block that share sides and an event. */
+/** A connected component: pixels of one block that share sides and belong to the same event. */
 export interface Component extends Change {
   alertClass: number;
   pixels: number;
-  /** For a confirmed patch, the index of the alerted one that holds it; otherwise -1. */
+  /** For a confirmed component, the index of the alerted one that contains it; otherwise -1. */
   within: number;
   /** Where its runs lie in the block's `runs`. */
   start: number;
@@ -41,7 +41,7 @@ export interface Component extends Change {
 export interface BlockEvents {
   /** 0 when unknown. */
   pixelHectares: number;
-  /** Patches large enough for an alert that the limit left out. */
+  /** How many components were large enough for an alert, but dropped by the limits. */
   omitted: number;
   components: Component[];
   /** Triples of row, first column, and the column after the last. */
@@ -64,7 +64,7 @@ const COLUMNS = [
 ] as const;
 const ROW = COLUMNS.length;
 
-/** Float32: a header, then a row for each patch. The runs follow. No bytes at all when there are no patches. */
+/** The layout is a Float32 header, a Float32 row for each component, then the Uint16 runs. Empty with no components. */
 export function encodeEvents({ pixelHectares, omitted, components, runs }: BlockEvents): Uint8Array {
   if (components.length === 0) return new Uint8Array();
   const bytes = new Uint8Array(4 * (HEADER + ROW * components.length) + runs.byteLength);
@@ -87,7 +87,7 @@ export function decodeEvents(given: Uint8Array): BlockEvents {
   const table = new Float32Array(buffer, byteOffset, HEADER + ROW * count);
   const components = Array.from({ length: count }, (_, index): Component => {
     const at = HEADER + ROW * index;
-    // Whole numbers are marked as such, or each would take a heap cell of its own.
+    // `| 0` makes V8 store these as small integers. As floats, each would be a heap allocation.
     return {
       onset: table[at] | 0,
       confirmed: table[at + 1] | 0,

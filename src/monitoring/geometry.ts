@@ -11,7 +11,7 @@ type Polygon = Position[][];
 const round = (degrees: number): number => Math.round(degrees * 1e7) / 1e7 + 0;
 const isFinitePosition = ([lon, lat]: Position): boolean => Number.isFinite(lon + lat);
 
-/** Polygons on a raster that is `width` pixels wide, as RFC 7946 wants them. Null when nothing is on the globe. */
+/** Project an outline on a raster `width` pixels wide to RFC 7946 geometry. Null if none of it is on the globe. */
 export function geometryOf(outline: readonly Ring[][], toLonLat: ToLonLat, width: number): Geometry | null {
   let isWhole = true;
   const project = ([x, y]: Ring[number]): Position => {
@@ -67,7 +67,7 @@ function isAnticlockwise(ring: Position[]): boolean {
   return area > 0;
 }
 
-/** Cut at the antimeridian. This also mends rings that were folded onto the edge of the globe. */
+/** Cut at the antimeridian. This also fixes rings that were folded onto the edge of the globe. */
 function cut(polygons: Polygon[]): Polygon[] {
   if (polygons.length === 0) return [];
   // Few tiles ever need it, so it is not loaded at start-up.

@@ -4,12 +4,12 @@ import { belongTogether, decodeEvents, AlertClass, type BlockEvents, type Change
 import { isLargeEnough, type AlertOptions } from './options.js';
 import { UnionFind } from './union-find.js';
 
-/** For each layer of a tile. */
+/** The limit for each alert class in a tile. */
 const MAX_GROUPS = 50_000;
 
 export interface Block extends BlockEvents {
   region: Region;
-  /** The number of patches in the blocks before it. */
+  /** The number of components in the blocks before it. */
   offset: number;
 }
 
@@ -18,12 +18,12 @@ export interface Part {
   component: Component;
 }
 
-/** Patches joined across the edges of blocks, large enough for an alert. */
+/** Components joined across the edges of blocks, large enough for an alert. */
 export interface Group {
   alertClass: number;
   parts: Part[];
   pixels: number;
-  /** For alerted pixels that hold confirmed groups, the largest of those. It speaks for them. */
+  /** For an alerted group that contains confirmed groups: the largest of them. That one is tracked in its place. */
   core?: Group;
 }
 
@@ -61,7 +61,7 @@ export function groupsOf(
   return { groups, omitted: omitted + sum(blocks, (block) => block.omitted) };
 }
 
-/** The sets that are large enough and within the limit, by their roots. The others cost no more than their sums. */
+/** Make groups, keyed by root, of the sets that are large enough and within the limit. The others are only counted. */
 function largestGroups(parts: readonly Part[], sets: UnionFind, isPoint: boolean, options: AlertOptions) {
   const [pixels, hectares] = [0, 1].map(() => new Float64Array(parts.length));
   parts.forEach(({ block, component }, index) => {
@@ -81,7 +81,7 @@ function largestGroups(parts: readonly Part[], sets: UnionFind, isPoint: boolean
   return { byRoot, omitted: roots.length - byRoot.size };
 }
 
-/** Join the patches on the last row or column of `before` to those on the first of `after`. */
+/** Join the components on the last row or column of `before` to those on the first of `after`. */
 function joinAcross(sets: UnionFind, before: Block, after: Block | undefined, line: 'row' | 'column'): void {
   if (!after?.components.length) return;
   const facing: (number[] | undefined)[] = [];
@@ -97,7 +97,7 @@ function joinAcross(sets: UnionFind, before: Block, after: Block | undefined, li
   });
 }
 
-/** Visit each pixel of each patch that lies on one row or column of a block. */
+/** Visit each pixel of each component that lies on one row or column of a block. */
 function walk(
   block: Block,
   line: 'row' | 'column',
@@ -127,7 +127,7 @@ export function changeOf(parts: readonly Part[], options: AlertOptions): Omit<Ch
   const pixels = sum(parts, ({ component }) => component.pixels);
   const mean = (name: keyof Change): number =>
     sum(parts, ({ component }) => component[name] * component.pixels) / pixels;
-  // As within a patch: the day by which enough pixels for an alert had come that far.
+  // As within a component: the day by which enough pixels for an alert had reached that stage.
   const reached = (name: keyof Change): number => {
     const inOrder = parts.toSorted((a, b) => a.component[name] - b.component[name]);
     let [count, hectares] = [0, 0];

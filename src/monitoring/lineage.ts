@@ -3,7 +3,7 @@ import { AlertClass, type Component } from './events.js';
 import type { Block, Group } from './groups.js';
 import { paint } from './shape.js';
 
-/** The groups that make one alert now, and the alert that they carry on, if any. */
+/** The groups that form one alert now, and the existing alert that they continue, if any. */
 export interface AlertMatch {
   groups: Group[];
   entry?: Entry;
@@ -11,7 +11,7 @@ export interface AlertMatch {
 
 export interface Lineage {
   matches: AlertMatch[];
-  /** Alerts whose pixels all went to another, and the line they went to. */
+  /** Alerts whose pixels all went to another, each with the match that took them. */
   merged: Map<Entry, AlertMatch>;
 }
 
@@ -19,13 +19,14 @@ const isConfirmed = ({ alert }: Entry): boolean => alert.status === 'confirmed';
 const CLASS_ORDER: number[] = [AlertClass.confirmed, AlertClass.alerted, AlertClass.past];
 
 /**
- * Decide which of the `open` alerts each group carries on, by the pixels they share.
- * Where alerts have grown together, a confirmed one outranks a provisional one, and then the larger keeps its id.
- * Where one has split, a confirmed alert keeps all its pieces, and a provisional one goes to its foremost piece.
+ * Match each group to the `open` alert that it continues, by the pixels they share.
+ * When alerts have grown together, a confirmed one keeps its id before a provisional one, then the larger.
+ * When an alert has split, a confirmed one keeps all its groups. A provisional one continues in only one: a confirmed
+ * group if there is one, then the largest.
  */
 export function lineageOf(groups: readonly Group[], open: readonly Entry[]): Lineage {
-  const bySeniority = open.toSorted((a, b) => +isConfirmed(b) - +isConfirmed(a) || b.alert.pixels - a.alert.pixels);
-  const touched = overlaps(groups, bySeniority);
+  const byPriority = open.toSorted((a, b) => +isConfirmed(b) - +isConfirmed(a) || b.alert.pixels - a.alert.pixels);
+  const touched = overlaps(groups, byPriority);
   const matchOf = new Map<Entry, AlertMatch>();
   const merged = new Map<Entry, AlertMatch>();
   const matches: AlertMatch[] = [];
@@ -33,7 +34,7 @@ export function lineageOf(groups: readonly Group[], open: readonly Entry[]): Lin
     .filter(({ core }) => !core)
     .sort((a, b) => CLASS_ORDER.indexOf(a.alertClass) - CLASS_ORDER.indexOf(b.alertClass) || b.pixels - a.pixels);
   for (const group of ranked) {
-    const previous = [...(touched.get(group) ?? [])].sort((a, b) => a - b).map((rank) => bySeniority[rank]);
+    const previous = [...(touched.get(group) ?? [])].sort((a, b) => a - b).map((rank) => byPriority[rank]);
     const entry = previous.find((earlier) => isConfirmed(earlier) || !matchOf.has(earlier));
     let match = entry && matchOf.get(entry);
     if (!match) matches.push((match = { groups: [], entry }));
@@ -45,7 +46,7 @@ export function lineageOf(groups: readonly Group[], open: readonly Entry[]): Lin
   return { matches, merged };
 }
 
-/** For each group, the places in `entries` of the alerts that it may carry on and shares a pixel with. */
+/** For each group, the indices in `entries` of the alerts that it may continue and shares a pixel with. */
 function overlaps(groups: readonly Group[], entries: readonly Entry[]): Map<Group, Set<number>> {
   const byBlock = new Map<Block, { component: Component; group: Group }[]>();
   for (const group of entries.length > 0 ? groups : []) {
@@ -54,7 +55,7 @@ function overlaps(groups: readonly Group[], entries: readonly Entry[]): Map<Grou
     }
   }
   // Coarse shapes cover more than their own pixels, so finer ones are painted over them.
-  const layers = entries
+  const shapes = entries
     .map(({ shape, alert }, rank) => ({
       shape: shape!,
       rank,
@@ -68,7 +69,7 @@ function overlaps(groups: readonly Group[], entries: readonly Entry[]): Map<Grou
     const pixels = region.width * region.height;
     if (images[0]?.length === pixels) for (const image of images) image.fill(0);
     else images = [0, 1, 2, 3].map(() => new Int32Array(pixels));
-    for (const { shape, rank, image } of layers) paint(shape, rank + 1, images[image], region);
+    for (const { shape, rank, image } of shapes) paint(shape, rank + 1, images[image], region);
     for (const { component, group } of members) {
       const target = group.core ?? group;
       // A confirmed alert never goes back to being provisional.

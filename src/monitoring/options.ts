@@ -12,7 +12,7 @@ export const ALERT_OPTIONS = {
     min: 1,
     max: 20,
     integer: true,
-    help: 'earlier years in which a season must have been observed before it is judged',
+    help: 'earlier years in which a season must have been observed before it is scored',
   },
   newNormalYears: { default: 2, min: 0.25, max: 20, help: 'years until lasting change is the new normal' },
   growth: { default: 0.5, min: 0.01, max: 100, help: 'the share by which an alert must grow to be announced again' },
@@ -27,7 +27,7 @@ export function resolveAlertOptions(given?: OptionValues): AlertOptions {
   const options = resolveOptions('Detection', ALERT_OPTIONS, given);
   if (options.minHistoryYears <= options.baselineYears) return options;
   const cause = `minHistoryYears (${options.minHistoryYears}) exceeds baselineYears (${options.baselineYears})`;
-  throw new VerdureError('USAGE', `Detection option ${cause}, so nothing would be judged. Raise baselineYears.`);
+  throw new VerdureError('USAGE', `Detection option ${cause}, so nothing would be scored. Raise baselineYears.`);
 }
 
 /** Whether an area may be an alert. `hectares` is 0 when the size of a pixel is unknown. */

@@ -57,7 +57,7 @@ export function outlineOf({ scale, box, runs }: Shape, raster: Size): Ring[][] {
   });
 }
 
-/** The numbers of the runs, gathered by the part they are in. */
+/** The indices of the runs, grouped by connected part. */
 function partsOf(runs: readonly number[]): number[][] {
   const numbers = Array.from({ length: runs.length / 3 }, (_, run) => run);
   const sets = new UnionFind(numbers.length);

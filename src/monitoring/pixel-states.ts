@@ -1,25 +1,28 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 
-/** Changes whenever stored states would mean something else. */
+/** Raise this whenever the meaning of stored states changes. */
 const FORMAT = 1;
 
-/** What is remembered of each pixel of a block. Days count from 1970, and 0 is none. A quiet pixel is all zeros. */
+/**
+ * The detector's state for each pixel of a block. Dates are days since 1970, or 0 for none. A quiet pixel, with no
+ * event and no new normal, is all zeros.
+ */
 export class PixelStates {
   /** Where the pixel's history starts, once a change has become its new normal. */
   readonly since: Uint16Array;
-  /** The rest describe the event under way, if there is an onset. */
+  /** The day that the current event began, or 0 for no event. The fields below describe that event. */
   readonly onset: Uint16Array;
   readonly confirmed: Uint16Array;
-  /** The last observation that counted for or against it. */
+  /** The day of the last observation that counted for or against the event. */
   readonly seen: Uint16Array;
   /** As in the `alert` band. It stays 0 while the evidence is slight. */
   readonly status: Int16Array;
   readonly evidence: Int16Array;
-  /** The observations that showed it, with their mean departure and mean value. */
+  /** How many observations supported the event. `departure` and `level` are their mean departure and mean value. */
   readonly count: Int16Array;
   readonly departure: Int16Array;
   readonly level: Int16Array;
-  /** Days of normal observations since the last that showed it. */
+  /** Days of normal observations since the last one that supported the event. */
   readonly recovery: Int16Array;
   private readonly fields: (Uint16Array | Int16Array)[] = [];
 
@@ -60,7 +63,9 @@ export class PixelStates {
     return Buffer.concat([Buffer.from(header), deflateRawSync(columns, { level: 1 })]);
   }
 
-  /** Take up a checkpoint made with the same settings before the day `limit`, and return its day. */
+  /**
+   * Load a checkpoint and return its day. Returns undefined unless it has these settings and is from before `limit`.
+   */
   restore(checkpoint: Uint8Array, limit: number, settings: string): number | undefined {
     const end = checkpoint.indexOf('\n'.charCodeAt(0));
     const [format, saved, day] = JSON.parse(Buffer.from(checkpoint.subarray(0, end)).toString()) as [

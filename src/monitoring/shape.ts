@@ -3,7 +3,9 @@ import { sum, type Part } from './groups.js';
 
 /** The ground that an alert covers, in square cells counted from the tile's corner. Plain JSON. */
 export interface Shape {
-  /** Pixels to a cell's side. It is 1 unless the shape was too intricate; then a cell with any pixel is covered. */
+  /**
+   * The side of a cell, in pixels. It is 1 unless the shape was too intricate; then a cell counts if any pixel does.
+   */
   scale: number;
   /** The bounds, in cells. */
   box: Region;
@@ -12,14 +14,14 @@ export interface Shape {
 }
 
 /** A run makes at most four corners. */
-const RUNS = { inAll: 250_000, mostEach: 1024, leastEach: 16 };
-const CELLS_A_RUN = 1024;
+const RUNS = { total: 250_000, maxEach: 1024, minEach: 16 };
+const CELLS_PER_RUN = 1024;
 
-/** The runs that each of these alerts' shapes may have, so that together they stay bounded. */
+/** The limit on runs for each alert's shape, chosen to bound the total over these alerts. */
 export function runAllowance(alerts: readonly (readonly Part[])[]): number {
   const wanted = alerts.map((parts) => sum(parts, ({ component }) => (component.end - component.start) / 3));
-  let each = RUNS.mostEach;
-  while (each > RUNS.leastEach && sum(wanted, (runs) => Math.min(runs, each)) > RUNS.inAll) each /= 2;
+  let each = RUNS.maxEach;
+  while (each > RUNS.minEach && sum(wanted, (runs) => Math.min(runs, each)) > RUNS.total) each /= 2;
   return each;
 }
 
@@ -33,8 +35,8 @@ function eachRun(parts: readonly Part[], visit: (y: number, left: number, right:
   }
 }
 
-/** The finest shape of `parts` that has at most `mostRuns`. */
-export function shapeOf(parts: readonly Part[], mostRuns: number): Shape {
+/** The finest shape of `parts` that has at most `maxRuns`. */
+export function shapeOf(parts: readonly Part[], maxRuns: number): Shape {
   let [west, north, east, south] = [Infinity, Infinity, 0, 0];
   eachRun(parts, (y, left, right) => {
     west = Math.min(west, left);
@@ -45,13 +47,13 @@ export function shapeOf(parts: readonly Part[], mostRuns: number): Shape {
   for (let shift = 0; ; shift++) {
     const [x, y] = [west >> shift, north >> shift];
     const [width, height] = [((east - 1) >> shift) + 1 - x, ((south - 1) >> shift) + 1 - y];
-    if (width * height > CELLS_A_RUN * mostRuns) continue;
+    if (width * height > CELLS_PER_RUN * maxRuns) continue;
     const cells = new Uint8Array(width * height);
     eachRun(parts, (row, left, right) => {
       const start = ((row >> shift) - y) * width - x;
       for (let column = left >> shift; column <= (right - 1) >> shift; column++) cells[start + column] = 1;
     });
-    const runs = runsOf(cells, width, mostRuns);
+    const runs = runsOf(cells, width, maxRuns);
     if (runs) return { scale: 1 << shift, box: { x, y, width, height }, runs };
   }
 }

@@ -12,7 +12,7 @@ import { lineageOf, type AlertMatch } from './lineage.js';
 import { resolveAlertOptions } from './options.js';
 import { runAllowance } from './shape.js';
 
-/** A new alert must rank among this many of its tile. One already open need not, and twice as many can be open. */
+/** A new alert opens only if it ranks among this many in its tile. Open alerts are exempt, up to twice this in all. */
 const MAX_RANKED = 10_000;
 const MAX_CLOSED = 10_000;
 /** How long a withdrawn or merged alert stays listed. */
@@ -25,7 +25,7 @@ export interface TrackingTask {
   raster: Size;
   /** What `detect` gave for every block of the tile, in any order. */
   blocks: readonly { region: Region; events: Uint8Array }[];
-  /** What the last call for this tile returned. */
+  /** The `alertState` that the last call for this tile returned. */
   alertState?: Uint8Array;
   /** Without it, alerts have no geometry. */
   toLonLat?: ToLonLat;
@@ -37,14 +37,14 @@ export interface Tracking extends Listing {
   omitted: number;
 }
 
-/** Join the blocks' events into alerts, and bring the tile's book up to date. */
+/** Join the blocks' events into alerts, and bring the tile's alert state up to date. */
 export function trackAlerts(task: TrackingTask, given?: OptionValues): Tracking {
   const options = resolveAlertOptions(given);
   const { date } = task;
   const previous = task.alertState ? decodeAlertState(task.alertState) : { date: '', entries: [] };
   const open = previous.entries.filter(({ alert }) => isOpen(alert));
   const { groups, omitted } = groupsOf(task.blocks, task.raster, options);
-  // Of the events that are over, the book has seen all but those confirmed since its last update.
+  // Skip ended events that the alert state already has: those confirmed by its last update.
   const lastDay = previous.date ? toDay(previous.date) : 0;
   const unseen = groups.filter(
     ({ alertClass, parts }) => alertClass !== AlertClass.past || changeOf(parts, options).confirmed > lastDay,
@@ -55,14 +55,14 @@ export function trackAlerts(task: TrackingTask, given?: OptionValues): Tracking 
   const context: Context = {
     ...task,
     lastDate: previous.date,
-    mostRuns: runAllowance(admitted.map((line) => line.groups.flatMap(({ parts }) => parts))),
+    maxRuns: runAllowance(admitted.map((match) => match.groups.flatMap(({ parts }) => parts))),
     ids: new Set(previous.entries.map(({ alert }) => alert.id)),
     options,
   };
-  const current = new Map(admitted.map((line) => [line, entryFor(line, context)]));
-  const carriedOn = new Set(admitted.map(({ entry }) => entry));
+  const current = new Map(admitted.map((match) => [match, entryFor(match, context)]));
+  const continued = new Set(admitted.map(({ entry }) => entry));
   const closing = open
-    .filter((entry) => !carriedOn.has(entry))
+    .filter((entry) => !continued.has(entry))
     .map((entry) => close(entry, date, current.get(merged.get(entry)!)?.alert.id ?? null));
   const alertState = { date, entries: [...current.values(), ...closing, ...stillListed(previous.entries, date)] };
   return {
@@ -72,13 +72,13 @@ export function trackAlerts(task: TrackingTask, given?: OptionValues): Tracking 
   };
 }
 
-/** What the update that made this book returned. */
+/** The alerts and messages of the update that wrote this alert state. */
 export const alertsIn = (alertState: Uint8Array): Listing => listingOf(decodeAlertState(alertState));
 
-/** The lines that the limits leave room for. They come with the confirmed and the large first. */
-function admit(lines: readonly AlertMatch[]): AlertMatch[] {
+/** The matches that fit within the limits. `matches` must be ranked: confirmed first, then by size. */
+function admit(matches: readonly AlertMatch[]): AlertMatch[] {
   const isPast = ({ groups }: AlertMatch): boolean => groups[0].alertClass === AlertClass.past;
-  const [open, past] = [lines.filter((line) => !isPast(line)), lines.filter(isPast)];
+  const [open, past] = [matches.filter((match) => !isPast(match)), matches.filter(isPast)];
   let room = 2 * MAX_RANKED - open.filter(({ entry }) => entry).length;
   return [
     ...open.filter(({ entry }, rank) => entry ?? (rank < MAX_RANKED && room-- > 0)),

@@ -36,7 +36,7 @@ export interface LandscapeOptions {
   width: number;
   height: number;
   seed?: number;
-  /** A round patch of forest that is felled on a date. */
+  /** A round area of forest that is felled on a date. */
   clearing?: { x: number; y: number; radius: number; date: IsoDate };
 }
 

@@ -9,7 +9,7 @@ const measure = (...given) => metricsOf(tallyOf(...given).tally, 0.5);
 const near = (stats) =>
   Object.fromEntries(Object.entries(stats).map(([name, value]) => [name, expect.closeTo(value, 9)]));
 
-test('gives the figures of a worked example', () => {
+test('gives the metrics of a worked example', () => {
   // Errors 1, 3, 0, -2 and -1 tenths. Two hits, a miss, a false alarm and a correct rejection.
   const metrics = measure([1000, 3000, 5000, 6000, 9000], [2000, 6000, 5000, 4000, 8000]);
   expect(metrics).toMatchObject(
@@ -47,7 +47,7 @@ test('gives as AUC the share of green and bare pairs that are in order, with tie
   fc.assert(property, { seed: 4, numRuns: 40 });
 });
 
-test('adds up across windows to the figures of the whole', () => {
+test('adds up across sample areas to the metrics of the whole', () => {
   const property = fc.property(pairs, pairs, (first, second) => {
     const { tally } = tallyOf(...columns(first), first.length);
     addTally(tally, tallyOf(...columns(second), second.length).tally);

@@ -4,13 +4,13 @@ import { compare } from '../../src/evaluation/metrics.js';
 import { parseScenarios } from '../../src/evaluation/protocols.js';
 import { Scoreboard } from '../../src/evaluation/scoreboard.js';
 
-/** `windows` gives, for each window and scenario, the error of linear and of idr on a single cell. */
-function rank(windows) {
-  const scenarios = parseScenarios(Object.keys(windows[0]));
+/** `areas` gives, for each sample area and scenario, the error of linear and of idr on a single cell. */
+function rank(areas) {
+  const scenarios = parseScenarios(Object.keys(areas[0]));
   const scoreboard = new Scoreboard({ candidates: parseCandidates(['linear,idr']), scenarios, threshold: 0.5 });
   const score = (error) => ({ ...compare(Int16Array.of(0), Int16Array.of(error), 1, 0.5), seconds: 1 });
-  windows.forEach((errors, window) => {
-    for (const scenario of scenarios) scoreboard.add(window, scenario, { scores: errors[scenario.name].map(score) });
+  areas.forEach((errors, area) => {
+    for (const scenario of scenarios) scoreboard.add(area, scenario, { scores: errors[scenario.name].map(score) });
   });
   return scoreboard
     .ranking()
@@ -25,13 +25,13 @@ test('weighs each protocol the same however many levels it has, and leaves out t
   ]);
 });
 
-test('ranks by the reference when nothing else ran, and counts the windows that each method leads', () => {
-  const windows = [
+test('ranks by the reference when nothing else ran, and counts the sample areas that each method leads', () => {
+  const areas = [
     [100, 200],
     [100, 200],
     [1000, 200],
   ].map((reference) => ({ reference }));
-  expect(rank(windows)).toEqual([
+  expect(rank(areas)).toEqual([
     ['idr', 200, 1],
     ['linear', 400, 2],
   ]);

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { linear } from '../../src/methods/linear.js';
 import { curveOf } from '../support/series.js';
 
-test('joins observations with straight lines, and stays level beyond the outer ones', () => {
+test('joins observations with straight lines, and stays flat beyond the outer ones', () => {
   expect(curveOf(linear, [null, 0.2, null, null, 0.8, null])).toEqual([0.2, 0.2, 0.4, 0.6, 0.8, 0.8]);
 });
 

@@ -68,8 +68,8 @@ describe.each(['st-tensor', 'swtsa'])('the uncertainty of %s', (method) => {
   });
 });
 
-describe('a trial', () => {
-  it('hides only good observations, misses them, and leaves the cube as it was', () => {
+describe('a holdout', () => {
+  it('hides only good observations, measures the errors on them, and leaves the cube as it was', () => {
     const [{ cube }, untouched] = [simulated(200), simulated(200).cube];
     const { cells, errors, flags } = runHoldout(cube, { from: 0 }, methodNamed('st-tensor'), {}, 0);
     expect(cells.length).toBeGreaterThan(1000);

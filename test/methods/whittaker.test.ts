@@ -34,7 +34,7 @@ test('equals the dense solution, on composites and on irregular dates, with gaps
   fc.assert(property, { seed: 4, numRuns: 60 });
 });
 
-test('gives a level line through a single observation', () => {
+test('gives a flat line through a single observation', () => {
   expect(curveOf(whittaker, [null, 0.4, null])).toEqual([0.4, 0.4, 0.4]);
 });
 

@@ -41,7 +41,7 @@ describe('detect', () => {
     ]);
   });
 
-  it('judges each pixel by its own history', () => {
+  it('scores each pixel by its own history', () => {
     const cube = simulate(({ date, x, normal }) => (x === 0 || (x === 1 && date >= ONSET) ? normal - 0.4 : normal));
     const { alert } = archive(cube);
     expect([0, 1, 2].map((pixel) => seriesOf(cube, alert, pixel).includes(2))).toEqual([false, true, false]);
@@ -151,7 +151,7 @@ describe('detect', () => {
     expect(statuses(simulate(), '2003-02', '2004-11', { minHistoryYears: 4 })).toEqual([NODATA]);
   });
 
-  it('counts the judged, the low and the unjudged of the newest composite, and gives water no status', () => {
+  it('counts the scored, low and unscored pixels of the newest composite, and gives water no status', () => {
     const cube = simulate(({ date, x, normal }) => {
       if (x === 0) return [0, Flag.water];
       if (x === 1) return date < '2012' ? [0, Flag.cloud] : normal;
@@ -201,7 +201,7 @@ describe('detect', () => {
     expect(() => archive({ ...slice(simulate(), 0, 1), width: 256, height: 256 })).toThrow(/Cut the cube into blocks/);
   });
 
-  it('refuses options under which nothing could be judged', () => {
+  it('refuses options under which nothing could be scored', () => {
     expect(() => archive(simulate(), { minHistoryYears: 7 })).toThrow(/exceeds baselineYears/);
   });
 });

@@ -38,7 +38,7 @@ const alertsOf = (toLonLat, seeds = 6) =>
   Array.from({ length: seeds }, (_, seed) => {
     const next = tracker({ side: 16, toLonLat, options: { minPixels: 1 } });
     const picture = speckle(seed, 36, 0.55 + 0.05 * seed);
-    // A second picture cuts the first in pieces, which stay one alert.
+    // A second picture cuts the first into parts, which stay one alert.
     const cut = picture.map((row, y) => (y === 17 ? '.'.repeat(36) : row));
     return [...next(picture).alerts, ...next(cut).alerts];
   }).flat();

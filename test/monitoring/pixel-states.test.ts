@@ -41,7 +41,7 @@ describe('detector state', () => {
     expect(state).toEqual(whole.state);
   });
 
-  it('spares a live update the years that no expectation needs', () => {
+  it('lets a live update skip the years that no expectation needs', () => {
     const spoilt = { ...cube, values: cube.values.slice().fill(0, 0, (last - 7 * 23) * 63) };
     expectSameBands(update(spoilt, last, stateBefore(last)), archive(cube));
     expect(update(spoilt, last).alert).not.toEqual(update(cube, last).alert);
@@ -57,7 +57,7 @@ describe('detector state', () => {
     expectSameBands(update(cube, now + 1, mended.state), archive(cube));
   });
 
-  it('is set aside when the options have changed', () => {
+  it('is ignored when the options have changed', () => {
     const options = { sensitivity: 2 };
     expectSameBands(update(cube, 220, stateBefore(220), { options }), archive(cube, options));
   });

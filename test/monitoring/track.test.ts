@@ -4,7 +4,7 @@ import { alertsIn, trackAlerts } from '../../src/monitoring/track.js';
 import { drawn, tracker } from './drawn.js';
 import { archive, simulate, update } from './simulated.js';
 
-const news = ({ messages }) => messages.map(({ reason, alert }) => `${reason} ${alert.status} ${alert.pixels}`);
+const messagesOf = ({ messages }) => messages.map(({ reason, alert }) => `${reason} ${alert.status} ${alert.pixels}`);
 const sizes = ({ alerts }) => alerts.map(({ pixels }) => pixels);
 const toLonLat = (x, y) => [10 + x / 100, 50 - y / 100];
 
@@ -57,7 +57,7 @@ describe('trackAlerts', () => {
     expect(tracker({ pixelHectares: 0 })('L').alerts).toMatchObject([{ pixels: 1, hectares: null, geometry: null }]);
   });
 
-  it('keeps one id from first evidence to the end, and speaks only of status and marked growth', () => {
+  it('keeps one id from first evidence to the end, and sends messages only for status and marked growth', () => {
     const steps = ['llll......', 'lllll.....', 'LLlll.....', 'LLLLlllll.', 'LLLLLL....', 'LLLLLLLLL.', '....LLLL..'];
     const results = [...steps, '..........', '..........'].map(
       (
@@ -65,7 +65,7 @@ describe('trackAlerts', () => {
           next(picture)
       )(tracker()),
     );
-    expect(results.map(news)).toEqual([
+    expect(results.map(messagesOf)).toEqual([
       ['status provisional 4'],
       [],
       [],
@@ -84,7 +84,7 @@ describe('trackAlerts', () => {
   it('withdraws a provisional alert, lists it for a season, and gives its return a new id', () => {
     const next = tracker();
     const [{ id }] = next('llll').alerts;
-    expect(news(next('....'))).toEqual(['status withdrawn 4']);
+    expect(messagesOf(next('....'))).toEqual(['status withdrawn 4']);
     expect(next('llll').messages[0].alert.id).not.toBe(id);
     expect(next('llll', 100).alerts.map(({ status }) => status)).toEqual(['provisional']);
   });
@@ -111,14 +111,14 @@ describe('trackAlerts', () => {
     expect(sizes(tracker()('LLLLllllLLLLL'))).toEqual([5, 4]);
   });
 
-  it('keeps the pieces of a confirmed alert together', () => {
+  it('keeps the parts of a confirmed alert together', () => {
     const next = tracker({ toLonLat });
     const [{ id }] = next('LLLLLLLLLL').alerts;
     const split = next('LLLL.LLLLL');
     expect(split).toMatchObject({ messages: [], alerts: [{ id, pixels: 9, geometry: { type: 'MultiPolygon' } }] });
   });
 
-  it('hands the id of a provisional alert to its foremost piece', () => {
+  it('gives the id of a split provisional alert to its highest-ranked part', () => {
     const next = tracker();
     const [{ id }] = next('llllllllll').alerts;
     const { alerts } = next('LLLL.lllll');
@@ -128,13 +128,13 @@ describe('trackAlerts', () => {
     ]);
   });
 
-  it('gives the same bytes whatever the order of the blocks, and the same listing from its book', () => {
+  it('gives the same bytes whatever the order of the blocks, and the same listing from its alert state', () => {
     const task = { tile: 't', date: '2020-03-05', toLonLat, ...drawn('LLLLL.ll GG..L.ll GG..L...', { side: 2 }) };
     const { alertState, alerts, messages } = trackAlerts(task);
     expect(trackAlerts({ ...task, blocks: task.blocks.toReversed() }).alertState).toEqual(alertState);
     expect(alertsIn(alertState)).toEqual({ alerts, messages });
     expect(trackAlerts({ ...task, alertState })).toMatchObject({ alerts, messages: [] });
-    expect(() => alertsIn(alertState.subarray(0, 40))).toThrow(/alert book is damaged/);
+    expect(() => alertsIn(alertState.subarray(0, 40))).toThrow(/alert state is damaged/);
   });
 
   it('keeps the largest alerts of a tile that has too many, counts the rest, and drops none that is open', () => {
@@ -178,10 +178,10 @@ describe('trackAlerts', () => {
       { id: 't-loss-20050610-0-0', status: 'ended', onset: '2005-06-10', confirmedOn: '2005-07-12', pixels: 12 },
     ];
 
-    it('lists both from an archive, and sends news only of the open one', () => {
+    it('lists both from an archive, and sends a message only about the open one', () => {
       const tracking = track(last, archive(cube));
       expect(tracking.alerts).toMatchObject(expected);
-      expect(news(tracking)).toEqual(['status confirmed 12']);
+      expect(messagesOf(tracking)).toEqual(['status confirmed 12']);
       expect(track(last, archive(cube), tracking.alertState)).toMatchObject({ alerts: tracking.alerts, messages: [] });
     });
 
@@ -199,9 +199,9 @@ describe('trackAlerts', () => {
       expect(late).toMatchObject({ alerts: expected, messages: [] });
     });
 
-    it('reports an event that came and went while it was not looking', () => {
+    it('reports an event that came and went between two updates', () => {
       const { alertState } = track(90, update(cube, 90));
-      expect(news(track(last, archive(cube), alertState))).toEqual(['status confirmed 12', 'status ended 12']);
+      expect(messagesOf(track(last, archive(cube), alertState))).toEqual(['status confirmed 12', 'status ended 12']);
     });
   });
 });

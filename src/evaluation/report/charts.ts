@@ -8,7 +8,7 @@ import { byError } from '../wording.js';
 import { markup, type Markup } from './html.js';
 
 const DAY_SECONDS = 86_400;
-/** More lines than this in one pixel's chart hide each other. The rest are a click away. */
+/** How many methods a pixel's chart shows at first. More would hide each other; a click shows them. */
 const LINES_SHOWN = 3;
 const DAYS_SHOWN = 5 * 365;
 
@@ -53,7 +53,7 @@ export function levelCharts({ scenarios }: TileResult, colourOf: ColourOf): Mark
   });
 }
 
-/** One pixel through time: what the methods saw, the truth, and what each made of it. */
+/** One pixel through time: what the methods saw, the truth, and each method's estimate. */
 export function pixelChart(example: Example, scenario: ScenarioResult, index: string, colourOf: ColourOf): Markup {
   const { x, y, days, shown, truth, estimates } = example;
   const scaled = (values: number[]) => values.map((value) => (value === NODATA ? null : value / SCALE));

@@ -11,6 +11,6 @@ function render(part: Part): string {
   return part === false ? '' : String(part).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-/** A template whose values stay text. Lists are joined, and `false` leaves nothing. */
+/** A template tag that escapes its values. Arrays are joined, and `false` renders as nothing. */
 export const markup = (strings: TemplateStringsArray, ...parts: Part[]): Markup =>
   new Markup(strings.reduce((text, string, at) => text + render(parts[at - 1]) + string));

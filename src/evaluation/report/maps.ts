@@ -26,29 +26,29 @@ function imageOf(errors: Float32Array, size: Size, top: number): string {
 /** Each method's MAE by pixel, best first, on one colour scale. */
 export function errorMaps({ result, gallery }: Evaluation, { name, scores }: ScenarioResult): Markup {
   const sorted = byError(scores);
-  // By the middle method, so that one that fails does not wash out the rest.
+  // Scale by the median method, so that one very bad method does not wash out the other maps.
   const top = Math.max(0.01, Math.ceil(200 * sorted[Math.floor(sorted.length / 2)].mae) / 100);
-  const stats = sorted.map((score) => {
+  const figures = sorted.map((score) => {
     const image = imageOf(gallery.maps.get(name)![scores.indexOf(score)], gallery.size, top);
     return markup`<figure><img src="${image}" alt="Error map of ${score.method}">
       <figcaption>${score.method} <span>${fixed(score.mae, 4)}</span></figcaption></figure>`;
   });
-  const { windows } = result.sample;
-  const which = gallery.frames.length < windows.length ? `first ${count(gallery.frames.length)} sampled` : 'sampled';
-  return markup`<p class="aside">Each pixel's MAE, ${gallery.isWhole ? 'on the grid of the tile' : `with the ${which} windows side by side`}.
+  const areas = result.sample.windows;
+  const which = gallery.frames.length < areas.length ? `first ${count(gallery.frames.length)} sample` : 'sample';
+  return markup`<p class="aside">Each pixel's MAE, ${gallery.isWhole ? 'on the grid of the tile' : `with the ${which} areas side by side`}.
       Grey was not scored.</p>
     <p class="scale">0 <i style="background: linear-gradient(90deg, ${RAMP_COLOURS.join(', ')})"></i> ${top} and above</p>
-    <div class="maps">${stats}</div>`;
+    <div class="maps">${figures}</div>`;
 }
 
-/** Where the sampled windows lie in the tile. */
+/** Where the sample areas lie in the tile. */
 export function sampleMap({ result: { width, height, sample } }: Evaluation): Markup {
-  const least = Math.max(width, height) / 50;
+  const minSide = Math.max(width, height) / 50;
   const marks = sample.windows
     .slice(0, 2000)
     .map(
       (at) =>
-        markup`<rect x="${at.x}" y="${at.y}" width="${Math.max(least, at.width)}" height="${Math.max(least, at.height)}"/>`,
+        markup`<rect x="${at.x}" y="${at.y}" width="${Math.max(minSide, at.width)}" height="${Math.max(minSide, at.height)}"/>`,
     );
-  return markup`<svg class="sample" viewBox="0 0 ${width} ${height}" role="img" aria-label="The sampled windows within the tile">${marks}</svg>`;
+  return markup`<svg class="sample" viewBox="0 0 ${width} ${height}" role="img" aria-label="The sample areas within the tile">${marks}</svg>`;
 }

@@ -11,14 +11,14 @@ import { errorMaps, sampleMap } from './maps.js';
 import { STYLE } from './style.js';
 import { rankingTable, scenarioTable } from './tables.js';
 
-/** The first seven stay apart for colour-blind readers. */
+/** Colour-blind readers can tell the first seven apart. */
 const COLOURS = '#009e73 #d55e00 #999999 #0072b2 #cc79a7 #e69f00 #56b4e9 #5b2c83 #7a4b1e #a50f15'.split(' ');
 const POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
 const inline = (module: string): Markup =>
   new Markup(readFileSync(createRequire(import.meta.url).resolve(module), 'utf8'));
 
-/** A method's options may go on to further lines. */
+/** Allow a line break after each colon and comma of a method's label. */
 const wrappable = (label: string): Markup[] => label.split(/(?<=[:,])/).map((part) => markup`${part}<wbr>`);
 
 /** One page that needs no other file and no network. Without scripts it still shows every table and map. */

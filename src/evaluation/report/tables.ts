@@ -7,7 +7,7 @@ import { RAMP_COLOURS } from './maps.js';
 /** The heading of a method's row. */
 export type Name = (method: string) => Markup;
 
-/** A cell that stands out when `value` shows the same as the best of `all`, and some other does not. */
+/** A table cell. It is highlighted if `value`, as rounded, is the best of `all`, unless all are tied. */
 function cell(value: number | null, all: (number | null)[], digits: number, loss = (one: number) => -one): Markup {
   const lossOf = (one: number | null): number => (one === null ? Infinity : loss(Number(fixed(one, digits))));
   const losses = all.map(lossOf);
@@ -32,7 +32,7 @@ export function rankingTable({ ranking, scenarios }: TileResult, name: Name): Ma
       <td class="bar"><i style="width: ${fixed((100 * mae) / (Math.max(...overall) || 1), 1)}%"></i></td>
       ${errors}<td>${windowsLed}</td><td>${fixed(seconds, 2)}</td></tr>`;
   });
-  const titles = ['overall', '', ...scenarios.map((scenario) => scenario.name), 'windows led', 'seconds'];
+  const titles = ['overall', '', ...scenarios.map((scenario) => scenario.name), 'areas led', 'seconds'];
   return markup`<div class="scroll"><table><thead><tr><th scope="col">MAE</th>${headings(titles)}</tr></thead><tbody>${rows}</tbody></table></div>`;
 }
 

@@ -1,5 +1,5 @@
 // One TIFF tile of Int16 pixels as a zlib stream (RFC 1950, 1951), after horizontal differences (predictor 2).
-// Differences of noisy images hold few repeats but runs of zeros, so the only matches sought are those runs. That makes
+// Differences of noisy images rarely repeat, except in runs of zeros, so only those runs are matched. That makes
 // this several times faster than zlib's fastest level, at much the same size.
 import { adler32 } from './deflate/adler';
 import { finishBits, put, putLiterals, startBits } from './deflate/bits';
@@ -14,7 +14,7 @@ let pixels: usize = 0;
 let differences: usize = 0;
 let end: usize = 0;
 let output: usize = 0;
-/** A u32 a symbol: first its count, then its bits, with their number in the upper half. */
+/** One u32 for each symbol: at first its count, later its code in the lower half and the code's length in the upper. */
 let table: usize = 0;
 
 /** Make room for a tile of a multiple of 8 cells, and return the address for its image's pixels. */
@@ -88,7 +88,7 @@ function zeros(count: i32, writing: bool): void {
     const beyond = length - MIN_MATCH;
     const extraBits = length == MAX_MATCH ? 0 : max(0, 29 - clz(beyond));
     symbol(length == MAX_MATCH ? 285 : 257 + 4 * extraBits + (beyond >> extraBits), writing);
-    // The one more bit, a zero, is the code of distance 1.
+    // The extra bit, a zero, is the code of distance 1.
     if (writing) put(beyond & ((1 << extraBits) - 1), extraBits + 1);
     left -= length;
   }
@@ -100,7 +100,10 @@ function symbol(value: i32, writing: bool): void {
   else store<u32>(entry, load<u32>(entry) + 1);
 }
 
-/** A last block with its own code. Code lengths 0 to 14, and 18 for a run of unused symbols, take four bits each. */
+/**
+ * Write the header of a final block with a dynamic Huffman code. Code lengths 0 to 14, and 18 for a run of unused
+ * symbols, take four bits each.
+ */
 function putHeader(): void {
   put(0b101, 3);
   put(SYMBOLS - 257, 5);

@@ -10,7 +10,7 @@
 import { resetArena, take } from './shared/arena';
 import { MARGINAL, NODATA } from './shared/cells';
 
-/** Stands for a cell that is no observation, and sorts last. */
+/** Marks a cell that has no observation. It sorts last. */
 const ABSENT: i16 = 32767;
 /** The least spread of an observation, in index units times 10000. */
 const NOISE: f32 = 200;
@@ -23,9 +23,9 @@ const STRIP: usize = 64;
 
 // A sample is four Int32: the address of its plane, its day, whether it is the last of its year, and padding.
 const samples = memory.data(MAX_SAMPLES * 16, 16);
-// A strip for each sample.
+// The sort buffer: one strip of 32 pixels for each sample.
 const sorted = memory.data(MAX_SAMPLES * <i32>STRIP, 64);
-// Pairs of UInt16 offsets into `sorted`.
+// The sorting network: pairs of UInt16 offsets into `sorted`, to compare and swap.
 const network = memory.data(2048 * 4);
 let networkSize = 0;
 let networkEnd = network;
@@ -87,7 +87,10 @@ function sort(): void {
   }
 }
 
-/** Lanes differ in n, so ranks are not looked up: each is weighted by its nearness to the one wanted. */
+/**
+ * The quantile `in256ths` / 256 of each lane's n sorted samples. Each lane has its own n, so a rank cannot be indexed.
+ * Instead, every rank is weighted by its nearness to the wanted one.
+ */
 function quantile(column: usize, n: v128, in256ths: i16): v128 {
   const one = i16x8.splat(256);
   let distance = i16x8.mul(i16x8.sub(n, i16x8.splat(1)), i16x8.splat(in256ths));
@@ -148,9 +151,11 @@ function gather(column: usize, at: usize, since: v128, onset: v128, leastYears: 
 }
 
 /**
- * Judge the plane `observed` against the first `count` samples. `work` is seven planes of `stride` bytes. Two are read:
- * since and onset, for a pixel uses only samples with since <= day < onset (0 for no onset). Five are written:
- * departure, anomaly, n and dips (both 0 unless judged), and 0 where there is history enough or else NODATA.
+ * Score the plane `observed` against the first `count` samples. `work` is seven planes of `stride` bytes:
+ *   0, 1  in: since and onset. A pixel uses only samples with since <= day < onset (0 for no onset).
+ *   2, 3  out: departure and anomaly.
+ *   4, 5  out: n and dips, both 0 if the pixel is not scored.
+ *   6     out: 0 where there is enough history, or else NODATA.
  */
 export function scoreComposite(
   observed: usize,

@@ -7,7 +7,7 @@ export { gemm } from './shared/gemm';
 export { addGramOfRows, addGramOfSlabs, gramOfColumns } from './shared/gram';
 export { invertWithRidge } from './shared/invert';
 
-/** 96 operations a round on registers alone: the pace that no GEMM without fused multiply-add can beat. */
+/** 96 operations a round, all in registers. This measures the peak speed of a GEMM without fused multiply-add. */
 export function multiplyAndAdd(rounds: i32, seed: f32): f32 {
   const x = f32x4.splat(seed);
   let a = x,

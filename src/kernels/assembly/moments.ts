@@ -9,7 +9,7 @@ export let values: usize = 0;
 export let flags: usize = 0;
 /** Each pixel's patch, as u32. */
 export let patchOf: usize = 0;
-/** Pairs of f64, squares in index units and their freedom: for each pixel over all seasons, and each patch over one. */
+/** (Sum of squares in index units, degrees of freedom) as f64 pairs: by pixel over all seasons, by patch over one. */
 export let byPixel: usize = 0;
 export let byPatch: usize = 0;
 /** For each four pixels, f32 vectors of counts, of sums and of sums of squares. */
@@ -26,7 +26,7 @@ export function prepare(pixelCount: i32, patches: i32): void {
   sums = take(12 * pixelCount + 48);
 }
 
-/** Take in the composite that lies in memory. */
+/** Add the composite in `values` and `flags` to the current season's sums. */
 export function add(): void {
   for (let pixel: usize = 0, at = sums; pixel < pixels; pixel += 4, at += 48) {
     const wide = i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(flags + pixel)));

@@ -20,7 +20,7 @@ let good: usize = 0;
 let lambda: f32 = 0;
 let passes = 0;
 let tolerance: f32 = 0;
-/** Whether the factor at hand is that of a series with every composite. */
+/** Whether the current factorisation is for a series with no missing composite, and so can be reused. */
 let factorIsWhole = false;
 
 export function prepare(length: i32, cellStep: i32, smoothness: f32, passCount: i32, accuracy: f32): void {
@@ -51,7 +51,7 @@ export function smooth(pixels: i32): void {
   }
 }
 
-/** List the composites in which one lane has values. Returns a bit for each lane that has them in just those. */
+/** List the composites in which one lane has values. Returns a bit mask of the lanes with values in exactly those. */
 function selectAlike(first: i32, queue: i32): i32 {
   let alike = 0xff;
   count = 0;

@@ -40,7 +40,7 @@ interface Exports {
 
 const getKernel = lazyKernel<Exports>('st-tensor');
 
-/** Solves the patches of one cube, a strip at a time. It has the thread's kernel to itself until the next is made. */
+/** Solves the patches of one cube, a strip at a time. Solvers share the thread's kernel: use only the newest. */
 export class Solver {
   private readonly kernel = getKernel();
   private readonly values: Runs<Int16Array>;
@@ -48,7 +48,10 @@ export class Solver {
   private readonly weights: Float32Array;
   /** How many composites are to be filled. */
   private readonly open: number;
-  /** Whether these are few enough, and the window solved before long enough, to hold that window still. */
+  /**
+   * Whether to solve only those composites, and keep the earlier estimates fixed. That needs a previous solve, at most
+   * a year to fill, and at least a year before it.
+   */
   private readonly warm: boolean;
 
   constructor(

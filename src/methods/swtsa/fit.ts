@@ -8,31 +8,36 @@ const CELLS_PER_OBSERVATION = 24;
 /** The variance of rounding a value to four decimals. */
 const MIN_VARIANCE = 1e-8 / 12;
 
-/** What goes with the kernel's factors and core from one window to the next. */
-export interface Carried {
+/** The state that passes from one window's fit to the next, besides the factors and core in the kernel. */
+export interface FitState {
   ranks: Ranks;
   /** The mean squared error on the observed cells. */
   variance: number;
 }
 
-export type Fit = Carried & Required<Omit<SolveReport, 'weights'>>;
+export type Fit = FitState & Required<Omit<SolveReport, 'weights'>>;
 
 /**
- * Fit the kernel's window by alternating least squares, from the carried model if there is one. Whenever the fit
+ * Fit the kernel's window by alternating least squares, from the previous model if there is one. Whenever the fit
  * settles above the threshold, the ranks grow, up to `caps`. The window holds at least one observation.
  */
-export function fitWindow(kernel: SwtsaKernel, carried: Carried | undefined, caps: Ranks, options: SwtsaOptions): Fit {
+export function fitWindow(
+  kernel: SwtsaKernel,
+  previous: FitState | undefined,
+  caps: Ranks,
+  options: SwtsaOptions,
+): Fit {
   const count = kernel.observedWeight.value;
   const norm = Math.max(kernel.observedNorm.value, count * MIN_VARIANCE);
   const refit = (variance: number, stale: boolean): number => {
     kernel.expandCore();
     return kernel.updateTimeFactor(CELLS_PER_OBSERVATION * Math.max(variance, MIN_VARIANCE), stale);
   };
-  let squaredError = carried ? refit(carried.variance, true) : kernel.fitSeasons();
-  let ranks: Ranks = carried?.ranks ?? [1, 1, 1];
+  let squaredError = previous ? refit(previous.variance, true) : kernel.fitSeasons();
+  let ranks: Ranks = previous?.ranks ?? [1, 1, 1];
 
   for (let iterations = 1, atTheseRanks = 1; ; iterations++, atTheseRanks++) {
-    const isFirst = !carried && iterations === 1;
+    const isFirst = !previous && iterations === 1;
     kernel.setRanks(...ranks);
     const coreNorm = kernel.updateFactors();
     const coreSize = ranks[0] * ranks[1] * ranks[2];

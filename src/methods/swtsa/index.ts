@@ -2,7 +2,7 @@ import type { Size } from '../../raster/blocks.js';
 import type { Cube } from '../../raster/cube.js';
 import { resolveOptions } from '../../util/option-specs.js';
 import type { Completion, Method, SolveReport, Task } from '../method.js';
-import { fitWindow, type Carried, type Fit } from './fit.js';
+import { fitWindow, type FitState, type Fit } from './fit.js';
 import { floatsAt, swtsaKernel, type Ranks, type SwtsaKernel } from './kernel.js';
 import { BlockModel } from './model.js';
 import { SWTSA_OPTIONS, type SwtsaOptions } from './options.js';
@@ -41,7 +41,7 @@ function complete(cube: Cube, { from, warm, only }: Task, options: SwtsaOptions)
     kernel.resetSeasons(seasonsUsed);
     const caps = capsFor(part.read, length, options);
     const fits = slideAlong(kernel, slides, model.restore(kernel, part, caps), caps, options);
-    strip.takeBack(part.kept, from);
+    strip.copyBack(part.kept, from);
     if (fits.length === 0) continue;
     if (!only) model.save(kernel, part, fits[fits.length - 1]);
     reports.push(reportOf(fits));
@@ -69,7 +69,7 @@ function kernelFor(cube: Cube, size: Size, length: number, seasons: Seasons, opt
 function slideAlong(
   kernel: SwtsaKernel,
   slides: readonly Slide[],
-  carried: Carried | undefined,
+  previous: FitState | undefined,
   caps: Ranks,
   options: SwtsaOptions,
 ): Fit[] {
@@ -77,7 +77,7 @@ function slideAlong(
   for (const { start, first, end } of slides) {
     if (!kernel.hasGap(first, end)) continue;
     kernel.loadWindow(start);
-    if (kernel.observedWeight.value > 0) fits.push(fitWindow(kernel, fits.at(-1) ?? carried, caps, options));
+    if (kernel.observedWeight.value > 0) fits.push(fitWindow(kernel, fits.at(-1) ?? previous, caps, options));
     else kernel.fitSeasons();
     if (options.residuals) kernel.addResiduals(first - start, end - start);
     kernel.fillGaps(first - start, end - start);
@@ -85,7 +85,7 @@ function slideAlong(
   return fits;
 }
 
-/** The newest window's ranks and error, with the effort of the hardest window. */
+/** One report for a patch: the newest window's ranks and error, and the most iterations that any window took. */
 function reportOf(fits: readonly Fit[]): SolveReport {
   const { ranks, relativeError } = fits[fits.length - 1];
   const { change, converged, stop } = fits.findLast((fit) => !fit.converged) ?? fits[fits.length - 1];

@@ -35,6 +35,6 @@ export type SwtsaKernel = Kernel<Exports>;
 
 export const swtsaKernel = lazyKernel<Exports>('swtsa');
 
-/** The kernel's memory from one of its arrays on. */
+/** A Float32 view of the kernel's memory that starts at the named array. */
 export const floatsAt = (kernel: SwtsaKernel, name: Address, length?: number): Float32Array =>
   new Float32Array(kernel.memory.buffer, kernel[name].value, length);

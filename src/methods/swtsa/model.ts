@@ -1,5 +1,5 @@
 import type { Size } from '../../raster/blocks.js';
-import type { Carried } from './fit.js';
+import type { FitState } from './fit.js';
 import { floatsAt, type Ranks, type SwtsaKernel } from './kernel.js';
 import type { Part } from './patches.js';
 
@@ -16,8 +16,8 @@ function lengthsOf([time, row, column]: Ranks, { width, height }: Size): number[
 }
 
 /**
- * The spatial factors and core of each patch of a block, in records of one size. They only start the next fit, so
- * 16 bits are enough, and bytes that do not suit the block cost no more than a fresh fit.
+ * The stored model of a block: the spatial factors and core of each patch, in records of equal size. They are only the
+ * starting point of the next fit, so 16 bits are enough. Stored bytes that do not match the block are ignored.
  */
 export class BlockModel {
   readonly bytes: Uint8Array;
@@ -29,8 +29,8 @@ export class BlockModel {
     if (held?.length === this.bytes.length) this.bytes.set(held);
   }
 
-  /** Put the patch's model into the kernel, cut to the pixels read, if it has one within `caps`. */
-  restore(kernel: SwtsaKernel, { index, patch, read }: Part, caps: Ranks): Carried | undefined {
+  /** Load the patch's model into the kernel, cropped to `read`. Returns undefined if it has none within `caps`. */
+  restore(kernel: SwtsaKernel, { index, patch, read }: Part, caps: Ranks): FitState | undefined {
     const { header, entries } = this.record(index);
     const [format, time, row, column, variance, ...scales] = header;
     const ranks: Ranks = [time, row, column];
@@ -51,7 +51,7 @@ export class BlockModel {
   }
 
   /** Keep the kernel's model of a whole patch. */
-  save(kernel: SwtsaKernel, { index, patch }: Part, { ranks, variance }: Carried): void {
+  save(kernel: SwtsaKernel, { index, patch }: Part, { ranks, variance }: FitState): void {
     const { header, entries } = this.record(index);
     entries.fill(0);
     let next = 0;

@@ -12,13 +12,16 @@ export interface Part {
   kept: Region;
 }
 
-/** The fewest patches of about one size, with sides in whole vectors where they can be. The first is the largest. */
+/**
+ * Split a block into the fewest patches of similar size. Sides are multiples of 4 (one SIMD vector) where possible. The
+ * first patch is the largest.
+ */
 export function patchesOf(block: Size, largest: number): Region[] {
   const side = (length: number): number => Math.min(largest, Math.ceil(length / Math.ceil(length / largest) / 4) * 4);
   return blocksOf(block, { width: side(block.width), height: side(block.height) });
 }
 
-/** Every patch whole; or, where `only` asks for little of a patch, just the surroundings of each region. */
+/** The solves to run: one for each whole patch, or, where `only` covers little of a patch, one around each region. */
 export function partsOf(patches: readonly Region[], only?: readonly Region[]): Part[] {
   return patches.flatMap((patch, index) => {
     const whole = [{ index, patch, read: patch, kept: patch }];

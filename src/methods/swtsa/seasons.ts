@@ -1,14 +1,14 @@
 const YEAR_DAYS = 365.2425;
 const SEASON_DAYS = 5;
 const SEASONS = 73;
-/** The width of the level's kernel for one composite. It narrows with their number to the power -1/5. */
+/** The width in days of the level's smoothing kernel is this times n^(-1/5), for n composites. */
 const MAX_DAYS = 60;
 /** A pixel's own part is noisier than the patch's level, so its kernel is wider. */
 const PIXEL_WIDENING = 1.2;
 /** A faint, long tail gives a mean to seasons in which nothing was ever seen. */
 const TAIL = { weight: 1e-3, days: 40 };
 
-/** The 5-day seasons that hold a composite, numbered from the newest composite's back. */
+/** The 5-day seasons that contain a composite. They are numbered as met, going back from the newest composite. */
 export interface Seasons {
   count: number;
   /** Each composite's season. */

@@ -1,6 +1,6 @@
 import type { SwtsaOptions } from './options.js';
 
-const MAX_USUAL_WAIT = 32;
+const MAX_MEDIAN_INTERVAL_DAYS = 32;
 
 /** One position of the window: the composite it starts at, and those it fills, `first` up to `end`. */
 export interface Slide {
@@ -21,11 +21,11 @@ export function slidesOver(from: number, count: number, { window, lookAhead }: S
 }
 
 /**
- * The dates by which the kernel judges how alike two composites are. A sparse series, such as one image a year,
- * is drawn together until its median wait is a month, since its images have nothing nearer to lean on.
+ * The dates that the kernel uses to weigh nearby composites. A sparse series, such as one image a year, is compressed
+ * in time until its median interval is a month. Otherwise no image would be near enough to inform another.
  */
 export function pacedDays(days: readonly number[]): number[] {
-  const waits = days.slice(1).map((day, t) => day - days[t]);
-  const usual = waits.sort((a, b) => a - b)[waits.length >> 1] ?? 0;
-  return days.map((day) => (day - days[0]) / Math.max(1, usual / MAX_USUAL_WAIT));
+  const intervals = days.slice(1).map((day, t) => day - days[t]);
+  const median = intervals.sort((a, b) => a - b)[intervals.length >> 1] ?? 0;
+  return days.map((day) => (day - days[0]) / Math.max(1, median / MAX_MEDIAN_INTERVAL_DAYS));
 }

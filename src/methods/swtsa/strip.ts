@@ -28,7 +28,7 @@ export class Strip {
   }
 
   /** Copy `region` of composites `from` on back to the cube. */
-  takeBack({ x, y, width, height }: Region, from: number): void {
+  copyBack({ x, y, width, height }: Region, from: number): void {
     const { cube } = this;
     const values = this.values();
     for (let t = from; t < cube.days.length; t++) {

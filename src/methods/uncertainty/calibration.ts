@@ -1,21 +1,23 @@
-/** How many samples the pooled factor's prior of 1 counts for, and the pooled factor in each kind's own. */
+/** Prior weights, in samples. The pooled factor is pulled towards 1, and each kind's factor towards the pooled one. */
 const POOLED_PRIOR = 4;
 const KIND_PRIOR = 12;
-/** What an update leaves of the samples before it: they fade over some years. */
+/** Each update multiplies the weight of earlier samples by this, so they fade over some years. */
 const KEPT = 0.99;
-/** What is left of a first solve's samples. They come from all of an archive, and tell less of its live end. */
+/** The same multiplier after the first solve. Its samples span the whole archive, so say less about live updates. */
 const KEPT_OF_FIRST = 0.25;
-/** A larger miss is cloud that no flag caught, or a sudden change, and must not widen every other estimate. */
+/**
+ * The cap on actual over expected error. More is unflagged cloud or sudden change, and must not widen all estimates.
+ */
 const MAX_RATIO = 3;
-/** A normal law's standard deviation over its mean absolute error. */
-const DEVIATION_PER_MISS = Math.sqrt(Math.PI / 2);
+/** The ratio of standard deviation to mean absolute error in a normal distribution. */
+const DEVIATION_PER_MAE = Math.sqrt(Math.PI / 2);
 
-/** For each kind of gap, how the misses of withheld observations compare with the errors expected of them. */
+/** Tracks, for each kind of gap, the ratio of the actual errors on withheld observations to the expected errors. */
 export class Calibration {
   /** For each kind, the weight of its samples and their weighted sum. */
   private readonly sums: Float64Array;
 
-  /** `saved` is what `save` returned after the update before. */
+  /** `saved` is what `save` returned after the previous update. */
   constructor(
     private readonly kinds: number,
     private readonly saved?: Uint8Array,
@@ -23,9 +25,9 @@ export class Calibration {
     this.sums = saved ? new Float64Array(new Uint8Array(saved).buffer) : new Float64Array(2 * kinds);
   }
 
-  add(kind: number, missOverExpected: number, weight: number): void {
+  add(kind: number, errorOverExpected: number, weight: number): void {
     this.sums[2 * kind] += weight;
-    this.sums[2 * kind + 1] += weight * DEVIATION_PER_MISS * Math.min(MAX_RATIO, missOverExpected);
+    this.sums[2 * kind + 1] += weight * DEVIATION_PER_MAE * Math.min(MAX_RATIO, errorOverExpected);
   }
 
   /** By kind, what to multiply an expected error by. */

@@ -5,19 +5,19 @@ import { patchMap } from './patches.js';
 import { seasonOf, spreadOf, type Spread } from './spread.js';
 import { REACH_DAYS, Support } from './support.js';
 
-// These two shapes were fitted to hidden observations of real MODIS scenes. Calibration sets their level.
-/** By `Around`: how the error compares with the pixel's spread. */
-const LEFT_BY_SPACE = [1.1, 1, 0.95, 0.87];
-/** By days to an observation on one side: the same. */
-const LEFT_BY_TIME = Array.from({ length: REACH_DAYS + 1 }, (_, days) => 1 - 0.2 * Math.exp(-days / 80));
-/** Parts of the year that are calibrated apart: green-up is harder to fill than its spread alone says. */
+// These two tables were fitted to hidden observations of real MODIS scenes. Calibration sets their overall scale.
+/** Ratio of error to spread, indexed by the good pixels near the gap on its own date (`Around` in support.ts). */
+const RATIO_BY_SPACE = [1.1, 1, 0.95, 0.87];
+/** Ratio of error to spread, indexed by days to the nearest observation on one side. */
+const RATIO_BY_TIME = Array.from({ length: REACH_DAYS + 1 }, (_, days) => 1 - 0.2 * Math.exp(-days / 80));
+/** Parts of the year that are calibrated separately: green-up is harder to fill than its spread alone says. */
 const PERIODS = 6;
-/** The pixels withheld from one patch on one date miss together, so this many count as one sample. */
+/** Pixels withheld from one patch on one date have correlated errors, so this many count as one sample. */
 const PIXELS_PER_SAMPLE = 40;
 
 /**
  * The standard deviation of a block's filled values: each pixel's spread for the season, narrowed by the observations
- * near the gap, and scaled to the misses on withheld observations.
+ * near the gap, and scaled to the errors on withheld observations.
  */
 export class Uncertainty {
   /** To pass to the next update of this block. */
@@ -32,12 +32,16 @@ export class Uncertainty {
     holdout: Holdout,
     saved?: Uint8Array,
   ) {
-    const tried = { ...cube, flags: holdout.flags };
-    this.spread = spreadOf(tried);
+    const withHoldout = { ...cube, flags: holdout.flags };
+    this.spread = spreadOf(withHoldout);
     this.patchOf = patchMap(cube).patchOf;
     this.support = new Support(cube);
 
-    const [calibration, support, cells] = [new Calibration(PERIODS, saved), new Support(tried), this.patchOf.length];
+    const [calibration, support, cells] = [
+      new Calibration(PERIODS, saved),
+      new Support(withHoldout),
+      this.patchOf.length,
+    ];
     holdout.cells.forEach((cell, at) => {
       const [t, pixel] = [Math.floor(cell / cells), cell % cells];
       support.moveTo(t);
@@ -69,7 +73,7 @@ export class Uncertainty {
 
   private expected(support: Support, variances: Float64Array, pixel: number): number {
     const spread = Math.sqrt(variances[this.patchOf[pixel]] * this.spread.ofPixels[pixel]);
-    const byTime = LEFT_BY_TIME[support.daysTo(pixel, -1)] * LEFT_BY_TIME[support.daysTo(pixel, 1)];
-    return spread * byTime * LEFT_BY_SPACE[support.around(pixel)];
+    const byTime = RATIO_BY_TIME[support.daysTo(pixel, -1)] * RATIO_BY_TIME[support.daysTo(pixel, 1)];
+    return spread * byTime * RATIO_BY_SPACE[support.around(pixel)];
   }
 }

@@ -10,7 +10,10 @@ const kernel = lazyKernel<
 const SEASONS = 23;
 /** The variance assumed where a window has too few years to show its own. */
 const USUAL_VARIANCE = 0.055 ** 2;
-/** How many degrees of freedom a wider estimate counts for beside a narrower one. A patch's pixels move together. */
+/**
+ * Prior weights, in degrees of freedom: how far each variance is pulled towards the broader estimate. They are large
+ * for patches and seasons, since a patch's pixels are correlated.
+ */
 const PATCH_PRIOR = 100;
 const SEASON_PRIOR = 200;
 const PIXEL_PRIOR = 20;
@@ -26,7 +29,7 @@ export interface Spread {
   ofPixels: Float64Array;
 }
 
-/** From pairs of squares and their freedom, drawn towards a prior. */
+/** Variances from (sum of squares, degrees of freedom) pairs, each pulled towards a prior. */
 function variances(pairs: Float64Array, prior: (at: number) => number, weight: number): Float64Array {
   const result = new Float64Array(pairs.length / 2);
   for (let at = 0; at < result.length; at++)
@@ -34,7 +37,7 @@ function variances(pairs: Float64Array, prior: (at: number) => number, weight: n
   return result;
 }
 
-/** Pairs of squares and their freedom: for each pixel, and for each season and patch. */
+/** (Sum of squares, degrees of freedom) pairs: for each pixel, and for each season and patch. */
 function squaresOf(cube: Cube, patchOf: Uint32Array, patches: number): [Float64Array, Float64Array[]] {
   const moments = kernel();
   moments.prepare(patchOf.length, patches);

@@ -4,7 +4,7 @@ import { patchMap, SIDE } from './patches.js';
 /** An observation further away than this tells no more than the season does. */
 export const REACH_DAYS = 96;
 
-/** What is good around a gap on its own date. Marginal neighbours are hazy, and narrow nothing. */
+/** Classes of gap, by the good pixels near it on its own date. Marginal pixels are hazy, so they do not count. */
 const Around = { nothing: 0, littleOfPatch: 1, muchOfPatch: 2, neighbour: 3 } as const;
 const FEW = 12;
 const UNCOUNTED = 255;

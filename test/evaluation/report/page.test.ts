@@ -9,7 +9,7 @@ import { runTrial } from '../../../src/evaluation/trial.js';
 import { Flag, NODATA } from '../../../src/raster/cube.js';
 import { evenDays } from '../../support/series.js';
 
-/** The report on three pixels: one level, one that jumps about, and one of water. `name` is the tile's and a method's. */
+/** The report on three pixels: one flat, one that jumps about, and one of water. `name` is the tile's and a method's. */
 function reportOn(name) {
   const region = { x: 0, y: 0, width: 3, height: 1 };
   const values = new Int16Array(3 * 23).map((_, cell) => [5000, 9000 * (cell % 2), NODATA][cell % 3]);

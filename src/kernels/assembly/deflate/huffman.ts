@@ -23,7 +23,7 @@ export function buildCode(table: usize): void {
   }
   sortByCount(keys, used);
 
-  // Evening out the counts makes the tree shallower, and keeps their order.
+  // Adding the same amount to every count makes the tree shallower, and keeps their order.
   const depths = take(8 * SYMBOLS);
   let evened = 0;
   while (growTree(keys, used, evened, depths) > MAX_CODE) evened = 2 * evened + 1;

@@ -3,9 +3,9 @@ import { addProduct, addScaled, at, dot, get, roundUp4, scale, set } from './vec
 
 const MAX_ORDER = 256;
 const MAX_STEPS = 40;
-/** An off-diagonal entry this small beside its neighbours on the diagonal counts as zero. */
+/** An off-diagonal entry this small relative to its neighbours on the diagonal counts as zero. */
 const NEGLIGIBLE: f32 = 1e-7;
-/** So does one this small beside the largest diagonal entry, which keeps squares clear of underflow. */
+/** So does one this small relative to the largest diagonal entry. This keeps squares from underflowing. */
 const VANISHING: f32 = 1e-12;
 
 /** Entry i joins rows i and i + 1. */

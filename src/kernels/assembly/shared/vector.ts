@@ -48,5 +48,5 @@ export function scale(count: i32, factor: f32, x: usize, y: usize): void {
   for (let i: usize = 0, end = at(0, count); i < end; i += 16) v128.store(y + i, f32x4.mul(f, v128.load(x + i)));
 }
 
-// Exported apart, or the compiler warns that JavaScript cannot pass a v128.
+// Exported separately, or the compiler warns that JavaScript cannot pass a v128.
 export { addProduct, sumLanes };

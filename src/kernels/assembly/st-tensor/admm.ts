@@ -9,12 +9,12 @@ import { beginSolve, change, iterations, recordStep, weights } from './report';
 import { shrink, shrunkRank } from './shrink';
 import { variance } from './start';
 
-/** `beta` holds for this variance between pixels. Squared singular values grow with it, so thresholds must too. */
+/** The variance between pixels that `beta` is tuned for. Thresholds scale with it, as squared singular values do. */
 const USUAL_VARIANCE: f32 = 1e-3;
 /** Added to the variance, since a patch of equal pixels still has seasons and years to learn from. */
 const MIN_VARIANCE: f32 = 1e-4;
 
-/** For each mode used, M_n or R_n; and a spare, with which they trade places. */
+/** The address of M_n or R_n for each mode in use, and of one spare buffer that they are swapped with. */
 const buffers = memory.data((MODES + 1) * 4, 4);
 
 export function allocateAdmm(): void {

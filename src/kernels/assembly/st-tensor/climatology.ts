@@ -4,7 +4,7 @@ import { gemm } from '../shared/gemm';
 import { addProduct, at, set } from '../shared/vector';
 import { perYear, row, rows, seasons, tensor, trust, weightAt } from './patch';
 
-/** A row a season. */
+/** Seasons x pixels, as f32: one row of `row` floats for each season. */
 export let climatology: usize = 0;
 let nearness: usize = 0;
 /** A row of weighted sums and a row of weights for each season, before and after sharing between seasons. */

@@ -31,7 +31,9 @@ export function singularValuesOf(mode: i32): i32 {
   return min(order, (seenPixels * rows) / order);
 }
 
-/** Unfolded, a patch is a pixels x composites matrix, whose other unfolding is only its transpose. */
+/**
+ * With `folded` off, a patch is a pixels x composites matrix. Its other unfolding is just the transpose, so is unused.
+ */
 export function isUsed(mode: i32): bool {
   return mode == PIXEL || (folded && orderOf(mode) > 1);
 }

@@ -1,9 +1,10 @@
-// The patch being solved: a tensor of years x seasons x pixels, with the pixels of a composite side by side in a row.
+// The patch being solved: an f32 tensor of years x seasons x pixels. Each composite is one row of `row` floats, so cell
+// (year, season, pixel) is at (year seasons + season) row + pixel.
 import { take, takeFloats } from '../shared/arena';
 import { GOOD, MARGINAL, NODATA, SCALE, WATER } from '../shared/cells';
 import { at, get, roundUp4, set } from '../shared/vector';
 
-/** The trust of a cell that is neither an observation nor to be estimated. */
+/** The `trust` of a cell that is held fixed: it is not an observation, and is not to be estimated. */
 const HELD: f32 = -1;
 
 export let perYear = 0;
@@ -20,7 +21,7 @@ export let row = 0;
 
 /** The index values. */
 export let tensor: usize = 0;
-/** For each cell: above 0 for an observation, 0 if it is to be estimated, or HELD. */
+/** Each cell's weight: above 0 for an observation, 0 for a free cell (one to be estimated), or HELD. */
 export let trust: usize = 0;
 /** For each pixel: above 0 if it has an observation. */
 let seen: usize = 0;
@@ -70,7 +71,7 @@ function freeAt(trusts: usize): v128 {
 
 export { freeAt, weightAt };
 
-/** Read the patch from the strip. The estimates it has before composite `keepBefore` are held. */
+/** Read the patch from the strip. Existing estimates before composite `keepBefore` are held fixed. */
 export function gather(keepBefore: i32, marginalTrust: f32): void {
   memory.fill(tensor, 0, (padding * row) << 2);
   memory.fill(trust, 0, (padding * row) << 2);

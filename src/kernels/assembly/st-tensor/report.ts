@@ -1,4 +1,4 @@
-// How the last solve went.
+// Convergence statistics of the last solve.
 import { at, dot, set, sumLanes } from '../shared/vector';
 import { isUsed, MODES, modesUsed } from './modes';
 import { freeAt, row, rows, seenPixels, tensor, trust } from './patch';

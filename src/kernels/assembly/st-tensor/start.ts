@@ -5,15 +5,16 @@ import { climatology } from './climatology';
 import { freeAt, perYear, row, rows, seasons, seenPixels, tensor, trust, weightAt } from './patch';
 import { smoothColumns } from './smoother';
 
-// The share of a departure that lasts 16 days, and the variance of its noise over its own.
+// PERSISTENCE is the share of a departure that remains after 16 days. NOISE is the ratio of noise variance to the
+// departure's variance.
 const PATCH_PERSISTENCE: f32 = 0.9;
 const PATCH_NOISE: f32 = 0.5;
 const PIXEL_PERSISTENCE: f32 = 0.95;
 const PIXEL_NOISE: f32 = 1.5;
-/** The dates around one tell as much about the patch as this many good pixels on it. */
+/** The weight of nearby dates in the patch's departure, as a number of good pixels on the date itself. */
 const AS_TELLING: f32 = 1;
 
-/** Of the observations about the climatology, and about the patch's departure where that is used. */
+/** The variance of the observations around the climatology, plus the patch's departure if that is used. */
 export let variance: f32 = 0;
 let departures: usize = 0;
 let variances: usize = 0;

@@ -9,7 +9,7 @@ import { gramOf, isUsed, largestMatrix, MODES, orderOf, PIXEL, SEASON, YEAR } fr
 import { freeAt, pixels, row, rows, seasons, tensor, trust, years } from './patch';
 import { beginSolve, change, iterations, recordStep, weights } from './report';
 
-/** Over the tensor's sum of squares. It keeps each inverse within reach of float32. */
+/** Relative to the tensor's sum of squares. It keeps each inverse accurate enough in float32. */
 const RIDGE: f32 = 1e-5;
 /** Holds the gaps near their first estimates, as the cold solve's few iterations do. */
 const DAMPING: f32 = 0.5;

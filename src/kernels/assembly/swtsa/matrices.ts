@@ -14,7 +14,7 @@ export function transpose(m: i32, n: i32, a: usize, aRow: i32, b: usize): void {
 
 /**
  * Make the rows of the m x n matrix A orthonormal, m <= n, by Gram-Schmidt. A row that is zero or dependent
- * becomes the slowest cosine not yet spanned, which is also how a factor gains a rank.
+ * becomes the lowest-frequency cosine not yet spanned. This is also how a factor gains a rank.
  */
 export function orthonormalise(m: i32, n: i32, a: usize): void {
   const stride = roundUp4(n);

@@ -19,7 +19,7 @@ export let cells = 0;
 /** An image that is 1 on the patch and 0 on the padding. */
 export let inside: usize = 0;
 
-/** A byte for each pixel: whether any composite observes it, once that has been looked up. */
+/** A cache with a byte for each pixel: whether any composite observes it, or UNKNOWN. */
 let sightings: usize = 0;
 let stripWidth = 0;
 let left = 0;

@@ -1,5 +1,7 @@
-// What the model leaves of the observations is too fine for its ranks, yet it lasts from date to date and is shared
-// by neighbours. A gap gets its pixel's residual on nearby dates, then what is still left around it in its own image.
+// Residuals (observation - fit) hold detail too fine for the model's ranks, which persists between dates and is shared
+// by neighbours. A gap first gets its pixel's mean residual on the other dates,
+//   sum(k w residual) / (sum(k w) + PRIOR_WEIGHT),  with k = exp(-days apart / MEMORY_DAYS) and w the cell's weight.
+// Then the remaining residuals of its own image are diffused into it. Images are laid out as in patch.ts.
 import { takeFloats } from '../shared/arena';
 import { gemm } from '../shared/gemm';
 import { addScaled, at, set } from '../shared/vector';
@@ -16,7 +18,7 @@ const SPREAD_SHARE: f32 = 0.24;
 
 /** Images x images: how much each counts towards another's mean. */
 let nearness: usize = 0;
-// An image for each one filled.
+// One image for each composite being filled.
 let sums: usize = 0;
 let counts: usize = 0;
 // One image each.
@@ -31,7 +33,7 @@ export function reserveResiduals(mostCells: i32): void {
   nextSpread = takeFloats(mostCells);
 }
 
-/** Add residuals to the fit of the window's images `first` up to `end`. This uses the completed window up. */
+/** Add residuals to the fit of the window's images `first` up to `end`. This overwrites `completed`. */
 export function addResiduals(first: i32, end: i32): void {
   for (let i: usize = 0, last = at(0, length * cells); i < last; i += 16) {
     v128.store(completed + i, f32x4.mul(v128.load(weights + i), f32x4.sub(v128.load(data + i), v128.load(fit + i))));

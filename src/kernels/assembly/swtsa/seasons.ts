@@ -1,4 +1,4 @@
-// Each pixel's mean for the time of year, as the sum of two parts. The level is what the whole patch does on a date.
+// Each pixel's mean for the time of year, as the sum of two parts. The level is the patch's mean departure on a date.
 // The pixel's own part is averaged with the level taken off, so that pixels seen on different dates still agree.
 import { takeFloats } from '../shared/arena';
 import { gemm } from '../shared/gemm';
@@ -20,12 +20,12 @@ export let pixelKernel: usize = 0;
 let seasons = 0;
 let wanted = 0;
 let averaged = false;
-// An image a season.
+// One image for each season.
 let sums: usize = 0;
 let counts: usize = 0;
 let means: usize = 0;
 let nearCounts: usize = 0;
-// A number a season.
+// One float for each season.
 let levelSums: usize = 0;
 let levelCounts: usize = 0;
 // One image each.
@@ -51,7 +51,7 @@ export function reserveSeasons(count: i32, mostCells: i32): void {
   overallCounts = takeFloats(mostCells);
 }
 
-/** Forget the last patch's means. Of the next one's, only the first `count` seasons will be asked for. */
+/** Discard the previous patch's means. Only the first `count` seasons of the next patch will be needed. */
 export function resetSeasons(count: i32): void {
   wanted = count;
   averaged = false;

@@ -23,12 +23,12 @@ export function reserveSeries(): void {
   variances = takeFloats(length);
 }
 
-/** Take the dates of the window as it now stands. */
+/** Compute `links` from the dates of the current window. */
 export function spaceSeries(): void {
   for (let t = 1; t < length; t++) set(links, t, Mathf.exp(-daysApart(t - 1, t) / MEMORY_DAYS));
 }
 
-/** What is left of the precision and evidence at `t` for the lasting part. */
+/** The factor that turns the precision and evidence at `t` into those of the lasting part. */
 function discount(t: i32): f32 {
   return 1 / (1 + OWN_SHARE * get(precision, t));
 }
@@ -37,7 +37,7 @@ function predictedVariance(variance: f32, link: f32): f32 {
   return LASTING_SHARE + link * link * (variance - LASTING_SHARE);
 }
 
-/** Scores of raw values vary about their own mean and not about zero. */
+/** Remove the series' mean from the evidence, and return it. Scores of uncentred values do not vary around zero. */
 function takeMean(): f32 {
   let sum: f32 = 0;
   let count = TINY;

@@ -11,7 +11,7 @@ export let data: usize = 0;
 export let weights: usize = 0;
 /** The model's value for each cell. */
 export let fit: usize = 0;
-/** What the factors are fitted to: `data` where it is observed and `fit` in the gaps, less each image's level. */
+/** What the factors are fitted to: `data` where it is observed and `fit` in the gaps, minus each image's level. */
 export let completed: usize = 0;
 /** The sum of the weights, and the weighted sum of squares of the observations before centring. */
 export let observedWeight: f64 = 0;
@@ -67,7 +67,7 @@ export function completeImage(t: i32, level: f32): f64 {
   return sumLanes(squares);
 }
 
-/** Take the seasonal mean as the fit, for want of a model. Returns the weighted sum of squared errors. */
+/** Take the seasonal mean as the fit, when there is no model. Returns the weighted sum of squared errors. */
 export function fitSeasons(): f64 {
   let squares = 0.0;
   for (let t = 0; t < length; t++) {
@@ -78,7 +78,7 @@ export function fitSeasons(): f64 {
   return squares;
 }
 
-/** Write the fit into the gaps of the window's images `first` up to `end`. This uses the fit up. */
+/** Write the fit into the gaps of the window's images `first` up to `end`. This overwrites `fit`. */
 export function fillGaps(first: i32, end: i32): void {
   for (let t = first; t < end; t++) {
     if (centred) addScaled(cells, 1, seasonalMean(start + t), at(fit, t * cells));

@@ -1,4 +1,5 @@
-// What series with the same times share. Row i of D is the change of slope at point i + 1, scaled to the form
+// The factorisation that series with the same times share.
+// Row i of D is the change of slope at point i + 1, scaled to the form
 // (before, -2, after), and `limit` is lambda over that scale. D D' + sigma I is factorised as L diag(d) L'.
 import { take, takeFloats } from '../shared/arena';
 import { get } from '../shared/vector';
