@@ -6,14 +6,14 @@ import type { DiscoverOptions } from './options.js';
 
 type Guard = Pick<DiscoverOptions, 'allowPath'>;
 
-/** The real path of something that may be opened. Throws `INPUT` when it is missing or vetoed. */
-export async function permitted(path: string, { allowPath }: Guard, label = path): Promise<string> {
+/** Resolve the real path of a file or folder. Throws `INPUT` when it is missing or `allowPath` rejects it. */
+export async function resolveAllowedPath(path: string, { allowPath }: Guard, label = path): Promise<string> {
   const vetoed = () => new VerdureError('INPUT', `${label} lies outside the folders that may be read. Move it there.`);
   let real: string;
   try {
     real = realpathSync.native(path);
   } catch (cause) {
-    // Whether something exists outside those folders is not the caller's to learn.
+    // Give the same error for a missing path and a forbidden one, so it does not reveal what exists outside.
     throw allowPath && !(await allowPath(resolve(path))) ? vetoed() : unreadable(label, cause);
   }
   if (allowPath && !(await allowPath(real))) throw vetoed();

@@ -2,13 +2,13 @@ import { existsSync, lstatSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { VerdureError } from '../errors.js';
 import { unreadable } from '../raster/geotiff/faults.js';
-import { permitted } from './access.js';
+import { resolveAllowedPath } from './access.js';
 import type { DiscoverOptions, Notes } from './options.js';
 
 export interface InputFile {
-  /** The path as the user knows it, which is what names are read from. */
+  /** The path as the user knows it. Dates, layers and products are inferred from this one. */
   label: string;
-  /** With every link resolved. */
+  /** The real path, with every link resolved. */
   path: string;
 }
 
@@ -34,7 +34,7 @@ async function expand(input: string, options: DiscoverOptions): Promise<string[]
     throw new VerdureError('INPUT', `${input} is an address, but inputs are local files. Download it first.`);
   }
   if (!/[*?[{]/.test(input) || existsSync(input)) return [input];
-  await permitted(dirname(input.replace(/[*?[{].*/s, '_')), options);
+  await resolveAllowedPath(dirname(input.replace(/[*?[{].*/s, '_')), options);
   const { glob } = await import('tinyglobby');
   const pattern = process.platform === 'win32' ? input.replaceAll('\\', '/') : input;
   const found = await glob(pattern, { onlyFiles: false, expandDirectories: false, absolute: pattern.startsWith('/') });
@@ -42,7 +42,7 @@ async function expand(input: string, options: DiscoverOptions): Promise<string[]
   return found.filter((path) => !inStore(resolve(path)));
 }
 
-function namesIn(folder: string, label: string): string[] {
+function listFolder(folder: string, label: string): string[] {
   try {
     return readdirSync(folder).filter((name) => !SYSTEM_NAMES.test(name));
   } catch (cause) {
@@ -61,7 +61,7 @@ export async function listFiles(inputs: readonly string[], options: DiscoverOpti
       notes.skipped.push({ path: label, reason: 'a link to nothing' });
       return void notes.warnings.push(`${label} is a link to nothing, and was left out.`);
     }
-    const path = await permitted(label, options);
+    const path = await resolveAllowedPath(label, options);
     if (seen.has(path)) return;
     if (seen.add(path).size > MAX_FILES) {
       throw new VerdureError('INPUT', `${inputs[0]} holds over ${MAX_FILES} files. Give the folders of the scenes.`);
@@ -75,15 +75,15 @@ export async function listFiles(inputs: readonly string[], options: DiscoverOpti
   async function visitFolder(label: string, path: string): Promise<void> {
     const isStore = existsSync(join(path, '.state'));
     if (isStore) stores.push(label);
-    for (const name of namesIn(path, label)) {
+    for (const name of listFolder(path, label)) {
       if (!isStore || !isPublished(join(path, name))) await visit(join(label, name), false);
     }
   }
 
   for (const input of inputs) for (const label of await expand(input, options)) await visit(label, true);
   if (files.length === 0 && stores.length > 0) {
-    const way = 'Give the scenes that it was made from, or a stack from verdure export.';
-    throw new VerdureError('INPUT', `${stores[0]} is a Verdure store, which holds results. ${way}`);
+    const advice = 'Give the scenes that it was made from, or a stack from verdure export.';
+    throw new VerdureError('INPUT', `${stores[0]} is a Verdure store, which holds results. ${advice}`);
   }
   return files.sort((a, b) => inNaturalOrder(a.label, b.label));
 }

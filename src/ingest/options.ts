@@ -5,34 +5,38 @@ import type { DateOrder } from './text/dates.js';
 /** West, south, east and north: in degrees, or in the grid's own units when they cannot be degrees. */
 export type Bbox = [west: number, south: number, east: number, north: number];
 
-/** What the user may say about the inputs. Each overrides what names and tags tell. */
+/** The user's options for the inputs. Each overrides what names and tags say. */
 export interface InputOptions {
+  /** A product's id, or a provider's name for it, such as MYD13Q1, HLSS30 or landsat-8. */
   product?: string;
-  /** Picks this tile when the inputs name it. Otherwise, the id to give them. */
+  /** Selects this tile if the inputs contain it. Otherwise it is the tile id given to all of them. */
   tile?: string;
   /** A text file with a date for each band of a stack, or for each file. */
   dates?: string;
+  /** How to read ambiguous dates such as 01/02/2024. */
   dateOrder?: DateOrder;
   index?: Index;
   bbox?: Bbox;
   /** A stored number times `scale`, plus `offset`, is the index or the reflectance. */
   scale?: number;
   offset?: number;
-  /** One more stored number that means "no data". */
+  /** An extra stored number that means "no data". */
   nodata?: number;
 }
 
+/** The options of `discover`. */
 export interface DiscoverOptions extends InputOptions {
-  /** A folder for GeoTIFF copies of what only GDAL reads. It must last as long as the scenes are read. */
+  /** A folder for GeoTIFF copies of formats that only GDAL reads. It must exist for as long as the scenes are read. */
   scratch?: string;
-  /** The date of the one scene that the inputs hold. Of a dated stack, it picks that band. */
+  /** The date of the single scene in the inputs. For a dated stack, it selects that band. */
   date?: IsoDate;
+  /** The production timestamp to give every scene, instead of the one in its name. Later ones sort higher as text. */
   stamp?: string;
-  /** Asked with the real, absolute path of every file and folder before it is opened. */
+  /** Called with the real, absolute path of every file and folder before it is opened. Return false to reject it. */
   allowPath?: (path: string) => boolean | Promise<boolean>;
 }
 
-/** What discovery has to tell besides its scenes. */
+/** The skipped files and warnings that discovery reports besides its scenes. */
 export interface Notes {
   skipped: { path: string; reason: string }[];
   warnings: string[];

@@ -7,7 +7,9 @@ import type { PointResult } from './reconstruct.js';
 
 const ALERT_COLUMNS = 'kind,status,onset,confirmed_on,closed_on,magnitude,confidence';
 
-/** A user's text as one cell. An apostrophe goes before anything that a spreadsheet would run as a formula. */
+/**
+ * Escape a user's text as one CSV cell. An apostrophe goes before anything that a spreadsheet would run as a formula.
+ */
 export function textCell(text: string): string {
   const safe = /^\s*[=+\-@]|^[\t\r]/.test(text) && !/^-\d+(\.\d+)?$/.test(text) ? `'${text}` : text;
   return /[",;\t\r\n]|^[\s#]|\s$/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
@@ -18,7 +20,7 @@ const numberCell = (stored: number, divisor: number): string => (stored === NODA
 const dates = new Map<number, string>([[0, '']]);
 const dateCell = (day: number): string => dates.get(day) ?? dates.set(day, fromDay(day)).get(day)!;
 
-/** The first lines of the two files. `keys` name the cells that start each row. */
+/** The header lines of the series and alerts files. `keys` are the names of the leading columns. */
 export function headersOf(keys: string[], isReplay: boolean): { series: string; alerts: string } {
   const series = [...keys, 'date', ...BAND_NAMES, ...(isReplay ? ['revised'] : []), 'input', 'input_date'];
   return { series: `${series.join()}\n`, alerts: `${keys.join()},${ALERT_COLUMNS}\n` };

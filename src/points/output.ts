@@ -7,7 +7,7 @@ import { causeOf } from '../util/files.js';
 
 const MAX_NAME = 120;
 
-/** The names of a pair of results. */
+/** The file names of one table's results. */
 export interface PointFiles {
   series: string;
   alerts: string;
@@ -15,15 +15,15 @@ export interface PointFiles {
 
 /** Where point series go. */
 export interface PointSink {
-  /** For each table. When `--out` names a CSV file, they all share it. */
+  /** One entry per table. When `--out` names a CSV file, they all share it. */
   files: PointFiles[];
   /** A file's path or URL, for messages. */
   placeOf(name: string): string;
   write(name: string, bytes: Uint8Array): Promise<void>;
 }
 
-/** A pair for each name. No two are alike, even on a disk that ignores letter case. */
-function pairsFor(names: readonly string[]): PointFiles[] {
+/** Result file names for each table name. They are unique, even on a disk that ignores letter case. */
+function uniqueFileNames(names: readonly string[]): PointFiles[] {
   const used = new Set<string>();
   return names.map((name) => {
     const safe = [...name.replace(/[\p{Cc}\\/:*?"<>|]|^\./gu, '_')].slice(0, MAX_NAME).join('') || 'series';
@@ -34,7 +34,9 @@ function pairsFor(names: readonly string[]): PointFiles[] {
   });
 }
 
-/** Make the folder now, so that a long run does not fail at its end, and see that no input would be written over. */
+/**
+ * Create the folder now, so that a long run does not fail at its end. Also check that no input would be overwritten.
+ */
 async function prepare(folder: string, files: PointFiles[], inputs: readonly string[]): Promise<void> {
   try {
     await mkdir(folder, { recursive: true });
@@ -58,11 +60,11 @@ export async function openPointSink(out: string, names: string[], inputs: readon
   const folder = isFile ? dirname(out) : out;
   const store = await openStore(folder);
   const shared = { series: basename(out), alerts: basename(out).replace(/\.csv$/i, '.alerts$&') };
-  const files = isFile ? names.map(() => shared) : pairsFor(names);
+  const files = isFile ? names.map(() => shared) : uniqueFileNames(names);
   if (out.startsWith('s3://')) {
     return { files, placeOf: (name) => `${store.location}/${name}`, write: (name, bytes) => store.put(name, bytes) };
   }
-  // A folder store would leave its private folder among the user's files.
+  // Write plain files: a folder store would leave its private state folder among the user's files.
   await prepare(folder, files, inputs);
   const placeOf = (name: string): string => join(folder, name);
   return { files, placeOf, write: (name, bytes) => writeOutput(placeOf(name), bytes) };

@@ -9,13 +9,13 @@ import { reconstructBlock, type Reconstruction } from '../workers/reconstruct.js
 import { addStats, EMPTY_STATS, type UpdateStats } from '../workers/stats.js';
 
 export interface PointResult {
-  /** The first composite that is published. */
+  /** Index of the first published composite. */
   first: number;
-  /** By composite. In a replay, each as it was on the day it came. */
+  /** One value per composite. In a replay, it is the value as first published. */
   bands: Record<BandName, Int16Array>;
   /** In a replay, `filled` after its last revision. */
   revised?: Int16Array;
-  /** By onset. A replay also lists those that it withdrew. */
+  /** Sorted by onset. A replay also lists the alerts that it withdrew. */
   alerts: Alert[];
   stats: UpdateStats;
 }
@@ -30,7 +30,7 @@ function emptyBands({ days }: Cube): PointResult['bands'] {
   return Object.fromEntries(BAND_NAMES.map((name) => [name, new Int16Array(days.length)])) as PointResult['bands'];
 }
 
-function keep(bands: PointResult['bands'], t: number, planes: Record<BandName, Int16Array>): void {
+function storeBands(bands: PointResult['bands'], t: number, planes: Record<BandName, Int16Array>): void {
   for (const name of BAND_NAMES) bands[name][t] = planes[name][0];
 }
 
@@ -45,16 +45,19 @@ function track({ days }: Cube, { events }: Reconstruction, settings: Settings, a
   return trackAlerts(task, settings.alertOptions);
 }
 
-/** Solve a 1 x 1 cube with all its dates in view. Its gaps are filled in place. */
+/** Solve all dates of a 1 x 1 cube together. Its gaps are filled in place. */
 export function reconstructPoint(cube: Cube, settings: Settings): PointResult {
   const targets = range(0, cube.days.length);
   const solved = reconstructBlock(cube, { from: 0, changedFrom: 0, targets, settings, seed: SEED });
   const bands = emptyBands(cube);
-  for (const t of targets) keep(bands, t, solved.bandsAt(t));
+  for (const t of targets) storeBands(bands, t, solved.bandsAt(t));
   return { first: 0, bands, alerts: byOnset(track(cube, solved, settings).alerts), stats: solved.stats };
 }
 
-/** Take a 1 x 1 cube a composite at a time, as a tile is taken live. Those before `firstDay` come at once, as history. */
+/**
+ * Replay a 1 x 1 cube one composite at a time, like a live tile. Those before `firstDay` are loaded at once, as
+ * history.
+ */
 export function replayPoint(cube: Cube, settings: Settings, firstDay = -Infinity): PointResult {
   const { days } = cube;
   const first = days.filter((day) => day < firstDay).length;
@@ -75,7 +78,7 @@ export function replayPoint(cube: Cube, settings: Settings, firstDay = -Infinity
     const tracked = track(window, solved, settings, alertState);
     alertState = tracked.alertState;
     if (t < first) continue;
-    keep(bands, t, solved.bandsAt(t - start));
+    storeBands(bands, t, solved.bandsAt(t - start));
     for (const target of targets) revised[start + target] = values[target];
     for (const alert of tracked.alerts) alerts.set(alert.id, alert);
     stats = addStats(stats, solved.stats);

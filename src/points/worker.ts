@@ -21,7 +21,7 @@ export interface Solved {
   alerts: Uint8Array;
   statuses: AlertStatus[];
   stats: UpdateStats;
-  /** Sites with no observation that could be judged. */
+  /** How many sites have no observation with an anomaly score. */
   unjudged: number;
 }
 

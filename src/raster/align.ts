@@ -3,7 +3,7 @@ import { crsName, isGeographic, Key, numericKeys, sameCrs } from './crs.js';
 import type { Region } from './cube.js';
 import type { Grid } from './grid.js';
 
-/** How far, in pixels, two grids may be apart anywhere and still be one. Programs round origins and steps. */
+/** Two grids count as the same if they are never more than this many pixels apart. Programs round origins and steps. */
 const TOLERANCE = 0.02;
 
 function samePixelSize(a: Grid, b: Grid): boolean {
@@ -50,7 +50,7 @@ function describe(grid: Grid, digits: number): string {
 /** For example "88 x 54 at 231.7 m". */
 export const describeGrid = (grid: Grid): string => describe(grid, 4);
 
-/** Both grids, each in as much detail as it takes to show how they differ. */
+/** Describe two grids, in just enough detail to show how they differ. */
 export function contrastGrids(a: Grid, b: Grid): [string, string] {
   const both = (text: (grid: Grid) => string): [string, string] => [text(a), text(b)];
   if (!sameCrs(a.crs, b.crs)) {

@@ -57,7 +57,10 @@ export function datesBetween(calendar: RegularCalendar, first: IsoDate, last: Is
   return Array.from({ length: indexOf(calendar, last) - start + 1 }, (_, step) => dateAt(calendar, start + step));
 }
 
-/** A wrong year would otherwise publish a filled tile for every composite up to it, and make them all final. */
+/**
+ * How far in the future a date may be. Without a limit, a mistyped year would publish a filled image for every
+ * composite up to it, and make them all final.
+ */
 const DAYS_AHEAD = 31;
 
 /** The dates that an observation can have, as of today. */

@@ -21,7 +21,10 @@ export const Key = {
   centreLongitude: 3088,
 } as const;
 
-/** The specification's names for its runs of keys. The geotiff package has them too, but cannot load on a worker thread. */
+/**
+ * The specification's key names, by the first id of each range. The geotiff package has them too, but cannot load on a
+ * worker thread.
+ */
 const KEY_NAMES: Record<number, string> = {
   1024: 'GTModelType GTRasterType',
   2048: `GeographicType GeogCitation GeogGeodeticDatum GeogPrimeMeridian GeogLinearUnits GeogLinearUnitSize
@@ -118,7 +121,7 @@ export function crsName(crs: Crs): string {
   return keys.get(Key.transformation) === SINUSOIDAL ? 'sinusoidal on an ellipsoid' : 'a custom coordinate system';
 }
 
-/** Text that is equal for two spellings of one system. */
+/** A string that is equal for two equivalent definitions of a coordinate system. */
 function fingerprint(crs: Crs): string {
   const keys = numericKeys(crs);
   const epsg = epsgOf(keys);
@@ -127,8 +130,8 @@ function fingerprint(crs: Crs): string {
   const sinusoidal = sinusoidalOf(keys);
   if (sinusoidal) return `sinusoidal ${(Object.values(sinusoidal) as number[]).map(rounded).join()}`;
   const isDefault = (value: number): boolean => [0, USER_DEFINED, METRE, DEGREE].includes(value);
-  const telling = [...keys].filter(([id, value]) => id !== Key.rasterType && id < 4096 && !isDefault(value));
-  return telling.map(([id, value]) => `${id}=${rounded(value)}`).join();
+  const significant = [...keys].filter(([id, value]) => id !== Key.rasterType && id < 4096 && !isDefault(value));
+  return significant.map(([id, value]) => `${id}=${rounded(value)}`).join();
 }
 
 const sameNumbers = (a: number[], b: number[]): boolean => a.length === b.length && a.every((v, at) => v === b[at]);

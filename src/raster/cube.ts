@@ -1,8 +1,25 @@
-/** Index values are held as Int16: the index times `SCALE`. */
+/**
+ * Index values are stored as Int16: the index times `SCALE`.
+ *
+ * @example
+ * const ndvi = cube.values[0] / SCALE; // 4000 is 0.4
+ */
 export const SCALE = 10000;
+/**
+ * The stored value of a cell that has no value.
+ *
+ * @example
+ * const empty = cube.values.filter((value) => value === NODATA).length;
+ */
 export const NODATA = -32768;
 
-/** What the sensor gave for a cell. The first four are MOD13's reliability codes. */
+/**
+ * The quality of a cell. The first four are MOD13's reliability codes. Good and marginal cells are observations; snow,
+ * cloud and missing cells are gaps to fill.
+ *
+ * @example
+ * const cloudy = cube.flags.filter((flag) => flag === Flag.cloud).length;
+ */
 export const Flag = {
   good: 0,
   marginal: 1,
@@ -32,7 +49,20 @@ export interface Plane {
   flags: Uint8Array;
 }
 
-/** A block's composites in date order. Cell (t, y, x) is at `(t * height + y) * width + x`. */
+/**
+ * A block's composites in date order. Cell (t, y, x) is at `(t * height + y) * width + x`.
+ *
+ * @example
+ * // One pixel and three composites, the second under cloud.
+ * const cube: Cube = {
+ *   width: 1,
+ *   height: 1,
+ *   days: [19723, 19739, 19755],
+ *   perYear: 23,
+ *   values: Int16Array.of(4000, NODATA, 6000),
+ *   flags: Uint8Array.of(Flag.good, Flag.cloud, Flag.good),
+ * };
+ */
 export interface Cube {
   width: number;
   height: number;

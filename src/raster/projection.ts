@@ -3,7 +3,10 @@ import type { Grid } from './grid.js';
 
 type Point = [number, number];
 
-/** Between a grid's pixels and WGS 84. Pixel positions are fractional, from the outer corner; NaN off the globe. */
+/**
+ * Converts between a grid's pixels and WGS 84. Pixel positions are fractional, from the outer corner; NaN off the
+ * globe.
+ */
 export interface Projection {
   toLonLat(column: number, row: number): [lon: number, lat: number];
   toPixel(lon: number, lat: number): [column: number, row: number];
@@ -12,7 +15,7 @@ export interface Projection {
   epsg?: number;
 }
 
-/** Between map coordinates and degrees. */
+/** Converts between map coordinates and degrees. */
 interface Transform {
   inverse(x: number, y: number): Point;
   forward(lon: number, lat: number): Point;
@@ -45,7 +48,7 @@ function sinusoidal({ radius, meridian, falseEasting, falseNorthing }: Sinusoida
   };
 }
 
-/** Longitudes are taken round to the grid's own side, since some grids run from 0 to 360. */
+/** Longitudes wrap to the range around the grid's centre, since some grids run from 0 to 360. */
 function geographic(grid: Grid): Transform {
   const middle = grid.origin[0] + (grid.step[0] * grid.width) / 2;
   return {
@@ -54,7 +57,7 @@ function geographic(grid: Grid): Transform {
   };
 }
 
-async function definitionOf(keys: GeoKeys): Promise<string | undefined> {
+async function loadProjDefinition(keys: GeoKeys): Promise<string | undefined> {
   const epsg = epsgOf(keys) ?? 0;
   const zone = epsg % 100;
   if ([32600, 32700].includes(epsg - zone) && zone >= 1 && zone <= 60) {
@@ -63,14 +66,14 @@ async function definitionOf(keys: GeoKeys): Promise<string | undefined> {
   const converter = await import('geotiff-geokeys-to-proj4');
   const named = Object.fromEntries([...keys].map(([id, value]) => [keyName(id), value]));
   const { proj4, errors } = (converter as unknown as KeyConverter).toProj4(named);
-  // Every custom projection on a named datum is reported as having both, though it is converted rightly.
+  // Ignore `bothGCSAndPCSAreSet`: every custom projection on a named datum reports it, yet converts correctly.
   return Object.keys(errors).some((name) => name !== 'bothGCSAndPCSAreSet')
     ? undefined
     : proj4.replace(/\+axis=\w+/, '');
 }
 
-async function general(keys: GeoKeys): Promise<Transform | undefined> {
-  const [definition, { default: proj4 }] = await Promise.all([definitionOf(keys), import('proj4')]);
+async function loadProj4Transform(keys: GeoKeys): Promise<Transform | undefined> {
+  const [definition, { default: proj4 }] = await Promise.all([loadProjDefinition(keys), import('proj4')]);
   if (!definition) return undefined;
   const guarded = (convert: (point: Point) => Point) => (x: number, y: number) => {
     try {
@@ -105,7 +108,7 @@ export async function loadProjection(grid: Grid): Promise<Projection | undefined
   if (!keys.has(Key.modelType)) return undefined;
   const [sphere, epsg] = [sinusoidalOf(keys), epsgOf(keys)];
   const plain = isGeographic(keys) && (epsg === undefined || epsg === 4326);
-  const transform = sphere ? sinusoidal(sphere) : plain ? geographic(grid) : await general(keys);
+  const transform = sphere ? sinusoidal(sphere) : plain ? geographic(grid) : await loadProj4Transform(keys);
   if (!transform) return undefined;
   const { origin, step } = grid;
   const toLonLat: Projection['toLonLat'] = (column, row) =>

@@ -3,14 +3,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 export interface Backoff {
   /** Whether to try again after the `tries`th failure, counted from 1. */
   retry: (error: unknown, tries: number) => boolean;
-  /** Once it aborts, the try under way is the last. */
+  /** After it aborts, no further attempt starts. */
   signal?: AbortSignal;
 }
 
 const FIRST_MS = 100;
 const MAX_MS = 15_000;
 
-/** Run `action` until it succeeds. The pause doubles each time, with jitter so that members do not fall into step. */
+/** Run `action` until it succeeds. The pause doubles each time, with jitter so that instances do not retry together. */
 export async function withBackoff<Result>(action: () => Promise<Result>, { retry, signal }: Backoff): Promise<Result> {
   for (let tries = 1; ; tries++) {
     try {

@@ -1,4 +1,4 @@
-/** Items by key, with keys and items in the order met. */
+/** Group items by key. Keys and items stay in order of first appearance. */
 export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();
   for (const item of items) {
@@ -10,7 +10,7 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
   return groups;
 }
 
-/** Items in groups of those alike, the largest group first. */
+/** Group the items that are `alike`, with the largest group first. */
 export function clusters<Item>(items: Iterable<Item>, alike: (a: Item, b: Item) => boolean): Item[][] {
   const groups: Item[][] = [];
   for (const item of items) {

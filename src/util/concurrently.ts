@@ -1,6 +1,6 @@
 /**
- * Map `items` with at most `limit` calls under way, keeping their order.
- * After a failure no new call starts, and those under way end before it is thrown, so the caller may clean up at once.
+ * Map `items` with at most `limit` calls running at once, keeping their order. After a failure no new call starts. The
+ * error is thrown once the running calls have ended, so the caller can clean up safely.
  */
 export async function concurrently<Item, Result>(
   items: readonly Item[],

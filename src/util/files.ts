@@ -52,7 +52,7 @@ export const isSystemError = (error: unknown): boolean => error instanceof Error
 const HOST = hostname().replace(/\W/g, '').slice(0, 40);
 const WEEK_MS = 7 * 86_400_000;
 
-/** Starts the name of each temporary file, so that a later run can tell whose it was. */
+/** The prefix of each temporary file's name, so that a later run can tell which process made it. */
 export const OWNER = `verdure.${HOST}.${process.pid}.`;
 
 /** Whether a temporary file's name is that of a process on this host that has ended. */
@@ -67,7 +67,7 @@ export function isAbandoned(name: string): boolean {
   }
 }
 
-/** Remove what killed runs left in `folder`. Another host's files must be a week old. Failure here harms nothing. */
+/** Remove what killed runs left in `folder`. Another host's files are removed only after a week. Errors are ignored. */
 export async function removeAbandoned(folder: string): Promise<void> {
   const names = await readdir(folder).catch(() => []);
   for (const name of names.filter((entry) => /^verdure\.\w*\.\d+\./.test(entry))) {

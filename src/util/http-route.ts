@@ -2,13 +2,13 @@ import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 
 export interface Answer {
   status?: number;
-  /** Plain text unless given. */
+  /** The content type. Plain text by default. */
   type?: string;
   headers?: OutgoingHttpHeaders;
   body: string | Uint8Array;
 }
 
-/** What answers GET and HEAD at a path. The first route that matches is used. */
+/** A handler for GET and HEAD requests to a path. The first route that matches is used. */
 export interface Route {
   path: string | RegExp;
   /** Whether it answers without the token. */

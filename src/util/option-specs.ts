@@ -1,6 +1,6 @@
 import { VerdureError } from '../errors.js';
 
-/** One tunable constant: its default, its range and a line of help. */
+/** One parameter that a user can set: its default, its range and a line of help. */
 export type OptionSpec =
   | { default: number; min: number; max: number; integer?: boolean; help: string }
   | { default: boolean; help: string }
@@ -25,12 +25,12 @@ export function resolveOptions<Specs extends OptionSpecs>(
   }
   const entries = Object.entries(specs).map(([name, spec]) => [
     name,
-    checked(`${owner} option ${name}`, spec, given[name] ?? spec.default),
+    checkOption(`${owner} option ${name}`, spec, given[name] ?? spec.default),
   ]);
   return Object.fromEntries(entries) as OptionsOf<Specs>;
 }
 
-function checked(label: string, spec: OptionSpec, value: OptionValues[string]): OptionValues[string] {
+function checkOption(label: string, spec: OptionSpec, value: OptionValues[string]): OptionValues[string] {
   const text = String(value).trim();
   const refuse = (wanted: string): never => {
     throw new VerdureError('USAGE', `${label} must be ${wanted}, not "${text}".`);

@@ -6,7 +6,7 @@ import { codeOf } from '../errors.js';
 import { scratchError } from './scratch.js';
 
 const WAIT_MS = 25;
-/** A thread that was ended cannot give up its lock, so waiting must end too. */
+/** A terminated thread cannot release its lock, so the wait needs a limit. */
 const MAX_WAIT_MS = 30 * 60_000;
 
 function tryLock(path: string): boolean {
@@ -19,7 +19,7 @@ function tryLock(path: string): boolean {
   }
 }
 
-/** The path of the scratch file for `key`. The first thread to want it has `make` write it, while the others wait. */
+/** Return the path of the scratch file for `key`. The first thread to ask creates it with `make`, while others wait. */
 export async function cachedScratchFile(scratch: string, key: unknown, make: (path: string) => Promise<unknown>) {
   const lock = join(scratch, createHash('sha256').update(JSON.stringify(key)).digest('hex').slice(0, 32));
   const [path, draft] = [`${lock}.made`, join(lock, 'draft')];

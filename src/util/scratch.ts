@@ -8,7 +8,7 @@ import { causeOf, OWNER, removeAbandoned } from './files.js';
 const inUse = new Set<string>();
 let tidied: Promise<void> | undefined;
 
-/** Remove what killed runs left, and see to it that this one leaves nothing if it exits early. */
+/** Remove what killed runs left, and register a clean-up in case this process exits early. */
 function tidy(): Promise<void> {
   process.once('exit', () =>
     inUse.forEach((folder) => rmSync(folder, { recursive: true, force: true, maxRetries: 3 })),
@@ -21,7 +21,7 @@ export function scratchError(cause: unknown): VerdureError {
   return new VerdureError('STORE', message, { cause });
 }
 
-/** Lend `use` an empty folder, and remove it afterwards. */
+/** Call `use` with an empty temporary folder, and remove the folder afterwards. */
 export async function withScratch<Result>(use: (folder: string) => Promise<Result>): Promise<Result> {
   await (tidied ??= tidy());
   const folder = await mkdtemp(join(tmpdir(), OWNER)).catch((error: unknown) => {

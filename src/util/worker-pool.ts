@@ -3,7 +3,7 @@ import { Piscina } from 'piscina';
 import { VerdureError } from '../errors.js';
 import { DEFAULT_WORKERS, type Jobs, type Reply } from './worker-entry.js';
 
-/** Worker threads that run the jobs which one built module exports. They start as they are needed. */
+/** A pool of worker threads that run the jobs exported by one built module. Threads start on demand. */
 export class Pool<Known extends Jobs> {
   private readonly threads: Piscina;
 

@@ -34,7 +34,7 @@ test.for(['NONE', 'DEFLATE', 'LZW'])('a %s file cut at any length is refused', a
   }
 });
 
-test('damage to any bytes gives values or one line, and never a crash', async (context) => {
+test('damage to any bytes gives values or a one-line error, and never a crash', async (context) => {
   const files = ['LZW', 'DEFLATE', 'ZSTD', 'PACKBITS', 'LERC'].map((name) => sound(context, `COMPRESS=${name}`));
   const path = join(temporaryFolder(), NAME);
   const changes = fc.array(fc.tuple(fc.nat(900), fc.nat(255)), { minLength: 1, maxLength: 4 });
@@ -75,7 +75,7 @@ test('headers that claim absurd sizes are refused in little memory, and the stor
   expect(existsSync(join(folder, 'out/catalog.json'))).toBe(false);
 });
 
-test('a login page saved in place of a granule is called that', async () => {
+test('a login page saved in place of a granule is reported as a login page', async () => {
   const path = join(temporaryFolder(), 'MOD13Q1.A2020001.h08v06.061.2020328153617.hdf');
   writeFileSync(path, '<!DOCTYPE html>\n<html><title>Earthdata Login</title></html>');
   expect(await refusal(path)).toMatch(/a login page/);

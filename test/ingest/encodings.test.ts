@@ -93,7 +93,7 @@ test('BigTIFF, Cloud-Optimized GeoTIFF and samples of odd sizes are read too', a
   for (const name of Object.keys(rasters)) expect((await load(join(folder, name))).values, name).toEqual(EXPECTED);
 });
 
-test('a stack interleaved by pixel gives the same windows a date at a time as all at once', async (context) => {
+test('a stack interleaved by pixel gives the same regions a date at a time as all at once', async (context) => {
   const names = Array.from({ length: 20 }, (_, at) => `2020-01-${at + 10}`);
   const bands = names.map((_, band) => Array.from({ length: 40 * 37 }, (_, cell) => 2000 + 3 * cell + band));
   const layouts = { 'strips.tif': ['BLOCKYSIZE=5'], 'tiles.tif': ['TILED=YES', 'BLOCKXSIZE=16', 'BLOCKYSIZE=16'] };

@@ -61,15 +61,15 @@ describe('MOD13', () => {
 
   test("Earth Engine's split export of floats is put together, whatever it is called", async (context) => {
     const names = ['2000_03_05_NDVI', '2000_03_05_SummaryQA', '2000_02_18_NDVI', '2000_02_18_SummaryQA'];
-    const piece = (x, bands) => ({ bands, names, type: 'Float32', srs: 'EPSG:4326', transform: [x, 1, 0, 5, 0, -1] });
+    const part = (x, bands) => ({ bands, names, type: 'Float32', srs: 'EPSG:4326', transform: [x, 1, 0, 5, 0, -1] });
     const folder = download(context, {
-      'my export-0000000000-0000000000.tif': piece(10, [
+      'my export-0000000000-0000000000.tif': part(10, [
         [6000, NaN],
         [0, NaN],
         [5000, 5100],
         [0, 3],
       ]),
-      'my export-0000000000-0000000002.tif': piece(12, [[6200], [1], [5200], [0]]),
+      'my export-0000000000-0000000002.tif': part(12, [[6200], [1], [5200], [0]]),
     });
     expect(await load(folder)).toMatchObject({
       product: 'mod13',
@@ -84,7 +84,7 @@ describe('MOD13', () => {
     });
   });
 
-  test('a layer called only QA is told to be reliability or VI Quality by its codes', async (context) => {
+  test('a layer called only QA is recognized as reliability or VI Quality by its codes', async (context) => {
     const folder = download(context, {
       'a/MOD13Q1_NDVI_2020_001.tif': [5000, 5000],
       'a/MOD13Q1_QA_2020_001.tif': [0, 2],
@@ -239,7 +239,7 @@ describe('Sentinel-2', () => {
     });
   });
 
-  test('an offset that no name tells of is seen in the vegetation, and asked about', async (context) => {
+  test('an offset that no name gives is detected in the vegetation, and the user is asked', async (context) => {
     const scene = (offset) => ({
       'S2B_32TNS_20230723_0_L2A/red.tif': at(10, times(200, 500 + offset), 20),
       'S2B_32TNS_20230723_0_L2A/nir.tif': at(10, times(200, 4500 + offset), 20),

@@ -15,17 +15,19 @@ import { buildScenes } from './scenes.js';
 const LONG_STACK = 16;
 
 function noteUnchecked(pairings: Pairing[], { profile }: BandAssignment, notes: Notes): void {
-  const bare = pairings.filter(({ quality }) => !quality).map(({ values }) => values[0]);
-  const labels = firstAndCount([...new Set(bare.map(({ image }) => image.label))]);
-  if (bare.length > 0 && bare.length < pairings.length) {
-    const dates = firstAndCount(bare.map(({ date }) => date!));
-    notes.warnings.push(`There is no quality layer for ${dates} (${bare[0].label}), so those values are marginal.`);
-  } else if (bare.length > 0 && (profile.composites || bare[0].role === 'red')) {
+  const unchecked = pairings.filter(({ quality }) => !quality).map(({ values }) => values[0]);
+  const labels = firstAndCount([...new Set(unchecked.map(({ image }) => image.label))]);
+  if (unchecked.length > 0 && unchecked.length < pairings.length) {
+    const dates = firstAndCount(unchecked.map(({ date }) => date!));
+    notes.warnings.push(
+      `There is no quality layer for ${dates} (${unchecked[0].label}), so those values are marginal.`,
+    );
+  } else if (unchecked.length > 0 && (profile.composites || unchecked[0].role === 'red')) {
     notes.warnings.push(`There is no quality layer for ${labels}, so clouds that were not masked count as data.`);
   }
 }
 
-function noScenes(candidates: Candidate[], { index }: BandAssignment): VerdureError {
+function noScenesError(candidates: Candidate[], { index }: BandAssignment): VerdureError {
   const { label, layer } = candidates[0];
   const cause = `${label} is a ${layer} layer, and there is no ${index.toUpperCase()} with it.`;
   return new VerdureError('INPUT', `${cause} Add the index or its red and near-infrared bands, or check --index.`);
@@ -36,11 +38,11 @@ export async function buildDelivery(tile: string, candidates: Candidate[], optio
   const assignment = assignRoles(tile, candidates, options, notes);
   const { profile, index } = assignment;
   const pairings = pair(assignment, notes);
-  if (pairings.length === 0) throw noScenes(candidates, assignment);
+  if (pairings.length === 0) throw noScenesError(candidates, assignment);
   const leads = pairings.map(({ values }) => values[0]);
   const calendar = inferCalendar(profile, leads);
 
-  const extentVaries = !!profile.reflectance || leads.some(({ piece }) => piece);
+  const extentVaries = !!profile.reflectance || leads.some(({ exportPart }) => exportPart);
   let grid = chooseTileGrid(tile, pairings, extentVaries, !profile.composites);
   if (options.bbox) {
     const region = await clipToBbox(leads[0].label, grid, options.bbox);
@@ -55,9 +57,10 @@ export async function buildDelivery(tile: string, candidates: Candidate[], optio
   const scenes = await buildScenes(pairings, assignment, grid, options, notes);
 
   if (profile.id === 'mod13' && !assignment.certain) await checkReliability(scenes, grid);
-  const told = options.offset ?? options.scale ?? (options.product ? productNamed(options.product).scaling : undefined);
-  if (profile.id === 'sentinel-2' && told === undefined) {
-    // ESA's own files, which are JPEG 2000, are as their baseline says.
+  const userScaling =
+    options.offset ?? options.scale ?? (options.product ? productNamed(options.product).scaling : undefined);
+  if (profile.id === 'sentinel-2' && userScaling === undefined) {
+    // ESA's own JPEG 2000 files always have the offset that their baseline implies, so they need no check.
     const doubtful = scenes.filter((_, at) => !(leads[at].scaling && leads[at].image.gdal));
     await checkSentinelOffset(doubtful, grid);
   }

@@ -6,20 +6,23 @@ import type { AssignedBand } from './roles.js';
 
 const NAMES = { terra: 'Terra', aqua: 'Aqua', '8-day': '8-day' };
 
-function fitting(members: AssignedBand[]): Calendar {
+function fittingCalendar(bands: AssignedBand[]): Calendar {
   const calendars = ['terra', 'aqua', '8-day'] as const;
-  return calendars.find((calendar) => members.every(({ date }) => isOnCalendar(calendar, date!))) ?? 'irregular';
+  return calendars.find((calendar) => bands.every(({ date }) => isOnCalendar(calendar, date!))) ?? 'irregular';
 }
 
-function check({ date, label }: AssignedBand, calendar: RegularCalendar): void {
+function checkOnCalendar({ date, label }: AssignedBand, calendar: RegularCalendar): void {
   if (isOnCalendar(calendar, date!)) return;
   const cause = `${label} is dated ${date}, but no ${NAMES[calendar]} composite starts then.`;
   const nearest = `The nearest is ${nearestOnCalendar(calendar, date!)}.`;
   throw new VerdureError('INPUT', `${cause} ${nearest} Correct the date, or give --product index.`);
 }
 
-/** A stack named after one satellite may hold both, but a few dates of the other are mistakes. */
-function expected(stack: AssignedBand[]): (member: AssignedBand) => RegularCalendar {
+/**
+ * The calendar that each band of a stack should be on. A stack named after one satellite may hold both Terra and Aqua,
+ * but if only a few dates belong to the other, they are taken as mistakes.
+ */
+function expectedCalendars(stack: AssignedBand[]): (band: AssignedBand) => RegularCalendar {
   const share = (calendar: Calendar): number =>
     stack.filter(({ date }) => isOnCalendar(calendar, date!)).length / stack.length;
   const [terra, aqua] = [share('terra'), share('aqua')];
@@ -30,14 +33,15 @@ function expected(stack: AssignedBand[]): (member: AssignedBand) => RegularCalen
   };
 }
 
-/** The calendar of a tile, given one band of each scene. Throws `INPUT` for a composite that is dated off it. */
-export function inferCalendar(profile: Profile, members: AssignedBand[]): Calendar {
-  if (profile.reflectance || members.some(({ sensor }) => sensor === 'monthly')) return 'irregular';
-  // One date in eight is on a calendar by chance.
-  if (!profile.composites) return new Set(members.map(({ date }) => date)).size > 1 ? fitting(members) : 'irregular';
-  for (const stack of groupBy(members, ({ image }) => image).values()) {
-    const calendarFor = profile.composites === 'viirs' ? () => '8-day' as const : expected(stack);
-    for (const member of stack) check(member, calendarFor(member));
+/** Infer a tile's calendar from one band of each scene. Throws `INPUT` for a composite whose date is not on it. */
+export function inferCalendar(profile: Profile, bands: AssignedBand[]): Calendar {
+  if (profile.reflectance || bands.some(({ sensor }) => sensor === 'monthly')) return 'irregular';
+  // A single date proves nothing: one day in eight is on a calendar by chance.
+  if (!profile.composites)
+    return new Set(bands.map(({ date }) => date)).size > 1 ? fittingCalendar(bands) : 'irregular';
+  for (const stack of groupBy(bands, ({ image }) => image).values()) {
+    const calendarFor = profile.composites === 'viirs' ? () => '8-day' as const : expectedCalendars(stack);
+    for (const band of stack) checkOnCalendar(band, calendarFor(band));
   }
-  return fitting(members);
+  return fittingCalendar(bands);
 }

@@ -7,21 +7,21 @@ import { dateInName, yearLastInName, type NameDate } from '../names/dates.js';
 import { isBandNumber, layerInName, type LayerName } from '../names/layers.js';
 import { productInName, type ProductClues } from '../names/products.js';
 
-/** A band that may be part of a scene, with all that its names tell. */
+/** A band that may be part of a scene, with everything that its names and tags say about it. */
 export interface Candidate extends ProductClues {
   image: Image;
   /** Counted from 1. */
   band: number;
   label: string;
   layer?: LayerName;
-  /** Whether only a folder's name gave the layer, which says little about a stray file. */
+  /** Whether the layer comes only from a folder's name. That is weak evidence, since the file may be unrelated. */
   layerFromFolder: boolean;
   date?: IsoDate;
   time?: string;
-  /** Text that looks like a date, but names no day or ends in its year. */
+  /** Text that looks like a date but is not resolved: the day does not exist, or the day and month order is unknown. */
   dateText?: string;
-  /** The offsets that Earth Engine appends to the pieces of a split export. */
-  piece?: string;
+  /** The offsets that Earth Engine appends to each file name of a split export. */
+  exportPart?: string;
 }
 
 /** A Sentinel-2 product's name is five folders above its bands. */
@@ -33,7 +33,9 @@ const SEN2R_BANDS: Record<number, LayerName> = { 2: 'B2', 4: 'B4', 8: 'B8' };
 
 const itemsOf = (items: Items, names: string[]): string[] => names.flatMap((name) => items.get(name) ?? []);
 
-/** Each clue from the first name that has it. A name of another product, such as a project's folder, is ignored. */
+/**
+ * Take each clue from the first name that has it. Names of another product, such as a project's folder, are ignored.
+ */
 function merge(all: ProductClues[]): ProductClues {
   const product = all.find((clues) => clues.product)?.product;
   const fitting = all.filter((clues) => !clues.product || clues.product === product);
@@ -54,7 +56,7 @@ function dateAmong(names: string[]): Partial<NameDate> {
 
 let lastFolder: { path: string; products: ProductClues[]; layer?: LayerName; date: Partial<NameDate> } | undefined;
 
-/** What the folders above a file tell. Files come in order, so the last answer is kept. */
+/** The clues in the names of the folders above a file. Files come in order, so the last result is cached. */
 function cluesOfFolder(path: string): NonNullable<typeof lastFolder> {
   if (lastFolder?.path === path) return lastFolder;
   const names = path.split(sep).slice(-FOLDERS_READ).reverse();
@@ -69,30 +71,33 @@ function cluesOfFolder(path: string): NonNullable<typeof lastFolder> {
   return (lastFolder = { path, products, layer: isVague ? undefined : layer, date });
 }
 
-/** The bands of an image. A band's own description comes first, then the file's name, its tags and its folders. */
+/**
+ * One candidate for each band of an image. Clues come from the band's description first, then from the file's name, its
+ * tags and its folders.
+ */
 export function findCandidates(image: Image): Candidate[] {
   const stem = basename(image.label).replace(/\.[a-z][a-z\d]*$/i, '');
   const folder = cluesOfFolder(dirname(resolve(image.label)));
-  const piece = /-(\d{10}-\d{10})$/.exec(stem)?.[1];
+  const exportPart = /-(\d{10}-\d{10})$/.exec(stem)?.[1];
   const bands = image.bands.filter((_, at) => at + 1 !== image.mask);
   const names = bands.map(({ description, items }) => description || (items.get('long_name') ?? ''));
 
   const tags = itemsOf(image.items, PRODUCT_ITEMS);
-  const ofFile = merge([...[stem, ...tags].map(productInName), ...folder.products]);
+  const fileClues = merge([...[stem, ...tags].map(productInName), ...folder.products]);
   const fileLayer = [image.name, stem, ...itemsOf(image.items, ['long_name'])].map(layerInName).find(Boolean);
   let layers = names.map(layerInName);
   if (fileLayer === 'bands') layers = bands.map((_, at) => SEN2R_BANDS[at + 1] ?? 'other');
   // R names the result of a calculation after its first operand, so an index may be described as band 5.
   else if (fileLayer && (image.name || (new Set(layers).size === 1 && isBandNumber(layers[0])))) layers = [];
-  else if (fileLayer && !ofFile.product && layers.every((layer, at) => layer === `B${at + 1}`)) layers = [];
+  else if (fileLayer && !fileClues.product && layers.every((layer, at) => layer === `B${at + 1}`)) layers = [];
 
   const oneDate = bands.length === 1 || (layers.some(Boolean) && !isRepeated(layers));
   const fileDate = oneDate ? dateAmong([stem, ...itemsOf(image.items, DATE_ITEMS), ...tags]) : {};
   const folderDate = oneDate ? folder.date : {};
 
-  const ofBands = names.map(productInName);
+  const bandClues = names.map(productInName);
   // A stack of an area where tiles overlap has bands of each, and is one series.
-  const spansTiles = new Set(ofBands.flatMap(({ tile }) => tile ?? [])).size > 1;
+  const spansTiles = new Set(bandClues.flatMap(({ tile }) => tile ?? [])).size > 1;
 
   return bands.map(({ items }, at) => {
     const own = dateAmong([names[at], cfDate(items, image.items) ?? '', ...itemsOf(items, DATE_ITEMS)]);
@@ -101,7 +106,7 @@ export function findCandidates(image: Image): Candidate[] {
     const named = layers[at] ?? fileLayer;
     const file = image.name ? `${image.label} (${image.name})` : image.label;
     return {
-      ...merge(bands.length === 1 ? [ofFile, ofBands[at]] : [ofBands[at], ofFile]),
+      ...merge(bands.length === 1 ? [fileClues, bandClues[at]] : [bandClues[at], fileClues]),
       ...(spansTiles && { tile: undefined }),
       image,
       band: at + 1,
@@ -111,13 +116,13 @@ export function findCandidates(image: Image): Candidate[] {
       date,
       time,
       dateText: date ? undefined : text,
-      piece,
+      exportPart,
     };
   });
 }
 
 /** Whether a layer comes more than once, which makes the file a series rather than one scene. */
 function isRepeated(layers: (LayerName | undefined)[]): boolean {
-  const telling = layers.filter((layer) => layer && layer !== 'other');
-  return new Set(telling).size < telling.length;
+  const known = layers.filter((layer) => layer && layer !== 'other');
+  return new Set(known).size < known.length;
 }

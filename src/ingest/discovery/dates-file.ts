@@ -2,7 +2,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { codeOf, VerdureError } from '../../errors.js';
 import type { IsoDate } from '../../raster/calendar.js';
-import { isFile, permitted } from '../access.js';
+import { isFile, resolveAllowedPath } from '../access.js';
 import type { DiscoverOptions } from '../options.js';
 import { AmbiguousDates, isDate, parseDates } from '../text/dates.js';
 import { readText } from '../text/read.js';
@@ -20,7 +20,7 @@ const MAX_BYTES = 8 * 2 ** 20;
 const MAX_NEIGHBOURS = 20;
 const DATE_HEADER = /date|time|fecha|datum|^data$|^dia$|start/i;
 
-/** Of the columns that hold dates, the one headed as such, else one of bare dates rather than of file names. */
+/** Pick the date column. Prefer one with a date-like header, then one of plain dates over one of file names. */
 function dateColumn(header: string[], rows: Row[]): number {
   const scores = rows[0].cells.map((_, column) => {
     const headed = DATE_HEADER.test(header[column] ?? '');
@@ -31,11 +31,11 @@ function dateColumn(header: string[], rows: Row[]): number {
   return scores.indexOf(Math.max(...scores));
 }
 
-/** Dates one a line, in a column of a table, or all on one line. */
+/** Read a dates file: one date per line, a column of a table, or all dates on one line. */
 export async function readDatesFile(label: string, options: DiscoverOptions): Promise<DatesFile> {
-  const table = parseTable(readText(await permitted(label, options), label, MAX_BYTES), label);
+  const table = parseTable(readText(await resolveAllowedPath(label, options), label, MAX_BYTES), label);
   let { header, rows } = table;
-  // Months alone do not look like data, so the first is taken for a header.
+  // `parseTable` does not see months without a day as data, so it takes the first one for a header. Undo that.
   const areMonths = [header, rows[0]?.cells ?? []].every(
     (cells) => isDate(cells.join(), true) && !isDate(cells.join()),
   );
@@ -65,23 +65,27 @@ export function datesInOrder({ entries, bandColumn }: DatesFile): IsoDate[] {
   return order.map((at) => entries[at].date);
 }
 
-/** The text file beside a stack that lists `count` dates, unless another beside it lists different ones. */
-export async function datesBeside(stack: string, count: number, options: DiscoverOptions) {
+/**
+ * Find the text file beside a stack that lists `count` dates. A file with the stack's own name wins. Otherwise, all the
+ * files of that length must agree.
+ */
+export async function findDatesBeside(stack: string, count: number, options: DiscoverOptions) {
   const folder = dirname(stack);
-  const paths = readdirSync(await permitted(folder, options))
+  const paths = readdirSync(await resolveAllowedPath(folder, options))
     .filter((name) => /^[^.].*\.(csv|tsv|txt|dates)$/i.test(name))
     .map((name) => join(folder, name))
     .filter((path) => isFile(path) && statSync(path).size <= 300 * count + 4096);
   const stemOf = (path: string): string => basename(path).replace(/(\.tiff?)?\.\w+$/i, '');
-  const namesakes = paths.filter((path) => stemOf(path) === stemOf(stack));
+  const sameName = paths.filter((path) => stemOf(path) === stemOf(stack));
   const fitting: DatesFile[] = [];
-  for (const path of [...new Set([...namesakes, ...paths])].slice(0, MAX_NEIGHBOURS)) {
+  for (const path of [...new Set([...sameName, ...paths])].slice(0, MAX_NEIGHBOURS)) {
     const file = await readDatesFile(path, options).catch((error: unknown) => {
-      // Most text beside a stack is no dates file. One that lacks only its order most likely is.
+      // Most text files beside a stack are not dates files, so ignore their errors. One whose only fault is an
+      // ambiguous date order probably is one, so report that.
       if (codeOf(error) !== 'INPUT' || error instanceof AmbiguousDates) throw error;
     });
     if (file?.entries.length !== count) continue;
-    if (namesakes.includes(path)) return file;
+    if (sameName.includes(path)) return file;
     fitting.push(file);
   }
   return new Set(fitting.map((file) => datesInOrder(file).join())).size === 1 ? fitting[0] : undefined;

@@ -10,7 +10,7 @@ import { isDate, parseDates } from '../text/dates.js';
 import type { Candidate } from './candidates.js';
 import { datePeriods } from './periods.js';
 
-/** One layer of one image: a band a date. */
+/** One layer of one image, with one band per date. */
 type Series = Candidate[];
 
 const isUndated = (series: Series): boolean => series.every(({ date }) => !date);
@@ -19,7 +19,9 @@ function assign(series: Series, dates: readonly (IsoDate | undefined)[]): void {
   series.forEach((candidate, at) => Object.assign(candidate, { date: dates[at], dateText: undefined }));
 }
 
-/** `--dates` lists the bands of each stack, or the files: by name, or else in order. */
+/**
+ * Apply `--dates`. It dates either the bands of each stack, or single files: by name if it names them, else in order.
+ */
 async function applyDatesFile(label: string, all: Series[], options: DiscoverOptions): Promise<void> {
   const { readDatesFile, datesInOrder } = await import('./dates-file.js');
   const file = await readDatesFile(label, options);
@@ -30,7 +32,7 @@ async function applyDatesFile(label: string, all: Series[], options: DiscoverOpt
   for (const series of named) assign(series, [byName.get(key(series[0].image.label))]);
   if (named.length > 0) return;
 
-  const joined = [...groupBy(all.flat(), ({ layer, piece }) => `${layer} ${piece}`).values()];
+  const joined = [...groupBy(all.flat(), ({ layer, exportPart }) => `${layer} ${exportPart}`).values()];
   const fitting = [...all, ...joined].filter((series) => series.length === dates.length);
   for (const series of fitting) assign(series, dates);
   if (fitting.length > 0) return;
@@ -41,7 +43,10 @@ async function applyDatesFile(label: string, all: Series[], options: DiscoverOpt
   throw new VerdureError('INPUT', `${label} lists ${dates.length} dates, but ${held}. Give one date for each.`);
 }
 
-/** An undated stack takes the dates of its twin (NDVI for reliability), or of the one dates file beside it. */
+/**
+ * Date an undated stack from a twin, or else from the dates file beside it. A twin is a stack of another layer with the
+ * same grid and length, such as the NDVI beside a reliability stack.
+ */
 async function borrowDates(series: Series, all: Series[], options: DiscoverOptions, notes: Notes): Promise<void> {
   const { image, layer } = series[0];
   const twins = all.filter(
@@ -56,8 +61,8 @@ async function borrowDates(series: Series, all: Series[], options: DiscoverOptio
     notes.warnings.push(`${image.label} has no dates, so it takes those of ${twins[0][0].image.label}.`);
     return assign(series, dates);
   }
-  const { datesBeside, datesInOrder } = await import('./dates-file.js');
-  const file = await datesBeside(image.label, series.length, options);
+  const { findDatesBeside, datesInOrder } = await import('./dates-file.js');
+  const file = await findDatesBeside(image.label, series.length, options);
   if (!file) return;
   assign(series, datesInOrder(file));
   notes.warnings.push(`${image.label} has no dates, so it takes those in ${file.label}.`);
@@ -65,7 +70,7 @@ async function borrowDates(series: Series, all: Series[], options: DiscoverOptio
 }
 
 function undatedError({ image, label, dateText }: Candidate, bands: number): VerdureError {
-  const refusal = (cause: string, way: string): VerdureError => new VerdureError('INPUT', `${cause}. ${way}.`);
+  const refusal = (cause: string, advice: string): VerdureError => new VerdureError('INPUT', `${cause}. ${advice}.`);
   if (dateText) {
     return refusal(`${label} is dated ${dateText}, but there is no such day`, 'Correct the name, or give --dates FILE');
   }
@@ -86,14 +91,17 @@ function undatedError({ image, label, dateText }: Candidate, bands: number): Ver
       );
 }
 
-/** An event's date picks its band from a stack, and overrides the name of anything else. */
+/** Apply an event's date. It selects that band of a stack, and overrides the date in a single image's name. */
 function onDate(series: Series, date: IsoDate): Series {
   if (series.length === 1) return [{ ...series[0], date }];
   if (isUndated(series)) return series;
   return series.filter((candidate) => candidate.date === date);
 }
 
-/** The candidates that have a date, or can be given one. An undated scene is refused; a stray raster is left out. */
+/**
+ * Return the candidates that have a date or can be given one. An undated scene is an error; an undated raster that does
+ * not look like a scene is skipped.
+ */
 export async function assignDates(
   candidates: Candidate[],
   options: DiscoverOptions,
@@ -103,9 +111,9 @@ export async function assignDates(
     ...groupBy(bands, ({ layer }) => layer).values(),
   ]);
   if (options.dates) await applyDatesFile(options.dates, all, options);
-  const loose = candidates.filter(({ dateText }) => dateText && !options.date && isDate(dateText));
-  const texts = loose.map(({ dateText }) => dateText!);
-  assign(loose, parseDates(texts, { where: (at) => loose[at].label, order: options.dateOrder }));
+  const unresolved = candidates.filter(({ dateText }) => dateText && !options.date && isDate(dateText));
+  const texts = unresolved.map(({ dateText }) => dateText!);
+  assign(unresolved, parseDates(texts, { where: (at) => unresolved[at].label, order: options.dateOrder }));
   for (const series of all) if (series.length > 1 && isUndated(series)) await borrowDates(series, all, options, notes);
 
   const { date } = options;

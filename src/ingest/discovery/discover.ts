@@ -16,14 +16,15 @@ import { groupIntoTiles } from './tiles.js';
 
 export type { DiscoverOptions } from '../options.js';
 
+/** The result of `discover`: the tiles found, the files skipped and any warnings. */
 export interface Discovery extends Notes {
-  /** Each tile with all its scenes, by tile id. There is at least one. */
+  /** Each tile with all its scenes, sorted by tile id. There is at least one. */
   tiles: Delivery[];
 }
 
 const MAX_BANDS = 500_000;
 
-async function imagesIn(files: InputFile[], options: DiscoverOptions, notes: Notes): Promise<Image[]> {
+async function openAllImages(files: InputFile[], options: DiscoverOptions, notes: Notes): Promise<Image[]> {
   let bands = 0;
   const brokenVrts: unknown[] = [];
   const found = await concurrently(files, Math.min(8, availableParallelism()), async (file) => {
@@ -45,16 +46,17 @@ async function imagesIn(files: InputFile[], options: DiscoverOptions, notes: Not
   return images;
 }
 
-function nothingFound(inputs: readonly string[], skipped: Notes['skipped']): VerdureError {
-  const telling = skipped.find(({ path }) => whyUnread(path)) ?? skipped.find(({ reason }) => reason !== NOT_A_RASTER);
-  const { path, reason } = telling ?? skipped[0] ?? {};
+function nothingFoundError(inputs: readonly string[], skipped: Notes['skipped']): VerdureError {
+  const mostUseful =
+    skipped.find(({ path }) => whyUnread(path)) ?? skipped.find(({ reason }) => reason !== NOT_A_RASTER);
+  const { path, reason } = mostUseful ?? skipped[0] ?? {};
   const cause = `There is no scene in ${firstAndCount(inputs)}: ${path ? `${path} is ${reason}` : 'it holds no files'}.`;
-  const way = whyUnread(path ?? '') ? '' : ' Give NDVI or EVI rasters, or red and near-infrared bands.';
-  return new VerdureError('INPUT', cause + way);
+  const advice = whyUnread(path ?? '') ? '' : ' Give NDVI or EVI rasters, or red and near-infrared bands.';
+  return new VerdureError('INPUT', cause + advice);
 }
 
 /** Each file that no scene reads, once, with the first reason given for it. */
-function skippedOf(files: InputFile[], tiles: Delivery[], { skipped }: Notes, dates = ''): Notes['skipped'] {
+function skippedFiles(files: InputFile[], tiles: Delivery[], { skipped }: Notes, dates = ''): Notes['skipped'] {
   const read = new Set([dates, ...tiles.flatMap(({ scenes }) => scenes.flatMap((scene) => scene.files))]);
   const used = new Set([...read].map((path) => resolve(path)));
   const reasons = new Map(files.map(({ label }) => [label, NOT_NEEDED]));
@@ -63,27 +65,34 @@ function skippedOf(files: InputFile[], tiles: Delivery[], { skipped }: Notes, da
 }
 
 /**
- * Find the scenes in files, folders and globs, and work out how each is to be read.
- * Throws `INPUT`, naming the file, for anything that would otherwise be misread.
+ * Find the scenes in files, folders and globs, and work out how to read each one.
+ *
+ * @param inputs Paths of local files or folders, or glob patterns.
+ * @param options Overrides for what names and tags say. Formats that only GDAL reads should be given `scratch`.
+ * @returns The tiles with their scenes, the files that were skipped, and any warnings.
+ * @throws A `VerdureError` with code `INPUT`, naming the file, for anything that would otherwise be misread.
+ * @example
+ * const { tiles, warnings } = await discover(['downloads'], { index: 'evi' });
+ * for (const { tile, scenes } of tiles) console.log(tile, scenes.length);
  */
 export async function discover(inputs: readonly string[], options: DiscoverOptions = {}): Promise<Discovery> {
   const notes: Notes = { skipped: [], warnings: [] };
   const files = await listFiles(inputs, options, notes);
-  const candidates = selectBands(await imagesIn(files, options, notes), options, notes);
-  if (candidates.length === 0) throw nothingFound(inputs, skippedOf(files, [], notes));
+  const candidates = selectBands(await openAllImages(files, options, notes), options, notes);
+  if (candidates.length === 0) throw nothingFoundError(inputs, skippedFiles(files, [], notes));
 
   const tiles: Delivery[] = [];
   const found = groupIntoTiles(await assignDates(candidates, options, notes), options, notes);
-  for (const [tile, members] of found) {
-    const delivery = await buildDelivery(tile, members, options, notes);
+  for (const [tile, tileCandidates] of found) {
+    const delivery = await buildDelivery(tile, tileCandidates, options, notes);
     if (delivery) tiles.push(delivery);
-    else for (const { image } of members) notes.skipped.push({ path: image.label, reason: 'outside --bbox' });
+    else for (const { image } of tileCandidates) notes.skipped.push({ path: image.label, reason: 'outside --bbox' });
   }
   if (tiles.length === 0) {
     const cause = `--bbox ${options.bbox?.join()} does not touch ${found[0][1][0].image.label}.`;
     throw new VerdureError('INPUT', `${cause} Give west,south,east,north; verdure inspect shows the extent.`);
   }
-  const skipped = skippedOf(files, tiles, notes, options.dates);
+  const skipped = skippedFiles(files, tiles, notes, options.dates);
   for (const [reason, paths] of groupBy(
     skipped.map(({ path }) => path),
     whyUnread,

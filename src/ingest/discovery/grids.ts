@@ -14,7 +14,7 @@ const EDGE_STEPS = 64;
 
 const gridOf = ({ values }: Pairing): Grid => values[0].image.grid;
 
-/** A scene's layers share a grid. Only where `coarser` may one have larger pixels on the same ground. */
+/** Check that a scene's layers share a grid. With `coarser`, pixel sizes may differ if the extent is the same. */
 function checkLayers({ values: [first, ...others], quality }: Pairing, coarser: boolean): void {
   for (const { image, label } of [first, ...others, ...(quality ? [quality] : [])]) {
     if (image.placed === 'warped') {
@@ -39,7 +39,10 @@ function unionOf(grids: Grid[]): Grid {
   return cropGrid(grids[0], { x: left, y: top, width: right - left, height: bottom - top });
 }
 
-/** The grid that most scenes are on. Where extents vary, it is widened to hold all whose pixels line up with it. */
+/**
+ * Choose the grid that all of a tile's scenes share, or throw `INPUT` naming one that differs from the majority. With
+ * `extentVaries`, pixels need only line up, and the grid is widened to hold every scene.
+ */
 export function chooseTileGrid(tile: string, scenes: Pairing[], extentVaries: boolean, coarser: boolean): Grid {
   for (const scene of scenes) checkLayers(scene, coarser);
   const alike = (a: Grid, b: Grid): boolean => (extentVaries ? !!offsetIn(a, b) : sameGrid(a, b));
@@ -51,11 +54,14 @@ export function chooseTileGrid(tile: string, scenes: Pairing[], extentVaries: bo
 export function checkSize(label: string, { width, height }: Grid): void {
   if (width * height <= MAX_PIXELS && width <= MAX_WIDTH) return;
   const limit = `the limit is ${MAX_WIDTH} across and ${MAX_PIXELS} in all`;
-  throw new VerdureError('INPUT', `${label} spans ${width} x ${height} pixels, and ${limit}. Take part with --bbox.`);
+  throw new VerdureError(
+    'INPUT',
+    `${label} spans ${width} x ${height} pixels, and ${limit}. Select a part with --bbox.`,
+  );
 }
 
-/** Points of the box in pixels. Its edges are curves on most grids, so they are followed in steps. */
-async function outline(label: string, grid: Grid, [west, south, east, north]: Bbox): Promise<number[][]> {
+/** The outline of the box in pixel coordinates. Its edges are curves on most grids, so they are sampled in steps. */
+async function projectBbox(label: string, grid: Grid, [west, south, east, north]: Bbox): Promise<number[][]> {
   const inDegrees = Math.max(Math.abs(west), Math.abs(east)) <= 360 && Math.max(-south, north) <= 90;
   if (!inDegrees) {
     const toPixel = (point: number[]) => point.map((value, axis) => (value - grid.origin[axis]) / grid.step[axis]);
@@ -81,7 +87,7 @@ async function outline(label: string, grid: Grid, [west, south, east, north]: Bb
 
 /** The pixels of `grid` that the box touches, if any. */
 export async function clipToBbox(label: string, grid: Grid, bbox: Bbox): Promise<Region | undefined> {
-  const points = (await outline(label, grid, bbox)).filter((point) => point.every(Number.isFinite));
+  const points = (await projectBbox(label, grid, bbox)).filter((point) => point.every(Number.isFinite));
   const [[x, right], [y, bottom]] = [0, 1].map((axis) => {
     const values = points.map((point) => point[axis]);
     return [Math.floor(Math.min(...values) + 1e-6), Math.ceil(Math.max(...values) - 1e-6)];

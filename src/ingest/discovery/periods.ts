@@ -4,8 +4,8 @@ import { periodsInNames } from '../names/periods.js';
 import type { Notes } from '../options.js';
 import type { Candidate } from './candidates.js';
 
-/** A day in the name of a folder that holds the whole series is that of the download. */
-const isOfFolder = ({ image }: Candidate): boolean =>
+/** Whether the date comes only from a folder's name. If the whole series shares it, it is the download date. */
+const isDatedByFolder = ({ image }: Candidate): boolean =>
   !dateInName(basename(image.label)) && !!dateInName(dirname(resolve(image.label)));
 
 /** Each band's description, or a single band's file with its nearest folders. */
@@ -14,11 +14,11 @@ const namesOf = (series: Candidate[], depth: number): string[] =>
     series.length > 1 ? image.bands[band - 1].description : resolve(image.label).split(sep).slice(-depth).join('/'),
   );
 
-/** Where no name gives a day, the names may give weeks, months or years, with one scene in each. */
+/** When no name gives a day, try to date the scenes by week, month or year. Each period must hold only one scene. */
 export function datePeriods(all: Candidate[][], notes: Notes): void {
   const candidates = all.flat();
   const dated = candidates.filter(({ date, dateText }) => date ?? dateText);
-  if (new Set(dated.map(({ date }) => date)).size > 1 || !dated.every(isOfFolder)) return;
+  if (new Set(dated.map(({ date }) => date)).size > 1 || !dated.every(isDatedByFolder)) return;
   const depths = dated.length > 0 ? [1] : [1, 2, 3];
   const tries = depths.map((depth) => periodsInNames(all.flatMap((series) => namesOf(series, depth))));
   const found = tries.find((some) => some && some.period !== 'year') ?? tries.find(Boolean);

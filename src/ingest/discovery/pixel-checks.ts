@@ -8,32 +8,32 @@ import { LIKELY_FILLS } from '../products/profiles.js';
 import { readLayers } from '../read/layers.js';
 import { readSample } from './sample.js';
 
-/** Where names leave a doubt, a look at the pixels can prove a reading wrong. It never changes the reading. */
+/** Checks that sample the pixels when names leave a doubt. They throw or warn, but never change how a file is read. */
 
-const SCENES_SEEN = 8;
-const ROWS_SEEN = 128;
-const QUORUM = 100;
+const SAMPLE_SCENES = 8;
+const SAMPLE_ROWS = 128;
+const MIN_SAMPLES = 100;
 const VEGETATION = 4;
 
 const layerIn = ({ source }: Scene, role: string): Layer | undefined => source.layers.find((l) => l.role === role);
 
-/** The rows across the middle of some layers. */
-async function middleOf(layers: Layer[], grid: Grid) {
-  const height = Math.min(ROWS_SEEN, grid.height);
+/** Read the middle rows of each layer. */
+async function readMiddleRows(layers: Layer[], grid: Grid) {
+  const height = Math.min(SAMPLE_ROWS, grid.height);
   const readings = await readLayers(layers, grid, { x: 0, y: (grid.height - height) >> 1, width: grid.width, height });
   return layers.map((layer) => readings.get(layer)!).map(({ samples, covered }) => (covered ? samples : []));
 }
 
-/** Quality codes of some scenes, without 0 and the fills. */
+/** Sample the quality codes of a few scenes, leaving out 0 and fill values. */
 export function readCodes(layers: Layer[], grid: Grid): Promise<number[]> {
   return readSample(
-    spread(layers, SCENES_SEEN),
+    spread(layers, SAMPLE_SCENES),
     grid,
     (code) => code > 0 && code < 65535 && (code < 252 || code > 255),
   );
 }
 
-/** VIIRS's layers have the same names as MODIS's, but its reliability has twelve ranks. */
+/** Catch VIIRS being read as MODIS. Their layers have the same names, but VIIRS reliability has twelve ranks. */
 export async function checkReliability(scenes: Scene[], grid: Grid): Promise<void> {
   const layers = scenes.flatMap((scene) => layerIn(scene, 'reliability') ?? []);
   const codes = layers.length > 0 ? await readCodes(layers, grid) : [];
@@ -43,14 +43,17 @@ export async function checkReliability(scenes: Scene[], grid: Grid): Promise<voi
   throw new VerdureError('INPUT', `${cause} If it is VIIRS, give --product vnp13.`);
 }
 
-/** Sentinel-2's offset of 1000 is a reflectance of 0.1. Much vegetation is darker than that in red, and none is negative. */
+/**
+ * Check the assumed Sentinel-2 offset against the red band of vegetation. The offset of 1000 is a reflectance of 0.1.
+ * Without it, much vegetation is stored below 1000; with it, almost none is.
+ */
 export async function checkSentinelOffset(scenes: Scene[], grid: Grid): Promise<void> {
   const masked = scenes.filter((scene) => layerIn(scene, 'red')?.scale === 0.0001 && layerIn(scene, 'scl'));
-  for (const scene of spread(masked, SCENES_SEEN)) {
+  for (const scene of spread(masked, SAMPLE_SCENES)) {
     const red = layerIn(scene, 'red')!;
-    const [stored, classes] = await middleOf([red, layerIn(scene, 'scl')!], grid);
+    const [stored, classes] = await readMiddleRows([red, layerIn(scene, 'scl')!], grid);
     const plants = Array.from(stored).filter((value, cell) => value > 0 && classes[cell] === VEGETATION);
-    if (plants.length < QUORUM) continue;
+    if (plants.length < MIN_SAMPLES) continue;
     const dark = plants.filter((value) => value < 950).length / plants.length;
     const [is, product] =
       red.offset === 0
@@ -63,11 +66,11 @@ export async function checkSentinelOffset(scenes: Scene[], grid: Grid): Promise<
   }
 }
 
-/** Notes a round number that could be an index, but covers too much of the files that name no nodata. */
+/** Warn about a likely fill value in files with no nodata tag: a round number that is a valid index, but too common. */
 export async function noteUntaggedFill(scenes: Scene[], grid: Grid, notes: Notes): Promise<void> {
   const indices = scenes.flatMap((scene) => layerIn(scene, 'ndvi') ?? layerIn(scene, 'evi') ?? []);
   const untagged = indices.filter(({ nodata, offset, gdal }) => nodata.length === 0 && offset === 0 && !gdal);
-  const seen = await middleOf(spread(untagged, SCENES_SEEN), grid);
+  const seen = await readMiddleRows(spread(untagged, SAMPLE_SCENES), grid);
   const cells = seen.reduce((sum, { length }) => sum + length, 0);
   for (const fill of LIKELY_FILLS.filter((code) => Math.abs(code * untagged[0]?.scale) <= 1)) {
     let count = 0;

@@ -31,7 +31,7 @@ async function reportTile({ tile, product, index, calendar, grid, scenes }: Deli
     bbox: await extentOf(grid),
     first,
     last,
-    /** Composites of the calendar that no scene gives. */
+    /** Calendar dates that have no scene. */
     gaps: calendar === 'irregular' ? [] : datesBetween(calendar, first, last).filter((date) => !dates.has(date)),
     scenes: scenes.map(({ date, part, stamp, source }) => ({
       date,

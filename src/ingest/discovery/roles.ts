@@ -6,7 +6,7 @@ import type { DiscoverOptions, Notes } from '../options.js';
 import { profileOf, profileWith, type Profile } from '../products/profiles.js';
 import type { Candidate } from './candidates.js';
 
-/** A candidate whose use is settled. Of two with one role in one scene, the lower `rank` is preferred. */
+/** A candidate that has been given a role. If two in one scene have the same role, the lower `rank` is preferred. */
 export interface AssignedBand extends Candidate {
   role: Role;
   rank: number;
@@ -14,20 +14,20 @@ export interface AssignedBand extends Candidate {
 
 export interface BandAssignment {
   profile: Profile;
-  /** Whether a name or the user gave the product, rather than the kind of its layers. */
+  /** True if a name or the user gave the product; false if it was guessed from the layers. */
   certain: boolean;
   index: Index;
-  members: AssignedBand[];
+  bands: AssignedBand[];
 }
 
 export const bandsFor = (index: Index): SpectralBand[] => (index === 'evi' ? ['red', 'nir', 'blue'] : ['red', 'nir']);
 
-function productOf(tile: string, candidates: Candidate[]): Pick<BandAssignment, 'profile' | 'certain'> {
+function resolveProduct(tile: string, candidates: Candidate[]): Pick<BandAssignment, 'profile' | 'certain'> {
   const first = candidates.find(({ product }) => product);
   const other = candidates.find(({ product }) => product && product !== first?.product);
   if (first && other) {
     const cause = `${first.label} is ${first.product} and ${other.label} is ${other.product}`;
-    throw new VerdureError('INPUT', `${cause}, but tile ${tile} can hold one product. Run them apart.`);
+    throw new VerdureError('INPUT', `${cause}, but tile ${tile} can hold one product. Run them separately.`);
   }
   if (first) return { profile: profileOf(first.product!), certain: true };
   const has = (pattern: RegExp): boolean =>
@@ -38,45 +38,45 @@ function productOf(tile: string, candidates: Candidate[]): Pick<BandAssignment, 
   return { profile: byQuality ?? profileOf(byWords ?? (byBands || 'index')), certain: false };
 }
 
-function bandRole(candidate: Candidate, { id, reflectance }: Profile): [Role, number] | undefined {
+function resolveBandRole(candidate: Candidate, { id, reflectance }: Profile): [Role, number] | undefined {
   const sensors = Object.values(reflectance!.bands);
-  const bands = sensors.length === 1 ? sensors[0] : candidate.sensor && reflectance!.bands[candidate.sensor];
-  if (!bands) {
+  const sensorBands = sensors.length === 1 ? sensors[0] : candidate.sensor && reflectance!.bands[candidate.sensor];
+  if (!sensorBands) {
     const choices = id === 'hls' ? 'HLSL30 or HLSS30' : `landsat-8${id.slice(7)} (8, 9) or landsat-7${id.slice(7)}`;
     const cause = `${candidate.label} is band ${candidate.layer}, but nothing says of which satellite.`;
     throw new VerdureError('INPUT', `${cause} Give --product ${choices}.`);
   }
-  const [colour, names] = Object.entries(bands).find(([, all]) => all.includes(candidate.layer!)) ?? [];
-  return names && [colour as SpectralBand, names.indexOf(candidate.layer!)];
+  const [spectralBand, names] = Object.entries(sensorBands).find(([, all]) => all.includes(candidate.layer!)) ?? [];
+  return names && [spectralBand as SpectralBand, names.indexOf(candidate.layer!)];
 }
 
-/** Numbered bands of an unknown satellite cannot be told to be red or near-infrared. */
+/** Reject numbered bands of an unknown satellite, since there is no way to know which are red and near-infrared. */
 function checkNumbered(candidates: Candidate[]): void {
   const numbered = candidates.filter(({ layer }) => isBandNumber(layer));
   const other = numbered.find(({ layer, date }) => layer !== numbered[0].layer && date === numbered[0].date);
   if (!other) return;
-  const cause = `${numbered[0].label} and ${other.label} are bands of a satellite that nothing names.`;
+  const cause = `${numbered[0].label} and ${other.label} are bands of an unknown satellite.`;
   throw new VerdureError('INPUT', `${cause} Give --product sentinel-2, landsat-8, landsat-7, HLSL30 or HLSS30.`);
 }
 
-/** Settle a tile's product and index, and what each candidate is read for. Those of no use are left out. */
+/** Decide a tile's product and index, and the role of each candidate. Candidates with no role are left out. */
 export function assignRoles(
   tile: string,
   candidates: Candidate[],
   options: DiscoverOptions,
   notes: Notes,
 ): BandAssignment {
-  const { profile, certain } = productOf(tile, candidates);
+  const { profile, certain } = resolveProduct(tile, candidates);
   const has = (layer: string): boolean => candidates.some((candidate) => candidate.layer === layer);
   const index = options.index ?? (has('evi') && !has('ndvi') ? 'evi' : 'ndvi');
   const qualities = Object.keys(profile.quality);
   const isUnnamed = ({ layer }: Candidate): boolean => !layer || (isBandNumber(layer) && !profile.reflectance);
-  const hasColours =
+  const hasReflectances =
     !profile.composites && (has('nir') || candidates.some((c) => !isUnnamed(c) && isBandNumber(c.layer)));
-  const hasValues = has('ndvi') || has('evi') || hasColours;
+  const hasValues = has('ndvi') || has('evi') || hasReflectances;
   if (!hasValues) checkNumbered(candidates);
 
-  const roleOf = (candidate: Candidate): [Role, number] | undefined => {
+  const resolveRole = (candidate: Candidate): [Role, number] | undefined => {
     const { layer = '', image } = candidate;
     if (layer === index) return [index, 0];
     if (isUnnamed(candidate)) return hasValues ? undefined : [index, 0];
@@ -85,20 +85,20 @@ export function assignRoles(
       const isBits = profile.composites && image.samples !== 'byte';
       return [isBits ? 'vi-quality' : (qualities[0] as Role), qualities.length];
     }
-    if (!hasColours) return undefined;
-    const found = isBandNumber(candidate.layer) ? bandRole(candidate, profile) : ([layer, 0] as [Role, number]);
+    if (!hasReflectances) return undefined;
+    const found = isBandNumber(candidate.layer) ? resolveBandRole(candidate, profile) : ([layer, 0] as [Role, number]);
     return found && (bandsFor(index) as Role[]).includes(found[0]) ? found : undefined;
   };
 
-  const members: AssignedBand[] = [];
+  const bands: AssignedBand[] = [];
   const doubtful = new Set<string>();
   for (const candidate of candidates) {
-    const found = roleOf(candidate);
-    if (found) members.push({ ...candidate, role: found[0], rank: found[1] });
+    const found = resolveRole(candidate);
+    if (found) bands.push({ ...candidate, role: found[0], rank: found[1] });
     else if (!candidate.layer || candidate.layer === 'qa') doubtful.add(candidate.label);
   }
   if (doubtful.size > 0) {
     notes.warnings.push(`Left out ${firstAndCount([...doubtful])}: the name does not say what layer of what product.`);
   }
-  return { profile, certain, index, members };
+  return { profile, certain, index, bands };
 }

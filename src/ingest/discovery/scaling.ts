@@ -5,29 +5,32 @@ import type { Grid } from '../../raster/grid.js';
 import { groupBy, spread } from '../../util/collections.js';
 import type { Layer } from '../../window/scene-source.js';
 import type { Scaling } from '../../window/scene-source.js';
-import { sidecarText } from '../formats/sidecars.js';
+import { readSidecar } from '../formats/sidecars.js';
 import { productNamed } from '../names/products.js';
 import type { DiscoverOptions, Notes } from '../options.js';
 import type { Profile } from '../products/profiles.js';
 import type { BandAssignment, AssignedBand } from './roles.js';
 import { readSample } from './sample.js';
 
-/** A band of values, and the layer that is being made of it. */
+/** An index or reflectance band, and the layer whose scale and offset are being set. */
 export interface ScaledBand {
-  member: AssignedBand;
+  assigned: AssignedBand;
   layer: Layer;
 }
 
 const AS_STORED: Scaling = { scale: 1, offset: 0 };
 const TIMES_10000: Scaling = { scale: 1 / SCALE, offset: 0 };
-/** Fewer values than this decide nothing. */
-const QUORUM = 100;
+/** A sample smaller than this is not used to decide anything. */
+const MIN_SAMPLES = 100;
 
 const isIndex = ({ role }: AssignedBand): boolean => role === 'ndvi' || role === 'evi';
-const layersOf = (uses: ScaledBand[]): Layer[] => uses.map(({ layer }) => layer);
+const layersOf = (bands: ScaledBand[]): Layer[] => bands.map(({ layer }) => layer);
 
-/** MODIS's scale tag is a divisor, and everyone else's a factor. No index or reflectance is stored shrunk. */
-function tagged({ image, band }: AssignedBand): Scaling | undefined {
+/**
+ * The scaling in a band's tags. MODIS's scale tag is a divisor, and everyone else's is a factor. No product stores
+ * values smaller than they are, so a tag above 1 must be a divisor.
+ */
+function taggedScaling({ image, band }: AssignedBand): Scaling | undefined {
   const { scale, offset, items } = image.bands[band - 1];
   const item = (name: string) => finiteNumber(items.get(name) ?? image.items.get(name));
   const [factor, shift] = scale && scale !== 1 ? [scale, offset] : [item('scale_factor'), item('add_offset')];
@@ -37,21 +40,21 @@ function tagged({ image, band }: AssignedBand): Scaling | undefined {
   return exact > 1 ? { scale: 1 / exact, offset: -added / exact || 0 } : { scale: exact, offset: added };
 }
 
-/** How whole numbers are to be read. A user's word on the product outranks the tags. */
-function ofIntegers(member: AssignedBand, { reflectance }: Profile, forced?: Scaling): Scaling {
-  if (isIndex(member) || !reflectance) return tagged(member) ?? TIMES_10000;
-  const own = tagged(member);
-  const usual = member.scaling ?? { scale: reflectance.scale, offset: reflectance.offset };
-  // A tag that gives the usual scale and no offset has only lost the offset.
+/** The scaling of a band of integers. For reflectances, the scaling of the user's `--product` overrides the tags. */
+function integerScaling(assigned: AssignedBand, { reflectance }: Profile, forced?: Scaling): Scaling {
+  if (isIndex(assigned) || !reflectance) return taggedScaling(assigned) ?? TIMES_10000;
+  const own = taggedScaling(assigned);
+  const usual = assigned.scaling ?? { scale: reflectance.scale, offset: reflectance.offset };
+  // If the tag has the usual scale but no offset, assume that the offset was lost.
   return forced ?? (own && (own.offset !== 0 || own.scale !== usual.scale) ? own : usual);
 }
 
 /**
- * How floats of an index or a reflectance are to be read, by their size; undefined when there are too few to tell.
- * Programs that multiply by MODIS's tag leave an index times 10^8, and scaling it twice leaves it under 0.0001.
+ * Infer the scaling of floats from their magnitude; undefined when the sample is too small. Programs that multiply by
+ * MODIS's tag leave an index times 10^8, and scaling it twice leaves it under 0.0001.
  */
-function bySize(sample: number[], quorum: number): Scaling | 'as integers' | undefined {
-  if (sample.length < quorum) return undefined;
+function scalingByMagnitude(sample: number[], minSamples: number): Scaling | 'as integers' | undefined {
+  if (sample.length < minSamples) return undefined;
   const share = (test: (size: number) => boolean): number =>
     sample.filter((stored) => test(Math.abs(stored))).length / sample.length;
   if (share((size) => size <= 1 / SCALE) > 0.9) return { scale: SCALE, offset: 0 };
@@ -60,14 +63,14 @@ function bySize(sample: number[], quorum: number): Scaling | 'as integers' | und
 }
 
 /**
- * Floats may be scaled or not, whatever their tags say. The ways differ ten thousand times over, under cloud too, so
- * each file tells for itself. One with few values follows the rest.
+ * Set the scaling of float files from their values, since their tags are unreliable. The possible scalings differ by
+ * factors of 10000, even under cloud, so each file is decided separately. One with few values follows the others.
  */
-async function scaleFloats(uses: ScaledBand[], profile: Profile, grid: Grid): Promise<void> {
-  const files = [...groupBy(uses, ({ member }) => member.image).values()];
+async function scaleFloats(bands: ScaledBand[], profile: Profile, grid: Grid): Promise<void> {
+  const files = [...groupBy(bands, ({ assigned }) => assigned.image).values()];
   let last = 0;
-  // A run of one number counts once, since it may be a fill that no tag names. 0 and 1 occur on every scale.
-  const telling = (stored: number): boolean => {
+  // Count a run of one number once, since it may be an untagged fill value. Skip 0 and 1, which occur on every scale.
+  const isInformative = (stored: number): boolean => {
     const repeats = stored === last;
     last = stored;
     return !repeats && stored !== 0 && Math.abs(stored) !== 1 && !profile.fills.includes(stored);
@@ -75,63 +78,65 @@ async function scaleFloats(uses: ScaledBand[], profile: Profile, grid: Grid): Pr
   const samples: number[][] = [];
   for (const file of files) {
     last = 0;
-    samples.push(spread(await readSample(layersOf(file), grid, telling), 2 * QUORUM));
+    samples.push(spread(await readSample(layersOf(file), grid, isInformative), 2 * MIN_SAMPLES));
   }
-  const usual = bySize(samples.flat(), 1) ?? AS_STORED;
+  const usual = scalingByMagnitude(samples.flat(), 1) ?? AS_STORED;
   files.forEach((file, at) => {
-    const scaling = bySize(samples[at], QUORUM) ?? usual;
+    const scaling = scalingByMagnitude(samples[at], MIN_SAMPLES) ?? usual;
     if (scaling !== 'as integers') for (const { layer } of file) Object.assign(layer, scaling);
   });
 }
 
-/** An index of unknown origin, with no tag, is taken as times 10000 only if its values could be that. */
-async function checkUntagged(uses: ScaledBand[], grid: Grid, notes: Notes): Promise<void> {
-  if (uses.length === 0) return;
-  const { label, image } = uses[0].member;
-  const sample = image.samples === 'byte' ? [] : await readSample(layersOf(spread(uses, 16)), grid);
+/** An untagged index of unknown origin is assumed to be times 10000. Throw or warn if its values suggest otherwise. */
+async function checkUntagged(bands: ScaledBand[], grid: Grid, notes: Notes): Promise<void> {
+  if (bands.length === 0) return;
+  const { label, image } = bands[0].assigned;
+  const sample = image.samples === 'byte' ? [] : await readSample(layersOf(spread(bands, 16)), grid);
   const top = sample.reduce((most, stored) => Math.max(most, stored), 0);
-  if (image.samples === 'byte' || (sample.length >= QUORUM && top > 0 && top <= 255)) {
+  if (image.samples === 'byte' || (sample.length >= MIN_SAMPLES && top > 0 && top <= 255)) {
     const cause = `${label} holds ${top ? `numbers up to ${Math.ceil(top)}` : 'bytes'}, and nothing says how they are scaled.`;
     throw new VerdureError('INPUT', `${cause} Give --scale, and --offset if there is one: 0.01 for percent.`);
   }
   // Each number counts once, since one of them may be a code for saturation.
   const distinct = [...new Set(sample)];
-  if (distinct.length >= QUORUM && distinct.filter((stored) => stored > SCALE).length > distinct.length / 2) {
+  if (distinct.length >= MIN_SAMPLES && distinct.filter((stored) => stored > SCALE).length > distinct.length / 2) {
     const cause = `${label} holds mostly numbers above 10000, up to ${top}, and nothing says how they are scaled.`;
     throw new VerdureError('INPUT', `${cause} Give --scale, and --offset if there is one.`);
   }
-  if (sample.length >= QUORUM && top > 0 && top <= 1000) {
+  if (sample.length >= MIN_SAMPLES && top > 0 && top <= 1000) {
     notes.warnings.push(`${label} is read as times 10000, so it stays below 0.1. If that is wrong, give --scale.`);
   }
 }
 
 /** A scale cancels in NDVI, but the offsets of Landsat and Sentinel-2 do not. */
-function noteUnknownOffset(uses: ScaledBand[], notes: Notes): void {
-  const bare = uses.find(({ member, layer }) => member.role === 'red' && layer.scale !== 1 && !tagged(member));
-  if (!bare) return;
-  const cause = `${bare.member.label} names no satellite, so it is read with no offset.`;
+function noteUnknownOffset(bands: ScaledBand[], notes: Notes): void {
+  const untagged = bands.find(
+    ({ assigned, layer }) => assigned.role === 'red' && layer.scale !== 1 && !taggedScaling(assigned),
+  );
+  if (!untagged) return;
+  const cause = `${untagged.assigned.label} names no satellite, so it is read with no offset.`;
   notes.warnings.push(`${cause} If it has one, give --product landsat or sentinel-2-offset, or --scale and --offset.`);
 }
 
 /** Level 1 needs the scene's MTL file: Landsat 4 to 7 for each band's gain, and EVI for the height of the sun. */
-async function scaleLevelOne({ member, layer }: ScaledBand, options: DiscoverOptions): Promise<void> {
-  const stem = member.image.label.replace(/_B\d+\.\w+$/i, '_MTL');
-  const text = await sidecarText(member.image, [`${stem}.txt`, `${stem}.json`, `${stem}.xml`], options);
-  const band = member.layer!.slice(1);
+async function scaleLevelOne({ assigned, layer }: ScaledBand, options: DiscoverOptions): Promise<void> {
+  const stem = assigned.image.label.replace(/_B\d+\.\w+$/i, '_MTL');
+  const text = await readSidecar(assigned.image, [`${stem}.txt`, `${stem}.json`, `${stem}.xml`], options);
+  const band = assigned.layer!.slice(1);
   const [scale, offset, sun] = [`REFLECTANCE_MULT_BAND_${band}`, `REFLECTANCE_ADD_BAND_${band}`, 'SUN_ELEVATION'].map(
     (name) => Number(new RegExp(`${name}["\\s=:>]+([-+.\\dEe]+)`).exec(text ?? '')?.[1]),
   );
   if (Number.isNaN(scale + offset + sun)) {
-    const cause = `${member.label} is Level 1, whose numbers mean nothing without the gains in its _MTL.txt.`;
+    const cause = `${assigned.label} is Level 1, whose numbers mean nothing without the gains in its _MTL.txt.`;
     throw new VerdureError('INPUT', `${cause} Put that beside it, or download Level 2.`);
   }
   const light = Math.sin((sun * Math.PI) / 180);
   Object.assign(layer, { scale: scale / light, offset: offset / light });
 }
 
-/** Set the scale and offset of each layer of values. */
-export async function settleScaling(
-  uses: ScaledBand[],
+/** Set the scale and offset of each index or reflectance layer. */
+export async function resolveScaling(
+  bands: ScaledBand[],
   { profile, index }: BandAssignment,
   grid: Grid,
   options: DiscoverOptions,
@@ -139,23 +144,23 @@ export async function settleScaling(
 ): Promise<void> {
   const { scale, offset, product } = options;
   const forced = product ? productNamed(product).scaling : undefined;
-  for (const { member, layer } of uses) Object.assign(layer, ofIntegers(member, profile, forced));
+  for (const { assigned, layer } of bands) Object.assign(layer, integerScaling(assigned, profile, forced));
   if (scale === undefined) {
-    const floats = uses.filter(({ member }) => member.image.samples === 'float');
+    const floats = bands.filter(({ assigned }) => assigned.image.samples === 'float');
     await scaleFloats(floats, profile, grid);
-    for (const use of profile.id === 'landsat-toa' ? uses : []) {
-      const needsGains = !isIndex(use.member) && (use.member.sensor === 'tm' || index === 'evi');
-      if (needsGains && use.layer.scale !== 1) await scaleLevelOne(use, options);
+    for (const band of profile.id === 'landsat-toa' ? bands : []) {
+      const needsGains = !isIndex(band.assigned) && (band.assigned.sensor === 'tm' || index === 'evi');
+      if (needsGains && band.layer.scale !== 1) await scaleLevelOne(band, options);
     }
-    const unknown = ({ member, layer }: ScaledBand): boolean =>
-      isIndex(member) &&
+    const unknown = ({ assigned, layer }: ScaledBand): boolean =>
+      isIndex(assigned) &&
       layer.scale === TIMES_10000.scale &&
-      !tagged(member) &&
-      (!profile.composites || member.image.samples === 'byte');
-    await checkUntagged(uses.filter(unknown), grid, notes);
-    if (!profile.reflectance && offset === undefined) noteUnknownOffset(uses, notes);
+      !taggedScaling(assigned) &&
+      (!profile.composites || assigned.image.samples === 'byte');
+    await checkUntagged(bands.filter(unknown), grid, notes);
+    if (!profile.reflectance && offset === undefined) noteUnknownOffset(bands, notes);
   }
-  for (const { layer } of uses) {
+  for (const { layer } of bands) {
     layer.offset = offset ?? (scale === undefined ? layer.offset : 0);
     layer.scale = scale ?? layer.scale;
   }

@@ -5,7 +5,7 @@ import type { DiscoverOptions, Notes } from '../options.js';
 import type { Pairing } from './pairing.js';
 import { readCodes } from './pixel-checks.js';
 import type { BandAssignment, AssignedBand } from './roles.js';
-import { settleScaling } from './scaling.js';
+import { resolveScaling } from './scaling.js';
 
 function layerOf({ role, image, band }: AssignedBand, others: (number | undefined)[]): Layer {
   const { path, label, grid, gdal } = image;
@@ -13,7 +13,7 @@ function layerOf({ role, image, band }: AssignedBand, others: (number | undefine
   return { role, path, label, band, grid, nodata, scale: 1, offset: 0, gdal };
 }
 
-/** Products in bytes keep codes for cloud and sea just above their valid range, where they would pass for an index. */
+/** The codes above a byte product's valid range. They mark cloud and sea, and would otherwise be read as an index. */
 function codesAbove({ image, band }: AssignedBand): number[] {
   const range =
     image.samples === 'byte' && (image.bands[band - 1].items.get('valid_range') ?? image.items.get('valid_range'));
@@ -22,12 +22,12 @@ function codesAbove({ image, band }: AssignedBand): number[] {
 }
 
 /** A quality layer's 0 is its best code, even where a program has tagged it as "no data". */
-function qualityLayer(member: AssignedBand): Layer {
-  const layer = layerOf(member, []);
+function qualityLayer(band: AssignedBand): Layer {
+  const layer = layerOf(band, []);
   return { ...layer, nodata: layer.nodata.filter((value) => value !== 0) };
 }
 
-/** A mask that is stored apart from the bands is left to GDAL. */
+/** The image's mask layer, if it has one. A mask stored separately from the bands is read through GDAL. */
 async function maskLayers({ image }: AssignedBand, options: DiscoverOptions): Promise<Layer[]> {
   const { mask, path, label, grid } = image;
   if (!mask) return [];
@@ -41,15 +41,15 @@ async function maskLayers({ image }: AssignedBand, options: DiscoverOptions): Pr
 }
 
 /** A MODIS or VIIRS layer called just "QA" is reliability or VI Quality. Only the second has large codes. */
-async function settleQuality(pairings: Pairing[], grid: Grid): Promise<void> {
+async function resolveQualityKind(pairings: Pairing[], grid: Grid): Promise<void> {
   const unsure = pairings.flatMap(({ quality }) =>
     quality?.layer === 'qa' && quality.role === 'vi-quality' ? quality : [],
   );
   if (unsure.length === 0 || (await readCodes(unsure.map(qualityLayer), grid)).some((code) => code > 255)) return;
-  for (const member of unsure) member.role = 'reliability';
+  for (const band of unsure) band.role = 'reliability';
 }
 
-/** Say for each pairing how its bands are to be read. */
+/** Build a scene from each pairing, with the scaling and nodata values of its layers. */
 export async function buildScenes(
   pairings: Pairing[],
   assignment: BandAssignment,
@@ -58,17 +58,17 @@ export async function buildScenes(
   notes: Notes,
 ) {
   const { id: product, reflectance } = assignment.profile;
-  const uses = pairings.map(({ values }) => {
+  const scaledBands = pairings.map(({ values }) => {
     const fills = [options.nodata, values.length > 1 ? reflectance?.fill : undefined];
-    return values.map((member) => ({ member, layer: layerOf(member, [...fills, ...codesAbove(member)]) }));
+    return values.map((band) => ({ assigned: band, layer: layerOf(band, [...fills, ...codesAbove(band)]) }));
   });
-  await settleQuality(pairings, grid);
-  await settleScaling(uses.flat(), assignment, grid, options, notes);
+  await resolveQualityKind(pairings, grid);
+  await resolveScaling(scaledBands.flat(), assignment, grid, options, notes);
   const someChecked = pairings.some(({ quality }) => quality);
   const scenes: Scene[] = [];
   for (const [at, { date, part, values, quality }] of pairings.entries()) {
     const [lead] = values;
-    const layers = uses[at].map(({ layer }) => layer);
+    const layers = scaledBands[at].map(({ layer }) => layer);
     layers.push(...(quality ? [qualityLayer(quality)] : []), ...(await maskLayers(lead, options)));
     const images = [...values, ...(quality ? [quality] : [])].map(({ image }) => image);
     const files = [...new Set(images.flatMap(({ label, companions }) => [label, ...companions]))];

@@ -9,20 +9,25 @@ import type { DiscoverOptions, Notes } from '../options.js';
 import { profileWith } from '../products/profiles.js';
 import { findCandidates, type Candidate } from './candidates.js';
 
-/** A VRT beside its own sources would give each scene twice. One that only stacks dated files adds nothing to them. */
-function withoutDoubles(images: Image[]): Image[] {
+/**
+ * Drop duplicates: a VRT beside its own sources would give each scene twice. If the VRT only stacks dated files, keep
+ * those files. Otherwise keep the VRT.
+ */
+function withoutDuplicates(images: Image[]): Image[] {
   const vrts = images.filter(({ gdal }) => gdal?.drivers[0] === 'VRT');
   const given = new Set(vrts.length > 0 ? images.map(({ path }) => path) : []);
-  const doubles = vrts.flatMap(({ path, companions, bands }) => {
+  const duplicates = vrts.flatMap(({ path, companions, bands }) => {
     const sources = companions.map((label) => resolve(label)).filter((source) => given.has(source));
     const isStack = sources.length === bands.length && sources.every((source) => dateInName(basename(source)));
     return isStack && bands.length > 1 ? [path] : sources;
   });
-  const left = new Set(doubles);
+  const left = new Set(duplicates);
   return images.filter(({ path }) => !left.has(path));
 }
 
-/** "ndvi_mean.tif" is no scene if plainer names lie beside it. A series may still be all "ndvi_max_...". */
+/**
+ * Drop statistics such as "ndvi_mean.tif" that lie beside ordinary scenes. A series named all "ndvi_max_..." is kept.
+ */
 function withoutSummaries(candidates: Candidate[], notes: Notes): Candidate[] {
   const indices = candidates.filter(({ layer }) => !layer || layer === 'ndvi' || layer === 'evi');
   const isSummary = ({ image }: Candidate): boolean => image.bands.length === 1 && isSummaryName(basename(image.label));
@@ -42,7 +47,7 @@ function withoutSummaries(candidates: Candidate[], notes: Notes): Candidate[] {
   return candidates.filter((candidate) => !strays.has(candidate));
 }
 
-/** Verdure's own results are no observations. An export of the index is read only when there is nothing else. */
+/** Drop Verdure's own results, which are not observations. An exported index is kept if there is no other input. */
 function withoutResults(images: Image[], notes: Notes): Image[] {
   const exported = ({ items }: Image) => items.get(EXPORT_ITEM.toLowerCase());
   const isPublished = ({ bands }: Image): boolean =>
@@ -59,7 +64,7 @@ function withoutResults(images: Image[], notes: Notes): Image[] {
   return kept;
 }
 
-/** A mask does not say whether 1 is cloud or clear, so it is not applied; but that must not pass unseen. */
+/** Warn about cloud masks. They are not applied, since a mask does not say whether 1 means cloud or clear. */
 function noteCloudMasks(bands: Candidate[], notes: Notes): void {
   if (bands.some(({ layer }) => layer && profileWith(layer))) return;
   const masks = bands.filter(({ layer, date, image, band }) => {
@@ -71,21 +76,24 @@ function noteCloudMasks(bands: Candidate[], notes: Notes): void {
   notes.warnings.push(`${cause} Mask the index first, or name it "reliability" with 0 for clear and 3 for cloud.`);
 }
 
-/** The user's product replaces the names', but a name still tells Terra from Aqua and Landsat 7 from 8. */
-function asTold(candidates: Candidate[], { product }: DiscoverOptions): Candidate[] {
+/**
+ * Apply `--product`. It overrides the product in names, but a name still tells Terra from Aqua and Landsat 7 from 8.
+ */
+function withUserProduct(candidates: Candidate[], { product }: DiscoverOptions): Candidate[] {
   if (!product) return candidates;
-  const told = productNamed(product);
-  const kin = (id = ''): string => id.replace('-toa', '');
+  const given = productNamed(product);
+  const family = (id = ''): string => id.replace('-toa', '');
   return candidates.map((candidate) => {
-    const sensor = kin(candidate.product) === kin(told.product) ? (candidate.sensor ?? told.sensor) : told.sensor;
-    return { ...candidate, product: told.product, sensor };
+    const sensor =
+      family(candidate.product) === family(given.product) ? (candidate.sensor ?? given.sensor) : given.sensor;
+    return { ...candidate, product: given.product, sensor };
   });
 }
 
 /** The bands of these images that may belong to a scene. */
 export function selectBands(images: Image[], options: DiscoverOptions, notes: Notes): Candidate[] {
-  const bands = withoutDoubles(withoutResults(images, notes)).flatMap(findCandidates);
+  const bands = withoutDuplicates(withoutResults(images, notes)).flatMap(findCandidates);
   noteCloudMasks(bands, notes);
   const useful = bands.filter(({ layer }) => layer !== 'other');
-  return asTold(withoutSummaries(useful, notes), options);
+  return withUserProduct(withoutSummaries(useful, notes), options);
 }

@@ -5,9 +5,9 @@ import { clusters, groupBy } from '../../util/collections.js';
 import type { DiscoverOptions, Notes } from '../options.js';
 import type { Candidate } from './candidates.js';
 
-/** The id of a tile that no name tells. It must not depend on which files are there, since folders grow. */
+/** The tile id used when no name gives one. It must not depend on which files are present, since folders grow. */
 const UNNAMED = 'area';
-/** More grids than this are a fault of the files, not a set of sites. */
+/** More distinct grids than this suggest faulty files rather than separate sites. */
 const MAX_SITES = 500;
 
 type Tiles = [id: string, candidates: Candidate[]][];
@@ -15,12 +15,12 @@ type Tiles = [id: string, candidates: Candidate[]][];
 /** Files that name no tile join the one named tile that has their grid. */
 function byName(candidates: Candidate[]): Tiles {
   const named = groupBy(candidates, ({ tile }) => tile);
-  const homes = [...named].filter(([tile]) => tile);
-  const homeOf = ({ image }: Candidate): string => {
-    const fitting = homes.filter(([, [first]]) => sameGrid(first.image.grid, image.grid));
+  const namedTiles = [...named].filter(([tile]) => tile);
+  const matchingTile = ({ image }: Candidate): string => {
+    const fitting = namedTiles.filter(([, [first]]) => sameGrid(first.image.grid, image.grid));
     return fitting.length === 1 ? fitting[0][0]! : UNNAMED;
   };
-  return [...groupBy(candidates, (candidate) => candidate.tile ?? homeOf(candidate))];
+  return [...groupBy(candidates, (candidate) => candidate.tile ?? matchingTile(candidate))];
 }
 
 function byProduct([id, candidates]: Tiles[number]): Tiles {
@@ -37,14 +37,14 @@ function wordsOf({ image }: Candidate): string[] {
 }
 
 /**
- * Several sites side by side, as in "north/" and "south/": each has ground of its own, a word of its own in all its
- * paths, and dates in common with the rest. Anything less is one tile, whose odd grids are then refused.
+ * Split a tile into sites, as in "north/" and "south/". Each site needs its own extent, its own word in all its paths,
+ * and a date in common with the largest site. Otherwise it stays one tile, and mismatched grids are rejected later.
  */
 function bySite([id, candidates]: Tiles[number]): Tiles {
   const whole: Tiles = [[id, candidates]];
   const images = [...groupBy(candidates, ({ image }) => image).values()];
   const grids = new Set(images.map(([{ image }]) => image.grid.origin.join()));
-  if (grids.size > MAX_SITES || candidates.some(({ piece }) => piece)) return whole;
+  if (grids.size > MAX_SITES || candidates.some(({ exportPart }) => exportPart)) return whole;
   const sites = clusters(images, ([a], [b]) => sameGround(a.image.grid, b.image.grid));
   if (sites.length === 1) return whole;
   const shared = sites.map((site) =>
@@ -58,8 +58,10 @@ function bySite([id, candidates]: Tiles[number]): Tiles {
     isTileId(ids[at]) &&
     site.some(({ date }) => dates.has(date)) &&
     site.some(({ layer }) => !layer || /^(ndvi|evi|red|B\d)/.test(layer));
-  const members = sites.map((site) => site.flat());
-  return new Set(ids).size === ids.length && members.every(isSite) ? ids.map((name, at) => [name, members[at]]) : whole;
+  const siteCandidates = sites.map((site) => site.flat());
+  return new Set(ids).size === ids.length && siteCandidates.every(isSite)
+    ? ids.map((name, at) => [name, siteCandidates[at]])
+    : whole;
 }
 
 /** The candidates of each tile, by tile id. */

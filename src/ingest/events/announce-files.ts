@@ -5,8 +5,8 @@ import type { Delivery, Scene } from '../../window/delivery.js';
 import type { InputOptions } from '../options.js';
 
 /**
- * The events that have a service read a tile's files as they were read here, in date order.
- * The dates of a stack share one event, so that it is fetched once. `pathOf` finds the local file of a label.
+ * Build the events, in date order, that make a service read a tile's files the way they were read here. The dates of a
+ * stack share one event, so that it is fetched once. `pathOf` maps a label to its local file.
  */
 export function eventsFor(
   { tile, index, scenes }: Delivery,

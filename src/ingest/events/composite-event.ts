@@ -14,7 +14,7 @@ function refuse(message: string): never {
   throw new VerdureError('INPUT', message);
 }
 
-/** Throws `INPUT` unless the event's own fields make sense. Its files are not looked at. */
+/** Validate an event's fields, without opening its files. Throws `INPUT`. */
 export function checkEvent(event: CompositeEvent): CompositeEvent {
   const { tile, date, files, stamp, index, dateOrder, bbox, scale = 1, offset = 0 } = event;
   if (!tile) refuse('The event names no tile. Set "tile".');
@@ -36,7 +36,7 @@ export function checkEvent(event: CompositeEvent): CompositeEvent {
   return event;
 }
 
-/** The event in a message's value. Throws `INPUT`. */
+/** Decode and validate the event in a message's value. Throws `INPUT`. */
 export function parseEvent(bytes: Uint8Array): CompositeEvent {
   if (bytes.length > MAX_EVENT_BYTES) {
     refuse(`The event has ${bytes.length} bytes, and the limit is ${MAX_EVENT_BYTES}. Send references, not pixels.`);

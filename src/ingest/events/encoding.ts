@@ -12,8 +12,9 @@ export function encode<Schema extends DescMessage>(
 }
 
 /**
- * Reads either encoding. As protobuf, `{` would open a group, and a line feed before it a first field of 123 bytes;
- * no event begins so. An unknown JSON key is refused, since it is most likely a mistyped one.
+ * Decode protobuf or JSON. Text that starts with `{`, after any white space, is JSON. No protobuf event starts that
+ * way: `{` would open a group, and a line feed followed by `{` would be a first field of 123 bytes. An unknown JSON key
+ * is rejected, since it is most likely mistyped.
  */
 export function decode<Schema extends DescMessage>(schema: Schema, bytes: Uint8Array): MessageShape<Schema> {
   const text = new TextDecoder().decode(bytes);

@@ -9,29 +9,29 @@ import { Downloader } from '../remote/download.js';
 import type { Roots } from '../remote/roots.js';
 import { optionsOf } from './composite-event.js';
 
-/** What an event may have the service read. */
+/** Limits on what an event can make the service read. */
 export interface InputLimits {
   roots: Roots;
-  /** Of all the remote files of one event. */
+  /** Maximum total size of one event's remote files. */
   downloadMegabytes: number;
-  /** Of one scene. */
+  /** Maximum size of one scene. */
   megapixels: number;
 }
 
 export type DiscoveryHandler = (found: Discovery) => Promise<void>;
 
-const NEVER_PASSES = ['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG', 'EACCES'];
+const PERMANENT_ERRORS = ['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG', 'EACCES'];
 
-export function withEventScenes(event: CompositeEvent, limits: InputLimits, use: DiscoveryHandler): Promise<void> {
-  return withScenes(event.files, { ...optionsOf(event), dates: event.datesFile || undefined }, limits, use);
+export function withEventScenes(event: CompositeEvent, limits: InputLimits, handle: DiscoveryHandler): Promise<void> {
+  return withScenes(event.files, { ...optionsOf(event), dates: event.datesFile || undefined }, limits, handle);
 }
 
-/** Fetch the files that `references` name and find their scenes, which stay readable until `use` has ended. */
+/** Fetch the files in `references`, discover their scenes and call `handle`. The files stay readable until it ends. */
 export function withScenes(
   references: string[],
   options: DiscoverOptions,
   limits: InputLimits,
-  use: DiscoveryHandler,
+  handle: DiscoveryHandler,
 ): Promise<void> {
   const { roots } = limits;
   return withScratch(async (scratch) => {
@@ -49,7 +49,7 @@ export function withScenes(
       const allowPath = (path: string): boolean => downloader.holds(path) || roots.allowsPath(path);
       const found = await discover(files, { ...options, dates, scratch, allowPath });
       for (const tile of found.tiles) checkSize(tile, limits.megapixels);
-      await use(downloader.relabel(found));
+      await handle(downloader.relabel(found));
     });
   });
 }
@@ -63,10 +63,10 @@ function checkSize({ grid: { width, height }, scenes }: Delivery, megapixels: nu
 async function checkLocal(path: string, roots: Roots): Promise<string> {
   const absent = roots.absentRootOf(path);
   if (absent) throw new VerdureError('STORE', `The root ${absent} does not exist. Mount it, or make it.`);
-  // One answer for a missing file and for a link that leads out, so that it tells nothing of what lies outside.
+  // Give the same error for a missing file and a link that leaves the roots, so it does not reveal what exists outside.
   const unreachable = `${path} does not exist, or is a link that leaves the roots. Check its name, and "roots".`;
   const found = await stat(path).catch((cause: unknown) => {
-    if (NEVER_PASSES.includes(codeOf(cause) ?? '')) throw new VerdureError('INPUT', unreachable, { cause });
+    if (PERMANENT_ERRORS.includes(codeOf(cause) ?? '')) throw new VerdureError('INPUT', unreachable, { cause });
     throw new VerdureError('STORE', `Cannot read ${path}: ${causeOf(cause)}.`, { cause });
   });
   if (!roots.allowsPath(path)) throw new VerdureError('INPUT', unreachable);

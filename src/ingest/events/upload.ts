@@ -10,7 +10,7 @@ import { discover } from '../discovery/discover.js';
 import { isInside } from '../remote/roots.js';
 import { optionsOf } from './composite-event.js';
 
-/** An event's files, and the headers, metadata and sources that reading them opens. */
+/** Add to an event's files the headers, metadata files and VRT sources that are opened when they are read. */
 export async function withSidecars(event: CompositeEvent): Promise<CompositeEvent> {
   const { files, datesFile } = event;
   const opened = new Set<string>();
@@ -28,10 +28,10 @@ export async function withSidecars(event: CompositeEvent): Promise<CompositeEven
  */
 export async function upload(event: CompositeEvent, target: Store): Promise<CompositeEvent> {
   const paths = [...event.files, ...(event.datesFile ? [event.datesFile] : [])];
-  // The folder that holds them all is kept too, since its name may tell their layer or product.
+  // Keep the name of their common folder too, since it may give their layer or product.
   let shared = dirname(paths[0]);
   while (shared !== dirname(shared) && !paths.every((path) => isInside(shared, path))) shared = dirname(shared);
-  const prefix = `${event.tile}/${await digestOf(paths)}`;
+  const prefix = `${event.tile}/${await hashFiles(paths)}`;
   const copies = await concurrently(paths, 4, async (file) => {
     const key = `${prefix}/${relative(dirname(shared), file).replaceAll(sep, '/')}`;
     if (!(await target.getRange(key, 0, 1))) await target.put(key, { file });
@@ -40,8 +40,8 @@ export async function upload(event: CompositeEvent, target: Store): Promise<Comp
   return { ...event, files: copies.slice(0, event.files.length), datesFile: copies.at(event.files.length) ?? '' };
 }
 
-/** In letters alone, since digits in a folder's name could pass for a date. */
-async function digestOf(paths: string[]): Promise<string> {
+/** Hash the files' content. The result has only letters, since digits in a folder's name could be read as a date. */
+async function hashFiles(paths: string[]): Promise<string> {
   const hash = createHash('sha256');
   for (const path of paths) for await (const chunk of createReadStream(path)) hash.update(chunk as Buffer);
   return hash

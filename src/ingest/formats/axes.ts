@@ -15,11 +15,11 @@ export async function isOnLonLat(variable: string, items: Items, source: GdalSou
   const axes = [...items.keys()].filter((key) => key.endsWith('#units'));
   if (!variable || ![EAST, NORTH].every((units) => axes.some((key) => hasUnits(units, key)))) return false;
   const json = await runGdal('gdalmdiminfo', ['-array', variable, path], source, label).catch((error: unknown) => {
-    // A variable inside a group is not found by its bare name. It stays without a coordinate system, which is noted.
+    // A variable inside a group is not found by its bare name. It gets no coordinate system, and a warning says so.
     if (codeOf(error) !== 'INPUT') throw error;
     return '';
   });
-  // Only the names are wanted, and the rest may hold numbers that JSON lacks.
+  // Extract only the names. The output cannot be parsed as JSON, since it may hold NaN or Infinity.
   const listed = /"dimensions": \[(.*?)\n {2}\]/s.exec(json)?.[1] ?? '';
   const names = [...listed.matchAll(/^ {6}"name": "(.*)"/gm)].map(([, name]) => name);
   const [across, down] = [EAST, NORTH].map((units) => names.findIndex((name) => hasUnits(units, `${name}#units`)));

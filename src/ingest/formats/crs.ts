@@ -1,25 +1,25 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { MODIS_RADIUS } from '../../raster/crs.js';
-import { gridOf } from '../../raster/geotiff/georeference.js';
+import { readGrid } from '../../raster/geotiff/georeference.js';
 import type { Items } from '../../raster/geotiff/metadata.js';
 import { withTiff } from '../../raster/geotiff/open.js';
 import type { Crs, Grid } from '../../raster/grid.js';
 import { runGdal } from './gdal.js';
 
 const TILE_METRES = 1111950.519667;
-const known = new Map<string, Crs>();
-const MAX_KNOWN = 256;
+const cache = new Map<string, Crs>();
+const MAX_CACHED = 256;
 
-/** The GeoTIFF keys of a coordinate system given as WKT or a PROJ string, which GDAL is asked to write once. */
+/** Convert WKT or a PROJ string to GeoTIFF keys, by having GDAL write a 1 x 1 file. Results are cached. */
 export async function resolveCrs(definition: string, scratch: string, label: string): Promise<Crs> {
-  let crs = known.get(definition);
+  let crs = cache.get(definition);
   if (crs) return crs;
   const path = join(scratch, `${randomUUID()}.tif`);
   const args = ['-of', 'GTiff', '-outsize', '1', '1', '-a_ullr', '0', '1', '1', '0', '-a_srs', definition, path];
   await runGdal('gdal_create', args, { drivers: [], scratch }, label);
-  crs = await withTiff(path, label, (tiff) => gridOf(tiff).grid.crs);
-  if (known.size < MAX_KNOWN) known.set(definition, crs);
+  crs = await withTiff(path, label, (tiff) => readGrid(tiff).grid.crs);
+  if (cache.size < MAX_CACHED) cache.set(definition, crs);
   return crs;
 }
 

@@ -13,7 +13,7 @@ const RASTER = /^\.(g?tiff?|geotiff?|btf|cog|hdf[45]?|h[45]|he[45]|nc4?|cdf|netc
 const RAW = /^(|\.(dat|img|bsq|bil|bip|raw|bin|envi))$/i;
 const HEAD_BYTES = 1024;
 
-/** Files that are passed over but may hold scenes, with what to do about them. */
+/** Files that are skipped but may hold scenes, each with the reason to show the user. */
 const UNREAD: [RegExp, string][] = [
   [/\.(zip|tar|tgz|gz|bz2|xz|7z|rar)$/i, 'an archive, which must be unpacked first'],
   [/\.(part|partial|crdownload|download|filepart)$/i, 'a download that has not finished'],
@@ -54,12 +54,13 @@ function driverByContent(head: string, label: string): Driver | undefined {
   return head.includes('<VRTDataset') ? 'VRT' : undefined;
 }
 
-/** A file's format, by its first bytes. Throws `INPUT` when its name promises a raster and it is none. */
+/** Detect a file's format from its first bytes. Throws `INPUT` when it has a raster's extension but is not a raster. */
 export function detectDriver(file: InputFile): Driver | undefined {
   const { label } = file;
   // MODIStsp writes meta files, which only list the images beside them.
   if (findEnviHeader(label)) return readHead(file).startsWith('ENVI META FILE') ? undefined : 'ENVI';
-  // Another extension marks a sidecar, some of which are TIFFs. Downloaders also leave ".hdf.1", or none.
+  // Any other extension marks a sidecar, even if it is a TIFF inside. Downloaders may leave ".hdf.1" or no extension,
+  // so those files are still checked.
   if (!hasRasterName(label) && /\.[a-z]\w*~?$/i.test(label)) return undefined;
   const head = readHead(file);
   const driver = driverByContent(head, label);

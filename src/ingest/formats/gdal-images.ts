@@ -15,7 +15,7 @@ import type { Staged } from './staged.js';
 
 type Domains = Record<string, Record<string, string> | undefined>;
 
-/** What is read of `gdalinfo -json`. */
+/** The fields of `gdalinfo -json` that are used. */
 interface Info {
   size: [number, number];
   geoTransform?: number[];
@@ -37,9 +37,9 @@ interface Info {
 const MAX_SUBDATASETS = 1000;
 const COORDINATES = /^(lat|lon|latitude|longitude|x|y|crs)$|_(bnds|bounds)$/i;
 
-async function infoOf(source: GdalSource, label: string): Promise<Info> {
+async function readInfo(source: GdalSource, label: string): Promise<Info> {
   const json = await runGdal('gdalinfo', ['-json', '-norat', '-noct', source.dataset], source, label);
-  // GDAL prints some numbers that JSON lacks.
+  // GDAL prints NaN and Infinity, which are not valid JSON.
   return JSON.parse(json.replace(/(?<=^\s*|^\s*"\w+":\s*)-?(?:NaN|nan|Infinity|inf)(?=,?$)/gm, 'null')) as Info;
 }
 
@@ -49,7 +49,7 @@ function itemsOf(domains: Domains | undefined): Items {
   return new Map(Object.entries(domains?.[''] ?? {}).map(([key, value]) => [plain(key), String(value).trim()]));
 }
 
-async function imageOf(file: InputFile, name: string, info: Info, gdal: GdalSource, staged: Staged): Promise<Image> {
+async function buildImage(file: InputFile, name: string, info: Info, gdal: GdalSource, staged: Staged): Promise<Image> {
   const { size, geoTransform, bands: described = [] } = info;
   const [width, height] = size;
   const items = itemsOf(info.metadata);
@@ -92,8 +92,8 @@ async function imageOf(file: InputFile, name: string, info: Info, gdal: GdalSour
   };
 }
 
-/** Of a granule's dozen layers, the two that will be read. Looking at each costs a run of gdalinfo. */
-function needed<Part extends { name: string }>(parts: Part[], { index }: DiscoverOptions): Part[] {
+/** Select the subdatasets that will be read, usually two of a granule's dozen. Opening each costs a run of gdalinfo. */
+function neededSubdatasets<Part extends { name: string }>(parts: Part[], { index }: DiscoverOptions): Part[] {
   const layers = parts.map(({ name }) => layerInName(name));
   const firstOf = (...wanted: (LayerName | undefined)[]) => wanted.find((layer) => layer && layers.includes(layer));
   const values = firstOf(index, 'ndvi', 'evi');
@@ -106,8 +106,8 @@ function needed<Part extends { name: string }>(parts: Part[], { index }: Discove
 export async function openWithGdal(file: InputFile, driver: Driver, options: DiscoverOptions): Promise<Image[]> {
   const staged = await stage(file, driver, options);
   const whole: GdalSource = { drivers: staged.drivers, dataset: staged.path, scratch: scratchFolder(options) };
-  const info = await infoOf(whole, file.label);
-  if (info.bands?.length) return [await imageOf(file, '', info, whole, staged)];
+  const info = await readInfo(whole, file.label);
+  if (info.bands?.length) return [await buildImage(file, '', info, whole, staged)];
   const parts = Object.entries(info.metadata?.SUBDATASETS ?? {})
     .filter(([key]) => key.endsWith('_NAME'))
     .map(([key, dataset]) => {
@@ -119,14 +119,14 @@ export async function openWithGdal(file: InputFile, driver: Driver, options: Dis
         .at(-1)!;
       return { dataset, name: /^\d+$/.test(own) ? description.replace(/^\S+ | \(.*/g, '') : own.replaceAll('"', '') };
     });
-  const wanted = needed(parts, options);
+  const wanted = neededSubdatasets(parts, options);
   if (wanted.length > MAX_SUBDATASETS) {
     throw new VerdureError('INPUT', `${file.label} has over ${MAX_SUBDATASETS} layers. Save them as one stack.`);
   }
   const images: Image[] = [];
   for (const { dataset, name } of wanted) {
     const source = { ...whole, dataset };
-    images.push(await imageOf(file, name, await infoOf(source, file.label), source, staged));
+    images.push(await buildImage(file, name, await readInfo(source, file.label), source, staged));
   }
   return images;
 }

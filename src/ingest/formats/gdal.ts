@@ -32,12 +32,12 @@ async function spawn(tool: string, args: string[], label: string, env: object, c
     }
     const { stderr = '', signal } = cause as { stderr?: string; signal?: string };
     const line = /^ERROR \d+: (.*)/m.exec(stderr)?.[1] ?? `${tool} ended with ${signal ?? 'an error'}`;
-    const said = line.replace(/[^\s"`']*image\.\w+/g, () => basename(label)).slice(0, 200);
+    const detail = line.replace(/[^\s"`']*image\.\w+/g, () => basename(label)).slice(0, 200);
     if (/No space left|Free disk space|quota exceeded/i.test(stderr) || signal === 'SIGKILL') {
-      const way = 'Make room in the temporary folder (TMPDIR) or in memory, and try again.';
-      throw new VerdureError('STORE', `${label} could not be converted (${said}). ${way}`, { cause });
+      const advice = 'Make room in the temporary folder (TMPDIR) or in memory, and try again.';
+      throw new VerdureError('STORE', `${label} could not be converted (${detail}). ${advice}`, { cause });
     }
-    const message = `${label} is damaged or cut short (GDAL: ${said}). Download or write it again.`;
+    const message = `${label} is damaged or cut short (GDAL: ${detail}). Download or write it again.`;
     throw new VerdureError('INPUT', message, { cause });
   }
 }
@@ -47,7 +47,7 @@ async function listDrivers(label: string): Promise<string[]> {
   return [...listing.matchAll(/^ +(.+?) -[a-z, ]+- /gm)].map(([, name]) => name);
 }
 
-/** Run one of GDAL's tools with no drivers but those named, since many others reach the network. Gives its output. */
+/** Run a GDAL tool and return its output. Only the named drivers are enabled, since many others reach the network. */
 export async function runGdal(tool: string, args: string[], source: Omit<GdalSource, 'dataset'>, label: string) {
   const all = await (installed ??= listDrivers(label)).catch((error: unknown) => {
     installed = undefined;
@@ -65,11 +65,11 @@ function translate(source: GdalSource, label: string, part: Region, path: string
   // NBITS is cut down to the type's own size. Without it, Sentinel-2's 15-bit samples would stay packed.
   const bits = source.asDoubles && !source.mask ? [] : ['NBITS=32'];
   const layout = ['COMPRESS=DEFLATE', 'ZLEVEL=1', 'INTERLEAVE=BAND', 'BIGTIFF=IF_SAFER', ...bits, ...tiled];
-  const window = ['-srcwin', ...[part.x, part.y, part.width, part.height].map(String)];
+  const srcwin = ['-srcwin', ...[part.x, part.y, part.width, part.height].map(String)];
   const args = [
     '-q',
     ...layout.flatMap((option) => ['-co', option]),
-    ...window,
+    ...srcwin,
     ...(source.mask ? ['-b', 'mask'] : source.asDoubles ? ['-ot', 'Float64'] : []),
   ];
   return runGdal('gdal_translate', [...args, '-of', 'GTiff', source.dataset, path], source, label);

@@ -14,11 +14,11 @@ export interface Image extends InputFile, Metadata {
   /** The band that says which pixels hold data (from 1), or `stored` for a mask that only GDAL reads. */
   mask?: number | 'stored';
   gdal?: GdalSource;
-  /** The other files that it is read with, such as a header or a VRT's sources. */
+  /** Other files needed to read it, such as a header or a VRT's sources. */
   companions: string[];
 }
 
-/** An image's place from GDAL's six-number geotransform. */
+/** An image's origin and pixel step, from GDAL's six-number geotransform. */
 export function placementOf(transform?: number[] | 'warped'): Pick<Image, 'placed'> & Pick<Grid, 'origin' | 'step'> {
   if (typeof transform === 'object') {
     const [x, across, rowSkew, y, columnSkew, down] = transform;

@@ -3,11 +3,14 @@ import { VerdureError } from '../../errors.js';
 import { withFile } from '../../util/files.js';
 import type { InputFile } from '../list.js';
 
-/** Checks that GDAL does not make: it reads what is cut off these formats as zeros, and follows their references. */
+/**
+ * Integrity checks that GDAL lacks. It reads the missing end of a truncated file as zeros, and follows references to
+ * other files.
+ */
 
 interface Bytes {
   size: number;
-  /** Fewer than `length` at the end of the file. */
+  /** Read bytes. Returns fewer than `length` at the end of the file. */
   at(offset: number, length: number): Buffer;
 }
 
@@ -22,10 +25,10 @@ function withBytes<Result>({ path }: InputFile, use: (bytes: Bytes) => Result): 
   });
 }
 
-const cutShort = (label: string): VerdureError =>
+const truncatedError = (label: string): VerdureError =>
   new VerdureError('INPUT', `${label} is cut short, or its header is damaged. Download or write it again.`);
 
-const leadsOut = (label: string): VerdureError =>
+const externalDataError = (label: string): VerdureError =>
   new VerdureError('INPUT', `${label} keeps its data in other files. Convert it to GeoTIFF with gdal_translate.`);
 
 const HDF4_NULL = 1;
@@ -38,16 +41,16 @@ export function checkHdf4(file: InputFile): void {
     for (let block = 4; block > 0;) {
       const head = bytes.at(block, 6);
       const list = bytes.at(block + 6, head.length === 6 ? 12 * head.readUInt16BE(0) : 0);
-      if (head.length < 6 || list.length < 12 * head.readUInt16BE(0)) throw cutShort(file.label);
+      if (head.length < 6 || list.length < 12 * head.readUInt16BE(0)) throw truncatedError(file.label);
       for (let at = 0; at < list.length; at += 12) {
         const [tag, offset, length] = [list.readUInt16BE(at), list.readInt32BE(at + 4), list.readInt32BE(at + 8)];
         if (tag === HDF4_NULL || offset < 0 || length < 2) continue;
-        if (offset + length > bytes.size) throw cutShort(file.label);
+        if (offset + length > bytes.size) throw truncatedError(file.label);
         const isSpecial = (tag & 0xc000) === HDF4_SPECIAL;
-        if (isSpecial && bytes.at(offset, 2).readUInt16BE(0) === HDF4_EXTERNAL) throw leadsOut(file.label);
+        if (isSpecial && bytes.at(offset, 2).readUInt16BE(0) === HDF4_EXTERNAL) throw externalDataError(file.label);
       }
       const next = head.readUInt32BE(2);
-      if (next > 0 && next <= block) throw cutShort(file.label);
+      if (next > 0 && next <= block) throw truncatedError(file.label);
       block = next;
     }
   });
@@ -68,7 +71,10 @@ function hasVirtualSource(bytes: Bytes, offset: number): boolean {
   return HDF5_VIRTUAL_SOURCE.test(bytes.at(offset + 32, length - 32).toString('latin1'));
 }
 
-/** External storage names its files in a local heap. The heaps of groups hold names, which cannot contain a slash. */
+/**
+ * Detect external storage, which lists its files in a local heap. Groups keep names in local heaps too, but those
+ * cannot contain a slash.
+ */
 function heapHasPath(bytes: Bytes, offset: number): boolean {
   const head = bytes.at(offset, 32);
   if (head.length < 32) return false;
@@ -76,7 +82,7 @@ function heapHasPath(bytes: Bytes, offset: number): boolean {
   return /\0[^\0/]{0,4096}\/[^\0]{2}/.test(bytes.at(address, Math.min(length, SCAN_BYTES)).toString('latin1'));
 }
 
-/** The length before the names must be theirs, which pixels will not match by chance. */
+/** Confirm a match: the length field before the names must equal their length. Pixel data is unlikely to do that. */
 function isExternalLink(text: string): boolean {
   const names = /([^][^])\0([^\0]+\0[^\0]+\0)$/.exec(text);
   return !!names && Buffer.from(names[1], 'latin1').readUInt16LE() === names[2].length + 1;
@@ -92,14 +98,14 @@ export function checkHdf5(file: InputFile): void {
         places(/HEAP\0{4}/g).some((offset) => heapHasPath(bytes, offset)) ||
         places(/GCOL.\0{3}/g).some((offset) => hasVirtualSource(bytes, offset)) ||
         [...text.matchAll(HDF5_EXTERNAL_LINK)].some(([link]) => isExternalLink(link));
-      if (refers) throw leadsOut(file.label);
+      if (refers) throw externalDataError(file.label);
     }
   });
 }
 
 const CDF_TYPE_BYTES = [0, 1, 1, 2, 4, 4, 8];
 
-/** Where a classic NetCDF file must end, from the places and sizes of the variables in its header. */
+/** The minimum length of a classic NetCDF file, from the offsets and sizes of the variables in its header. */
 function netcdfEnd(header: Buffer): number {
   let at = 4;
   const word = (): number => header.readUInt32BE((at += 4) - 4);
@@ -140,7 +146,7 @@ export function checkClassicNetcdf(file: InputFile): void {
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
     }
-    throw cutShort(file.label);
+    throw truncatedError(file.label);
   });
 }
 
@@ -150,5 +156,5 @@ export function checkEnvi(file: InputFile, header: string): void {
   const field = (name: string): number => Number(new RegExp(`^ *${name} *= *(\\d+)`, 'im').exec(header)?.[1] ?? 0);
   const cells = field('samples') * field('lines') * field('bands');
   const end = field('header offset') + cells * (ENVI_TYPE_BYTES[field('data type')] ?? 8);
-  if (!field('file compression') && withBytes(file, ({ size }) => size) < end) throw cutShort(file.label);
+  if (!field('file compression') && withBytes(file, ({ size }) => size) < end) throw truncatedError(file.label);
 }

@@ -32,7 +32,7 @@ async function open(file: InputFile, options: DiscoverOptions): Promise<Image[] 
 export async function openImages(file: InputFile, options: DiscoverOptions): Promise<Image[] | string> {
   const name = basename(file.label);
   const layer = layerInName(name);
-  // A Sentinel-2 product has some seventy JPEG 2000 files, and each look at one costs a run of gdalinfo.
+  // Skip unneeded bands by name. A Sentinel-2 product has about 70 JPEG 2000 files, and each costs a run of gdalinfo.
   const isSpareBand = isBandNumber(layer) && !/^B(2|4|8|8A)$/.test(layer!) && /^T\d\d[A-Z]{3}_/.test(name);
   if (/\.jp2$/i.test(name) && (layer === 'other' || isSpareBand)) return NOT_NEEDED;
   try {
@@ -40,7 +40,7 @@ export async function openImages(file: InputFile, options: DiscoverOptions): Pro
     if (typeof images !== 'string' && images.length === 1) await applySidecars(images[0], options);
     return images;
   } catch (error) {
-    // A fault in something that is plainly no scene must not stop the run.
+    // An error in a file that is clearly not a scene must not stop the run.
     const isStray = layer === 'other' || (!hasRasterName(name) && !layer && !dateInName(name) && !options.dates);
     if (isStray && codeOf(error) === 'INPUT') return 'unreadable, and not named as a scene';
     throw error;

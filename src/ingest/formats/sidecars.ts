@@ -1,18 +1,18 @@
 import { codeOf } from '../../errors.js';
 import { finiteNumber, unescapeXml } from '../../raster/geotiff/metadata.js';
-import { isFile, permitted } from '../access.js';
+import { isFile, resolveAllowedPath } from '../access.js';
 import type { DiscoverOptions } from '../options.js';
 import { readText } from '../text/read.js';
 import { placementOf, type Image } from './image.js';
 
 const MAX_BYTES = 2 ** 26;
 
-/** The text of the first of these sidecars that exists. It is noted among the image's companions. */
-export async function sidecarText(image: Image, labels: string[], options: DiscoverOptions) {
+/** Read the first of these sidecars that exists, and add it to the image's companions. */
+export async function readSidecar(image: Image, labels: string[], options: DiscoverOptions) {
   const label = labels.find(isFile);
   if (!label) return undefined;
   image.companions.push(label);
-  return readText(await permitted(label, options), label, MAX_BYTES);
+  return readText(await resolveAllowedPath(label, options), label, MAX_BYTES);
 }
 
 function element(xml: string, name: string): string | undefined {
@@ -20,7 +20,10 @@ function element(xml: string, name: string): string | undefined {
   return text && unescapeXml(text);
 }
 
-/** GDAL, ArcGIS and R keep in an .aux.xml what they cannot or may not write into the image. It outranks the tags. */
+/**
+ * Apply the band metadata of an .aux.xml, which overrides the image's tags. GDAL, ArcGIS and R store there what they
+ * cannot write into the image.
+ */
 function applyBands(image: Image, xml: string): void {
   for (const text of xml.split('<PAMRasterBand ').slice(1)) {
     const band = image.bands[Number(/^band="(\d+)"/.exec(text)?.[1]) - 1];
@@ -44,32 +47,32 @@ function worldTransform(text: string): number[] {
   return [x - across / 2, across, rowSkew, y - down / 2, columnSkew, down];
 }
 
-async function applyPlace(image: Image, xml: string, options: DiscoverOptions): Promise<void> {
+async function applyGeoreference(image: Image, xml: string, options: DiscoverOptions): Promise<void> {
   const beside = (...endings: string[]): string[] =>
     endings.flatMap((ending) => [ending, ending.toUpperCase()]).map((ending) => image.label.replace(/\w+$/, ending));
   if (image.placed === 'none') {
-    const world = await sidecarText(image, beside('tfw', 'tifw', 'tiffw', 'j2w', 'wld'), options);
+    const world = await readSidecar(image, beside('tfw', 'tifw', 'tiffw', 'j2w', 'wld'), options);
     const transform =
       element(xml, 'GeoTransform')?.split(',').map(Number) ?? (world ? worldTransform(world) : undefined);
     const { placed, ...placement } = placementOf(transform);
     Object.assign(image, { placed, grid: { ...image.grid, ...placement } });
   }
   if (image.placed !== 'yes' || image.grid.crs.keys.length > 0) return;
-  const wkt = (element(xml, 'SRS') ?? (await sidecarText(image, beside('prj'), options)))?.trim();
+  const wkt = (element(xml, 'SRS') ?? (await readSidecar(image, beside('prj'), options)))?.trim();
   if (!wkt || !/^[A-Z]+\[/.test(wkt)) return;
   const [{ resolveCrs }, { scratchFolder }] = await Promise.all([import('./crs.js'), import('./stage.js')]);
   try {
     image.grid.crs = await resolveCrs(wkt, scratchFolder(options), image.label);
   } catch (error) {
-    // Without GDAL the scenes can still be filled, and a note says that they have no coordinate system.
+    // Without GDAL the scenes can still be filled. A warning says that they have no coordinate system.
     if (codeOf(error) !== 'INPUT') throw error;
   }
 }
 
 /** Add to an image what the files beside it say. */
 export async function applySidecars(image: Image, options: DiscoverOptions): Promise<void> {
-  const xml = (await sidecarText(image, [`${image.label}.aux.xml`], options)) ?? '';
+  const xml = (await readSidecar(image, [`${image.label}.aux.xml`], options)) ?? '';
   applyBands(image, xml);
-  applyTimes(image, (await sidecarText(image, [`${image.label}.aux.json`], options)) ?? '');
-  if (image.placed === 'none' || image.grid.crs.keys.length === 0) await applyPlace(image, xml, options);
+  applyTimes(image, (await readSidecar(image, [`${image.label}.aux.json`], options)) ?? '');
+  if (image.placed === 'none' || image.grid.crs.keys.length === 0) await applyGeoreference(image, xml, options);
 }

@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { VerdureError } from '../../errors.js';
 import { OWNER } from '../../util/files.js';
 import { scratchError } from '../../util/scratch.js';
-import { permitted } from '../access.js';
+import { resolveAllowedPath } from '../access.js';
 import type { InputFile } from '../list.js';
 import type { DiscoverOptions } from '../options.js';
 import { readText } from '../text/read.js';
@@ -22,7 +22,7 @@ let fallback: string | undefined;
 export const scratchFolder = ({ scratch }: DiscoverOptions): string =>
   scratch ? resolve(scratch) : (fallback ??= mkdtempSync(join(tmpdir(), OWNER)));
 
-/** Symbolic links need a privilege on Windows, and hard links one disk. */
+/** Link a file, or else copy it. Symbolic links need a privilege on Windows, and hard links need the same disk. */
 function link(from: string, to: string): void {
   if (existsSync(to)) return;
   for (const way of [symlinkSync, linkSync]) {
@@ -36,8 +36,8 @@ function link(from: string, to: string): void {
 }
 
 /**
- * Link a file into a scratch folder of its own, with only those sidecars that were checked.
- * GDAL opens whatever lies beside a file, and takes some file names for instructions.
+ * Link a file into its own scratch folder, with only the sidecars that were checked. This isolates it, because GDAL
+ * opens whatever lies beside a file and treats some file names as instructions.
  */
 export async function stage(file: InputFile, driver: Driver, options: DiscoverOptions, depth = 0): Promise<Staged> {
   const folder = join(scratchFolder(options), createHash('sha256').update(file.path).digest('hex').slice(0, 24));
@@ -54,7 +54,7 @@ export async function stage(file: InputFile, driver: Driver, options: DiscoverOp
     throw new VerdureError('INPUT', `${file.label} is both a VRT and another format. Write it again.`);
   } else if (driver === 'ENVI') {
     const label = findEnviHeader(file.label)!;
-    const header = readText(await permitted(label, options), label, MAX_HEADER_BYTES);
+    const header = readText(await resolveAllowedPath(label, options), label, MAX_HEADER_BYTES);
     if (!header.startsWith('ENVI')) {
       throw new VerdureError('INPUT', `${label} is not an ENVI header. Convert ${file.label} with gdal_translate.`);
     }

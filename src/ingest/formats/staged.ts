@@ -1,12 +1,12 @@
 import type { Driver } from './drivers.js';
 
-/** A file as GDAL is shown it. */
+/** A file that has been checked and placed in a scratch folder for GDAL to open. */
 export interface Staged {
   path: string;
-  /** Every driver that reading it takes. */
+  /** Every driver needed to read it. */
   drivers: Driver[];
-  /** The other files that it is read with, as the user knows them. */
+  /** Other files needed to read it, by the paths that the user knows. */
   companions: string[];
-  /** Of a VRT, the name of each band's source. */
+  /** For a VRT, the name of each band's source. */
   bandNames: string[];
 }

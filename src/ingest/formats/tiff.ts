@@ -1,7 +1,7 @@
 import type { Tags } from '../../raster/geotiff/directory.js';
-import { gridOf } from '../../raster/geotiff/georeference.js';
+import { readGrid } from '../../raster/geotiff/georeference.js';
 import { isFloat } from '../../raster/geotiff/layout.js';
-import { metadataOf } from '../../raster/geotiff/metadata.js';
+import { readMetadata } from '../../raster/geotiff/metadata.js';
 import { withTiff } from '../../raster/geotiff/open.js';
 import type { InputFile } from '../list.js';
 import type { Image } from './image.js';
@@ -26,8 +26,8 @@ export function openTiff(file: InputFile): Promise<Image> {
     return {
       ...file,
       name: '',
-      ...gridOf(tiff),
-      ...metadataOf(tiff),
+      ...readGrid(tiff),
+      ...readMetadata(tiff),
       samples,
       mask: maskOf(tiff.tags, bands),
       companions: [],

@@ -1,7 +1,7 @@
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { VerdureError } from '../../errors.js';
 import { unescapeXml } from '../../raster/geotiff/metadata.js';
-import { isFile, permitted } from '../access.js';
+import { isFile, resolveAllowedPath } from '../access.js';
 import type { InputFile } from '../list.js';
 import type { DiscoverOptions } from '../options.js';
 import { detectDriver, type Driver } from './drivers.js';
@@ -27,7 +27,7 @@ const MAX_NESTING = 4;
 const MAX_SOURCES = 100_000;
 
 interface Context {
-  /** Gains the sources' drivers and names. */
+  /** The staged VRT. Its sources' drivers and names are added to it. */
   staged: Staged;
   depth: number;
   options: DiscoverOptions;
@@ -37,14 +37,17 @@ interface Context {
 const refusal = ({ label }: InputFile, cause: string): VerdureError =>
   new VerdureError('INPUT', `${label} ${cause}. Convert it to GeoTIFF with gdal_translate.`);
 
-/** Check and stage one source. Gives what GDAL is to call it, and its name for the band. */
+/** Check and stage one source. Returns the dataset name to give GDAL, and a name for the band. */
 async function stageNamed(vrt: InputFile, text: string, relative: boolean, context: Context) {
   const [, prefix, quoted, bare, suffix = ''] = SUBDATASET.exec(text) ?? [];
   const name = prefix ? (quoted ?? bare) : text;
   if (/^\/vsi|^\w\w+:/i.test(name)) throw refusal(vrt, `reads ${name.slice(0, 80)}, which is not a local file`);
   const beside = join(dirname(vrt.path), name);
   const label = isAbsolute(name) || !(relative || isFile(beside)) ? name : beside;
-  const source = { label, path: await permitted(label, context.options, `${label}, a source of ${vrt.label},`) };
+  const source = {
+    label,
+    path: await resolveAllowedPath(label, context.options, `${label}, a source of ${vrt.label},`),
+  };
   const driver = isFile(source.path) ? detectDriver(source) : undefined;
   if (!driver) throw refusal(vrt, `reads ${label}, whose format is not supported`);
   if (context.depth >= MAX_NESTING) throw refusal(vrt, 'is nested too deeply, or reads itself');
@@ -55,12 +58,12 @@ async function stageNamed(vrt: InputFile, text: string, relative: boolean, conte
   return { dataset: dataset.replaceAll('&', '&amp;'), name: `${basename(name)} ${basename(suffix)}`.trim() };
 }
 
-/** A mosaic belongs to none of its sources' tiles. */
+/** Remove tile ids and export offsets from a source's name, since a mosaic belongs to none of its sources' tiles. */
 const nameOfMosaic = (name: string): string => name.replace(/h\d\dv\d\d|-\d{10}-\d{10}/gi, '');
 
 /**
- * The VRT written anew from the parts that are understood, with each source checked and staged.
- * GDAL never reads the original, so it cannot be led anywhere by markup that is read differently here.
+ * Rewrite a VRT using only known elements, with each source checked and staged. GDAL never reads the original, so
+ * markup that it would parse differently from this code cannot lead it to other files.
  */
 export async function rewriteVrt(file: InputFile, original: string, context: Context): Promise<string> {
   const text = original
@@ -97,7 +100,7 @@ export async function rewriteVrt(file: InputFile, original: string, context: Con
     written += `<${name} relativeToVRT="0">${source.dataset}`;
   }
   const sourceNames = bands.map(([first = '', second]) => (second ? nameOfMosaic(first) : first));
-  // Bands that all come from one stack share its name, which then dates none of them.
+  // Use the source names only if they all differ. Bands from one stack share its name, which cannot date them.
   context.staged.bandNames = new Set(sourceNames).size === sourceNames.length ? sourceNames : [];
   return written;
 }

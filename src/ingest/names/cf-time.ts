@@ -22,7 +22,7 @@ export function cfDate(band: Items, image: Items): IsoDate | undefined {
     if (!units || !REAL_CALENDARS.test(image.get(`${axis}#calendar`) ?? 'standard')) continue;
     const [year, month, day, hour, minute, second] = units.slice(2).map((part) => Number(part ?? 0));
     const [unit, count] = [units[1].toLowerCase(), finiteNumber(text) ?? NaN];
-    // Those who write months mean the calendar's, not CF's twelfths of a year.
+    // Read "months" as calendar months, which is what writers mean, although CF defines them as twelfths of a year.
     const [months, seconds] = unit === 'month' ? [Math.floor(count), 0] : [0, count * SECONDS[unit]];
     const start = new Date(0).setUTCFullYear(year, month - 1 + months, months ? Math.min(day, 28) : day) / 1000;
     const days = Math.floor((start + hour * 3600 + minute * 60 + second + seconds + 0.5) / 86_400);

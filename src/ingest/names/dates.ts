@@ -25,7 +25,7 @@ const TIME = String.raw`(?:t?(?<time>\d{6}|\d{4}))?`;
 export const END = String.raw`(?!\d|[ck]?m(?![a-z]))`;
 const form = (source: string): RegExp => new RegExp(source, 'gi');
 
-/** Forms that a provider marks as the date, which therefore outrank any other digits in the name. */
+/** Patterns that a provider marks as the date, such as A2019033. They take priority over other digits in the name. */
 const MARKED = [
   form(String.raw`(?<![a-z\d])a${YEAR}(?<ordinal>\d{3})(?!\d)`),
   form(String.raw`doy[-_]?${YEAR}[-_]?(?<ordinal>\d{3})${TIME}(?!\d)`),
@@ -48,7 +48,7 @@ function firstOf(forms: RegExp[], name: string): NameDate | undefined {
   return { text: matches[0][0], date, time: Number(time) ? time : undefined };
 }
 
-/** The date in a file name, folder path or band description. Of several, the first: later ones tell of processing. */
+/** The date in a file name, folder path or band description. The first is used: later ones are processing dates. */
 export const dateInName = (name: string): NameDate | undefined => firstOf(MARKED, name) ?? firstOf(PLAIN, name);
 
 export const MONTH_STARTS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');

@@ -1,8 +1,8 @@
 import type { SpectralBand, Index, QualityRole } from '../../window/scene-source.js';
 
 /**
- * What a name says a layer holds. `qa` is a quality layer of unstated kind, `bands` is sen2r's file of all
- * reflectances, `other` is of no use here, and a band number such as `B8A` waits for the sensor to be known.
+ * What a layer holds, according to its name. `qa` is a quality layer of unknown kind, `bands` is sen2r's file of all
+ * reflectances, and `other` is not used. A band number such as `B8A` is resolved once the sensor is known.
  */
 export type LayerName = Index | SpectralBand | QualityRole | 'qa' | 'bands' | 'other' | `B${string}`;
 
@@ -44,7 +44,7 @@ const RULES: [LayerName, RegExp][] = [
   ['blue', words('blue')],
 ];
 
-/** Words that tell of a layer elsewhere, but not here: "QA_masked", "good_quality", "Blue_Nile". */
+/** Layer words that are ignored in these contexts: "QA_masked", "good_quality", "Blue_Nile". */
 const INCIDENTAL = [
   / (?:qa|quality|scl|fmask)(?= (?:masked|filtered|applied|screened) )/g,
   /(?<= (?:good|high|best)) quality/g,

@@ -1,14 +1,14 @@
 import { fromDay, toDay, type IsoDate } from '../../raster/calendar.js';
 import { calendarDate, END, MONTH_STARTS, ordinalDate, YEAR } from './dates.js';
 
-/** Dates that are too vague to trust in one name, as in "ndvi_2020_05", but that a whole series bears out. */
+/** A date pattern that is too vague to trust in one name, as in "ndvi_2020_05", but that a whole series can confirm. */
 
 interface Form {
   pattern: RegExp;
-  /** What the names give, when that is longer than a day. */
+  /** The period that the names give, when it is longer than a day. */
   period?: 'week' | 'month' | 'year';
   date: (year: number, part: string, day: string) => IsoDate | undefined;
-  /** Whether the parts may as well be a count of the images. */
+  /** Whether the numbers could just as well be image sequence numbers. */
   isCount?: (parts: string[]) => boolean;
 }
 
@@ -58,8 +58,8 @@ const FORMS: Form[] = [
 ];
 
 /**
- * The first day of each name's period, by the first form that tells two of the names apart; undefined for a name
- * not of that form. One name that is impossible in it, such as month 13, shows that the series means something else.
+ * The first day of each name's period, or undefined for a name that does not match. Uses the first pattern that tells
+ * two names apart. If any match is impossible, such as month 13, the numbers are not dates and nothing is returned.
  */
 export function periodsInNames(names: readonly string[]) {
   for (const { pattern, period, date, isCount } of FORMS) {
@@ -67,8 +67,8 @@ export function periodsInNames(names: readonly string[]) {
     const matches = found.filter((groups) => !!groups);
     if (new Set(matches.map(({ year, part, day }) => [year, part, day].join())).size < 2) continue;
     const dates = found.map((groups) => groups && date(+groups.year, groups.part, groups.day));
-    const isSound = dates.filter(Boolean).length === matches.length && !isCount?.(matches.map(({ part }) => part));
-    return isSound ? { period, dates } : undefined;
+    const isValid = dates.filter(Boolean).length === matches.length && !isCount?.(matches.map(({ part }) => part));
+    return isValid ? { period, dates } : undefined;
   }
   return undefined;
 }

@@ -2,7 +2,7 @@ import { VerdureError } from '../../errors.js';
 import type { Scaling } from '../../window/scene-source.js';
 import { PROFILES, type Sensor } from '../products/profiles.js';
 
-/** What a name tells of the product, and of the scene within it. */
+/** What a name says about the product and the scene. */
 export interface ProductClues {
   product?: string;
   sensor?: Sensor;
@@ -60,8 +60,10 @@ function landsat(name: string): ProductClues | undefined {
   };
 }
 
-/** People's own names, such as "L8_2020-01-01", tell which bands are red and near-infrared, but not how they are stored. */
-function landsatByHand(name: string): ProductClues | undefined {
+/**
+ * Informal names such as "L8_2020-01-01" give the sensor, and so the red and near-infrared bands, but not the scaling.
+ */
+function informalLandsat(name: string): ProductClues | undefined {
   const numbers = [...name.matchAll(/(?<![a-z\d])(?:landsat[-_ ]?|ls?)([45789])(?![a-z\d])/g)];
   const sensors = new Set(numbers.map(([, number]) => landsatSensor(number).sensor));
   return sensors.size === 1 ? { sensor: [...sensors][0] } : undefined;
@@ -78,7 +80,7 @@ function hls(name: string): ProductClues | undefined {
 
 /** Reflectances are 1000 higher from processing baseline 04.00, which the product's name gives as N0400. */
 function sentinel(name: string): ProductClues | undefined {
-  // ESA's own name for a band file has no baseline, but none before 04.00 was used after it came in.
+  // ESA's band file names have no baseline. But every scene sensed since 04.00 was introduced has that or a later one.
   const sensed = /^t\d\d[a-z]{3}_(\d{8})t\d{6}_(b\w\w|scl)(_\d0m)?$/.exec(name)?.[1];
   if (sensed) return { product: 'sentinel-2', scaling: sensed >= BASELINE_4_FROM ? SHIFTED : undefined };
   if (!/(?<![a-z\d])(s2[a-d](_|[12][ac]_)|sentinel[-_ ]?2[-_ ]l[12][ac])/.test(name)) return undefined;
@@ -91,7 +93,8 @@ export function productInName(text: string): ProductClues {
   const name = text.toLowerCase();
   const granule = /(?<![a-z\d])(h[0-3]\dv[01]\d)(?!\d)(?:[._]\d{3}[._](\d{13}))?/.exec(name);
   const tile = granule?.[1] ?? /(?<![a-z])aid\d{4}(?:_\d\d?[ns](?![a-z]))?/.exec(name)?.[0] ?? mgrsTile(name);
-  const clues = modis(name) ?? viirs(name) ?? hls(name) ?? landsat(name) ?? sentinel(name) ?? landsatByHand(name) ?? {};
+  const clues =
+    modis(name) ?? viirs(name) ?? hls(name) ?? landsat(name) ?? sentinel(name) ?? informalLandsat(name) ?? {};
   return { ...clues, tile: clues.tile ?? tile, stamp: clues.stamp ?? granule?.[2] };
 }
 

@@ -7,7 +7,7 @@ export type Sensor = 'terra' | 'aqua' | 'monthly' | 'tm' | 'oli' | 'msi';
 export interface Profile {
   id: string;
   title: string;
-  /** Whose calendar the composites are on. Acquisitions have none. */
+  /** Which calendar the composites are on. Absent for products of single acquisitions. */
   composites?: 'modis' | 'viirs';
   /** The lowest valid index, times 10000. The highest is 10000. */
   lowest: number;
@@ -80,5 +80,5 @@ export const PROFILES: readonly Profile[] = [
 
 export const profileOf = (id: string): Profile => PROFILES.find((profile) => profile.id === id)!;
 
-/** The product that a quality layer points to, when no name gives one. */
+/** The product implied by a quality layer. Used when no name gives the product. */
 export const profileWith = (role: string): Profile | undefined => PROFILES.find(({ quality }) => role in quality);

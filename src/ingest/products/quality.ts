@@ -66,7 +66,7 @@ export const sceneClass: QualityRule = (code) => SCENE_CLASSES[code] ?? missing;
 /** Sentinel-2's QA60: opaque cloud at bit 10, cirrus at 11. */
 export const qa60: QualityRule = (code) => (code === 0 ? good : pair(code, 10) ? cloud : missing);
 
-/** The flag of a code as any program may have stored it: signed, unsigned or as a float. */
+/** The flag for a quality code, whether it was stored signed, unsigned or as a float. */
 export function flagOf(rule: QualityRule, code: number): number {
   return Number.isInteger(code) && code >= -32768 && code <= 65535 ? rule(code & 0xffff) : missing;
 }

@@ -7,9 +7,9 @@ import { readRegion } from '../../raster/geotiff/region.js';
 import type { Grid } from '../../raster/grid.js';
 import { groupBy } from '../../util/collections.js';
 import type { Layer } from '../../window/scene-source.js';
-import { readUnstacked } from './deinterleave.js';
+import { readDeinterleaved } from './deinterleave.js';
 
-/** Unpacking this many times the bands that are wanted is still cheaper than copying them all. */
+/** Decompressing up to this many times the wanted bands is still cheaper than deinterleaving the whole stack. */
 const MAX_WASTE = 4;
 
 /** A layer's stored numbers, one for each pixel of a region. Only those within `covered` mean anything. */
@@ -26,33 +26,44 @@ function nearest(axis: 0 | 1, source: Grid, grid: Grid, region: Region): Int32Ar
   return new Int32Array(count).map((_, at) => Math.floor(start + (first + at + 0.5) * ratio));
 }
 
-/** Where `region` of `grid` lies in `source`: the `window` to read, and the part of the region that it `covered`. */
+/**
+ * Map `region` of `grid` onto `source`. `sourceRegion` is the area to read, and `covered` the part of `region` it
+ * fills.
+ */
 function locate(source: Grid, grid: Grid, region: Region) {
   const [columns, rows] = [nearest(0, source, grid, region), nearest(1, source, grid, region)];
   const [left, top] = [columns[0], rows[0]];
   const whole = { x: left, y: top, width: columns.at(-1)! - left + 1, height: rows.at(-1)! - top + 1 };
-  const window = clip(whole, source);
-  if (!window) return undefined;
+  const sourceRegion = clip(whole, source);
+  if (!sourceRegion) return undefined;
   const within = (places: Int32Array, size: number): number => places.filter((at) => at >= 0 && at < size).length;
   const [x, y] = [columns, rows].map((places) => places.findIndex((at) => at >= 0));
   const covered = { x, y, width: within(columns, source.width), height: within(rows, source.height) };
-  const exact = [window, covered].every(({ width, height }) => width === region.width && height === region.height);
-  return { window, covered, columns, rows, exact };
+  const exact = [sourceRegion, covered].every(
+    ({ width, height }) => width === region.width && height === region.height,
+  );
+  return { sourceRegion, covered, columns, rows, exact };
 }
 
-function resample(source: Samples, { window, covered, columns, rows }: NonNullable<ReturnType<typeof locate>>) {
+function resample(source: Samples, { sourceRegion, covered, columns, rows }: NonNullable<ReturnType<typeof locate>>) {
   const target = new (source.constructor as SampleType)(columns.length * rows.length);
   for (let y = covered.y; y < covered.y + covered.height; y++) {
-    const [from, to] = [(rows[y] - window.y) * window.width - window.x, y * columns.length];
+    const [from, to] = [(rows[y] - sourceRegion.y) * sourceRegion.width - sourceRegion.x, y * columns.length];
     for (let x = covered.x; x < covered.x + covered.width; x++) target[to + x] = source[from + columns[x]];
   }
   return target;
 }
 
-/** The GeoTIFF that holds a layer, and which part of the layer's image that is. GDAL copies only what `grid` needs. */
-async function tiffOf({ path, label, grid: own, gdal }: Layer, grid: Grid): Promise<{ path: string; part: Region }> {
+/**
+ * Find the GeoTIFF that holds a layer, and which part of the layer's image it covers. For other formats, GDAL copies
+ * just the part that `grid` needs.
+ */
+async function resolveTiff(
+  { path, label, grid: own, gdal }: Layer,
+  grid: Grid,
+): Promise<{ path: string; part: Region }> {
   if (!gdal) return { path, part: { x: 0, y: 0, width: own.width, height: own.height } };
-  const part = locate(own, grid, { x: 0, y: 0, width: grid.width, height: grid.height })!.window;
+  const part = locate(own, grid, { x: 0, y: 0, width: grid.width, height: grid.height })!.sourceRegion;
   const { copyToTiff } = await import('../formats/gdal.js');
   return { path: await copyToTiff(gdal, label, part), part };
 }
@@ -61,16 +72,18 @@ async function readImage(layers: Layer[], grid: Grid, region: Region): Promise<R
   const [first] = layers;
   const place = locate(first.grid, grid, region);
   if (!place) return layers.map(() => ({ samples: new Int16Array(region.width * region.height) }));
-  const { path, part } = await tiffOf(first, grid);
+  const { path, part } = await resolveTiff(first, grid);
   const bands = layers.map(({ band }) => band - 1);
   const planes = await withTiff(path, first.label, (tiff) => {
     const { width, height, bands: count } = tiff.layout;
     if (width !== part.width || height !== part.height || bands.some((band) => band >= count)) {
       throw new TiffFault('changed its size while it was being read');
     }
-    const window = { ...place.window, x: place.window.x - part.x, y: place.window.y - part.y };
-    const unstack = first.scratch && tiff.layout.chunkBands > MAX_WASTE * bands.length;
-    return unstack ? readUnstacked(tiff, bands, window, first.scratch!) : readRegion(tiff, bands, window);
+    const sourceRegion = { ...place.sourceRegion, x: place.sourceRegion.x - part.x, y: place.sourceRegion.y - part.y };
+    const deinterleave = first.scratch && tiff.layout.chunkBands > MAX_WASTE * bands.length;
+    return deinterleave
+      ? readDeinterleaved(tiff, bands, sourceRegion, first.scratch!)
+      : readRegion(tiff, bands, sourceRegion);
   });
   return planes.map((samples) => ({
     samples: place.exact ? samples : resample(samples, place),
@@ -81,8 +94,8 @@ async function readImage(layers: Layer[], grid: Grid, region: Region): Promise<R
 /** Read `region` of `grid` from each layer, whatever its own extent and pixel size. Each file is opened once. */
 export async function readLayers(layers: Layer[], grid: Grid, region: Region): Promise<Map<Layer, Reading>> {
   const readings = new Map<Layer, Reading>();
-  for (const ofImage of groupBy(layers, ({ path, gdal }) => `${gdal?.dataset ?? path}\n${gdal?.mask}`).values()) {
-    (await readImage(ofImage, grid, region)).forEach((reading, at) => readings.set(ofImage[at], reading));
+  for (const imageLayers of groupBy(layers, ({ path, gdal }) => `${gdal?.dataset ?? path}\n${gdal?.mask}`).values()) {
+    (await readImage(imageLayers, grid, region)).forEach((reading, at) => readings.set(imageLayers[at], reading));
   }
   return readings;
 }

@@ -8,7 +8,7 @@ import { readLayers, type Reading } from './layers.js';
 import { computedValues, indexValues, qualityFlags, reconcile } from './values.js';
 
 export interface DecodedPlane extends Plane {
-  /** Values that the quality layer passed, but that no index can have. They are missing. */
+  /** How many values passed the quality layer but were outside the index's valid range. They become missing. */
   outOfRange: number;
 }
 
@@ -41,7 +41,7 @@ function decode({ product, layers, unchecked }: SceneSource, readings: Map<Layer
   return { values, flags, outOfRange: reconcile(values, flags) };
 }
 
-/** `region` of `grid` in each scene. Only that part of each file is read; where a scene does not reach is missing. */
+/** Read `region` of `grid` from each scene, and only that part of each file. Pixels outside a scene are missing. */
 export async function readScenes(scenes: readonly Scene[], grid: Grid, region: Region): Promise<DecodedPlane[]> {
   const layers = scenes.flatMap(({ source }) => source.layers);
   const readings = await readLayers(layers, grid, region);

@@ -4,12 +4,12 @@ import type { Layer } from '../../window/scene-source.js';
 import { COMMON_FILLS, type Profile } from '../products/profiles.js';
 import { flagOf, type QualityRule } from '../products/quality.js';
 
-/** Stands for a value out of range until the flags say whether it counts. */
+/** Placeholder for an out-of-range value, until `reconcile` compares it with its flag. */
 const OUT_OF_RANGE = 32767;
 /** Floats this large are some program's "no data". */
 const HUGE = 1e30;
 
-/** A test for a layer's "no data". Its tag is a double, and may have been rounded on its way into the samples. */
+/** Build a test for a layer's "no data" values. The tag is a double, so it is rounded to match Float32 samples. */
 export function fillTest({ nodata }: Layer, samples: Samples): (stored: number) => boolean {
   const tagged = samples instanceof Float32Array ? nodata.map(Math.fround) : nodata;
   const fills = [...tagged, ...COMMON_FILLS];
@@ -23,30 +23,35 @@ function toValue(scaled: number, lowest: number): number {
 }
 
 const tables = new Map<string, Int16Array>();
-const KEPT_TABLES = 16;
+const MAX_CACHED_TABLES = 16;
 
 /**
  * Convert each sample. For samples of up to 16 bits that is a look-up in a table, which is kept under `key`.
  * The table is indexed by the sample's low 16 bits.
  */
-function convert(samples: Samples, key: string, one: (stored: number) => number, target: Int16Array | Uint8Array) {
+function convert(
+  samples: Samples,
+  key: string,
+  convertOne: (stored: number) => number,
+  target: Int16Array | Uint8Array,
+) {
   if (samples.BYTES_PER_ELEMENT > 2) {
-    for (let cell = 0; cell < samples.length; cell++) target[cell] = one(samples[cell]);
+    for (let cell = 0; cell < samples.length; cell++) target[cell] = convertOne(samples[cell]);
     return;
   }
   const signed = samples instanceof Int16Array || samples instanceof Int8Array;
   const name = `${key} ${signed}`;
   if (!tables.has(name)) {
-    if (tables.size >= KEPT_TABLES) tables.clear();
+    if (tables.size >= MAX_CACHED_TABLES) tables.clear();
     tables.set(
       name,
-      new Int16Array(65536).map((_, bits) => one(signed ? (bits << 16) >> 16 : bits)),
+      new Int16Array(65536).map((_, bits) => convertOne(signed ? (bits << 16) >> 16 : bits)),
     );
   }
   (target instanceof Int16Array ? lookUpValues : lookUpFlags)(samples, tables.get(name)!, target as never);
 }
 
-// One loop for each kind of target, so that each is compiled for its own.
+// These two loops are identical on purpose: V8 then optimizes each for a single array type.
 function lookUpValues(samples: Samples, table: Int16Array, target: Int16Array): void {
   for (let cell = 0; cell < target.length; cell++) target[cell] = table[samples[cell] & 0xffff];
 }
@@ -59,13 +64,13 @@ function lookUpFlags(samples: Samples, table: Int16Array, target: Uint8Array): v
 export function indexValues(samples: Samples, layer: Layer, { id, lowest, fills }: Profile): Int16Array {
   const isFill = fillTest(layer, samples);
   const [gain, bias] = [layer.scale * SCALE, layer.offset * SCALE];
-  const one = (stored: number): number => {
+  const convertOne = (stored: number): number => {
     const scaled = stored * gain + bias;
     if (isFill(stored) || fills.includes(stored) || fills.includes(Math.round(scaled))) return NODATA;
     return toValue(scaled, lowest);
   };
   const values = samples instanceof Int16Array ? samples : new Int16Array(samples.length);
-  convert(samples, [id, gain, bias, ...layer.nodata].join(), one, values);
+  convert(samples, [id, gain, bias, ...layer.nodata].join(), convertOne, values);
   return values;
 }
 
@@ -83,7 +88,7 @@ export function computedValues(samples: Samples[], layers: Layer[]): Int16Array 
   const gain = blue ? 2.5 * SCALE : SCALE;
   for (let cell = 0; cell < values.length; cell++) {
     const sum = blue ? nir[cell] + 6 * red[cell] - 7.5 * blue[cell] + 1 : nir[cell] + red[cell];
-    // Two negative reflectances would give a ratio that looks sound.
+    // Two negative reflectances would give a ratio that looks valid.
     if (sum > 0) values[cell] = toValue((gain * (nir[cell] - red[cell])) / sum, -SCALE);
     else values[cell] = Number.isNaN(sum) ? NODATA : OUT_OF_RANGE;
   }
@@ -92,12 +97,12 @@ export function computedValues(samples: Samples[], layers: Layer[]): Int16Array 
 
 export function qualityFlags(samples: Samples, { role, nodata }: Layer, product: string, rule: QualityRule) {
   const flags = new Uint8Array(samples.length);
-  const one = (code: number): number => {
+  const convertOne = (code: number): number => {
     const flag = flagOf(rule, code);
     // VIIRS lists its code for water among its fills.
     return nodata.includes(code) && flag !== Flag.water ? Flag.missing : flag;
   };
-  convert(samples, [product, role, ...nodata].join(), one, flags);
+  convert(samples, [product, role, ...nodata].join(), convertOne, flags);
   return flags;
 }
 

@@ -11,12 +11,12 @@ import { withoutUrlSecrets } from './urls.js';
 
 const MAX_REDIRECTS = 5;
 const WEB_TIMEOUT_MS = 30 * 60_000;
-/** S3's answers that concern one object, and so will not pass as an outage or expired credentials would. */
-const OBJECT_REFUSALS = ['AccessDenied', 'InvalidObjectState', 'KeyTooLongError', 'InvalidURI'];
+/** S3 errors about one object. They are permanent, unlike an outage or expired credentials. */
+const PERMANENT_S3_ERRORS = ['AccessDenied', 'InvalidObjectState', 'KeyTooLongError', 'InvalidURI'];
 
 type Body = AsyncIterable<Uint8Array>;
 
-const mayPassOnWeb = (status: number): boolean => status >= 500 || [408, 425, 429].includes(status);
+const isTransientStatus = (status: number): boolean => status >= 500 || [408, 425, 429].includes(status);
 
 /** Copies remote files into a folder, up to `limit` bytes in all. Each method resolves to the copy's path. */
 export class Downloader {
@@ -32,26 +32,27 @@ export class Downloader {
     const path = await bucket
       .read(key, ({ Body, ContentLength }) => this.save(url, Body as unknown as Body, ContentLength ?? 0))
       .catch((error: Error) => {
-        const permanent = OBJECT_REFUSALS.includes((error.cause as Error | undefined)?.name ?? '');
+        const permanent = PERMANENT_S3_ERRORS.includes((error.cause as Error | undefined)?.name ?? '');
         throw permanent ? new VerdureError('INPUT', error.message, { cause: error }) : error;
       });
     if (!path) throw new VerdureError('INPUT', `${url} does not exist. Upload it first, or check its name.`);
     return path;
   }
 
-  /** `admit` throws for an address that may not be read. It sees each redirect before that is followed. */
+  /** Download a URL. `admit` is called before each redirect is followed, and throws if that address is not allowed. */
   async fromWeb(url: string, admit: (url: string) => unknown): Promise<string> {
     const label = withoutUrlSecrets(url);
     try {
-      const response = await follow(url, admit);
+      const response = await fetchWithRedirects(url, admit);
       const { status } = response;
       if (status === 200) {
-        // Locked at once: fetch ends an unlocked body, without an error, when its response is garbage-collected.
+        // Lock the body at once. If the response is garbage-collected first, fetch ends the body early without an
+        // error.
         const chunks = (response.body as ReadableStream<Uint8Array>).values();
         return await this.save(decodeURIComponent(label), chunks, Number(response.headers.get('content-length')));
       }
       await response.body?.cancel();
-      if (mayPassOnWeb(status)) throw new Error(`HTTP ${status}`);
+      if (isTransientStatus(status)) throw new Error(`HTTP ${status}`);
       throw new VerdureError('INPUT', `${label} answered HTTP ${status}. Check the address, and who may read it.`);
     } catch (error) {
       if (error instanceof VerdureError) throw error;
@@ -60,16 +61,16 @@ export class Downloader {
     }
   }
 
-  /** Where a URL's file goes. Its folders and name are kept, since they may tell its layer and date. */
+  /** The local path for a URL. Its folders and name are kept, since they may give its layer and date. */
   pathOf(url: string): string {
     const steps = url.split(/[/\\]/).filter(Boolean);
-    // A name's end tells its format.
+    // Shorten long names from the start, since the extension gives the format.
     const safe = steps.map((step) =>
       Buffer.from(step.replace(/^\.+$|\0/g, '_'))
         .subarray(-240)
         .toString(),
     );
-    // Clues to a date are also sought some folders up, where the scratch folder's random name must not give one.
+    // Discovery looks for dates in parent folders too. The padding keeps the scratch folder's random name out of reach.
     return join(this.folder, '_/_/_/_', `remote-${safe[0].slice(0, -1)}`, ...safe.slice(1));
   }
 
@@ -77,13 +78,13 @@ export class Downloader {
     return [this.folder, realpathSync(this.folder)].some((folder) => isInside(folder, path));
   }
 
-  /** `text` with each copy called by its URL. */
+  /** Replace the local path of each copy in `text` with its URL. */
   named(text: string): string {
     const schemes = ['s3', 'http', 'https'];
     return schemes.reduce((rest, scheme) => rest.replaceAll(this.pathOf(`${scheme}:`) + sep, `${scheme}://`), text);
   }
 
-  /** A discovery whose labels and notes call each copy by its URL. */
+  /** Replace local paths with URLs in a discovery's labels, skipped files and warnings. */
   relabel({ tiles, skipped, warnings }: Discovery): Discovery {
     const labelled = tiles.flatMap(({ scenes }) => scenes.flatMap((scene) => [scene, ...scene.source.layers]));
     for (const each of labelled) each.label = this.named(each.label);
@@ -94,7 +95,7 @@ export class Downloader {
     };
   }
 
-  /** Run `work`, and have its error name the URLs that the user gave. */
+  /** Run `work`. If it fails, replace local paths in the error message with the URLs that the user gave. */
   async naming<Result>(work: () => Promise<Result>): Promise<Result> {
     try {
       return await work();
@@ -104,7 +105,10 @@ export class Downloader {
     }
   }
 
-  /** Counts what arrives, after any decompression, since the declared size may be absent or wrong. */
+  /**
+   * Write a body to disk. The limit counts bytes received, after decompression: the declared size may be absent or
+   * wrong.
+   */
   private async save(url: string, body: Body, declared: number): Promise<string> {
     const path = this.pathOf(url);
     const room = this.limit - this.used;
@@ -133,7 +137,7 @@ export class Downloader {
   }
 }
 
-async function follow(first: string, admit: (url: string) => unknown): Promise<Response> {
+async function fetchWithRedirects(first: string, admit: (url: string) => unknown): Promise<Response> {
   const signal = AbortSignal.timeout(WEB_TIMEOUT_MS);
   for (let url = first, redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
     const response = await fetch(url, { redirect: 'manual', signal });

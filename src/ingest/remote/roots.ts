@@ -64,13 +64,16 @@ export class Roots {
     return this.roots.filter(({ kind }) => kind === 'path').map(({ location }) => location);
   }
 
-  /** Judges the name alone, so the answer tells nothing of what exists outside. Throws `INPUT`. */
+  /**
+   * Parse a reference, and throw `INPUT` unless it is under a root. Only the name is checked, so the result does not
+   * reveal what exists outside.
+   */
   admit(text: string): Reference {
     const reference = parse(text);
     if (reference && this.roots.some((root) => covers(root, reference))) return reference;
     const cause = reference
-      ? 'lies outside the roots. Move the file, or add its place to "roots".'
-      : 'is no reference. Give an absolute path or an s3:// or https:// URL, without "..", user or password.';
+      ? 'lies outside the roots. Move the file, or add its location to "roots".'
+      : 'is not a valid reference. Give an absolute path or an s3:// or https:// URL, without "..", user or password.';
     throw new VerdureError('INPUT', `${JSON.stringify(withoutUrlSecrets(text).slice(0, 300))} ${cause}`);
   }
 
@@ -80,7 +83,7 @@ export class Roots {
     return !!location && this.roots.some((root) => covers(root, { kind: 'path', location }));
   }
 
-  /** The root holding `path`, if it is absent itself, as when a share is not mounted. */
+  /** The root that contains `path`, if that root does not exist, as when a share is not mounted. */
   absentRootOf(path: string): string | undefined {
     return this.folders.find((folder) => isInside(folder, path) && !realPath(folder));
   }

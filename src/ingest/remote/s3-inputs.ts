@@ -6,7 +6,7 @@ import type { Downloader } from './download.js';
 
 const DOWNLOADS_AT_ONCE = 8;
 
-/** Copy what an `s3://` object, prefix or glob holds, and return the local inputs that stand for it. */
+/** Download an `s3://` object, prefix or glob, and return the local paths to use as inputs instead. */
 export async function fetchS3Input(url: string, downloader: Downloader): Promise<string[]> {
   const { bucket, key } = locate(url);
   const fetchAll = (keys: string[]): Promise<string[]> =>

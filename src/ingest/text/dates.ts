@@ -6,14 +6,17 @@ export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
 export interface DateOptions {
-  /** Says where cell `index` is, to start a message: "dates.csv line 4". */
+  /** Describes where cell `index` is, for the start of a message: "dates.csv line 4". */
   where: (index: number) => string;
   order?: DateOrder;
-  /** Also take months alone, a spreadsheet's day numbers, and seconds or milliseconds since 1970. For a column known to hold dates. */
+  /**
+   * Also accept months without a day, spreadsheet day numbers, and seconds or milliseconds since 1970. Use it only for
+   * a column known to hold dates.
+   */
   serials?: boolean;
 }
 
-/** Every cell is a date in two orders, and they disagree. */
+/** Thrown when every cell is a valid date in two orders, and the two give different dates. */
 export class AmbiguousDates extends VerdureError {}
 
 /** How month names start, in English, Spanish, Portuguese, French, German, Italian and Dutch. */

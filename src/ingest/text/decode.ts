@@ -23,7 +23,7 @@ function decode(bytes: Uint8Array): string {
   }
 }
 
-/** Text as people save it (UTF-8, UTF-16, else Windows-1252), with no byte-order mark and "\n" for every line end. */
+/** Decode UTF-8, UTF-16 or else Windows-1252. Byte-order marks are removed, and every line ends in "\n". */
 export function decodeText(bytes: Uint8Array): string {
   const text = decode(bytes).replaceAll('\uFEFF', '');
   return (text.endsWith('\x1a') ? text.slice(0, -1) : text).replace(/\r*\n|\r/g, '\n');

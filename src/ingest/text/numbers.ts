@@ -4,8 +4,8 @@ const ABSENT = /^(|na|n\/a|#n\/a|#nv|nan|null|none|nodata|-+|\.|#div\/0!|#value!
 export const isAbsent = (cell: string): boolean => ABSENT.test(cell.trim());
 
 /**
- * A cell's number, with a decimal point or comma; undefined when it holds none.
- * A lone mark is always decimal, so "1,234" is 1.234: a caller that expects thousands must check for that form.
+ * Parse a number with a decimal point or comma; undefined when the cell is not a number. A single separator is always
+ * read as decimal, so "1,234" is 1.234. A caller that expects thousands must check for that form.
  */
 export function parseNumber(cell: string): number | undefined {
   let text = cell.trim().replace(/[\u2212\u2013]/g, '-');

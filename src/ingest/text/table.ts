@@ -11,13 +11,13 @@ export interface Row {
 }
 
 export interface Table {
-  /** Empty when the data starts at once. */
+  /** Empty when the table has no header. */
   header: string[];
   rows: Row[];
   delimiter: string;
 }
 
-/** A comma comes after the others, which are used just where commas are decimal marks. */
+/** In order of preference. Tabs, semicolons and bars come before commas, since their files may have decimal commas. */
 const DELIMITERS = ['\t', ';', '|', ',', ' '];
 const TRIAL_CHARACTERS = 16_000;
 /** A line that starts with #, unless that is a spreadsheet's error. */
@@ -50,15 +50,18 @@ function kindOf(cell: string): 'number' | 'date' | undefined {
 
 const filled = ({ cells }: Row): number => cells.filter(Boolean).length;
 
-/** The value met most often, and how often. Of equals, the last. */
+/** The most frequent value and its count. The last one wins a tie. */
 function commonest<Value>(values: Value[]): [Value | undefined, number] {
   const counts = new Map<Value, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   return [...counts].reverse().sort((a, b) => b[1] - a[1])[0] ?? [undefined, 0];
 }
 
-/** How many rows a delimiter cuts into the usual number of cells; 0 when it cuts no data out of most of them. */
-function fitOf(trial: string, delimiter: string): number {
+/**
+ * Score a delimiter: the number of rows that it splits into the usual number of cells. The score is 0 if it separates
+ * no number or date in most rows.
+ */
+function scoreDelimiter(trial: string, delimiter: string): number {
   let rows: Row[];
   try {
     rows = split(trial, delimiter);
@@ -77,40 +80,40 @@ function fitOf(trial: string, delimiter: string): number {
   return rows.filter(({ cells }) => cells.length === width).length;
 }
 
-function delimiterOf(text: string): string {
+function detectDelimiter(text: string): string {
   const start = text.length > TRIAL_CHARACTERS ? text.slice(0, text.lastIndexOf('\n', TRIAL_CHARACTERS) + 1) : text;
   // The trial may end inside a quoted cell.
   const trial = start.replace(/"[^"]*("|$)/g, (quoted) => (quoted.includes('\n') ? '' : quoted));
-  const fits = DELIMITERS.map((delimiter) => fitOf(trial, delimiter));
+  const fits = DELIMITERS.map((delimiter) => scoreDelimiter(trial, delimiter));
   const best = Math.max(...fits.slice(0, -1));
   return DELIMITERS[best > 0 || fits.at(-1) === 0 ? fits.indexOf(best) : DELIMITERS.length - 1];
 }
 
-/** Where a row's first number or date is, and which it is. "Exported,2024-05-01" differs in this from the data. */
+/** The column and kind of a row's first number or date. This tells a title such as "Exported,2024-05-01" from data. */
 function shapeOf({ cells }: Row): string | undefined {
   const column = cells.findIndex(kindOf);
   return column < 0 ? undefined : `${column} ${kindOf(cells[column])}`;
 }
 
-/** Of the rows of words above the data, which may be titles, names and units, the names. */
+/** Pick the row of column names from the text rows above the data, which may also be titles or units. */
 function headerAmong(above: Row[], width: number): Row | undefined {
   const worded = above.filter((row) => !shapeOf(row) && !row.cells.some((cell) => /^(na|nan|null)$/i.test(cell)));
-  const merit = (row: Row): number => 2 * filled(row) + Number(row.cells.some((cell) => COLUMN_NAME.test(cell)));
+  const score = (row: Row): number => 2 * filled(row) + Number(row.cells.some((cell) => COLUMN_NAME.test(cell)));
   const wide = worded.filter((row) => filled(row) >= width - 1);
-  return wide.toReversed().sort((a, b) => merit(b) - merit(a))[0];
+  return wide.toReversed().sort((a, b) => score(b) - score(a))[0];
 }
 
-/** A table as people save it: any delimiter, empty rows and # comments anywhere, titles above the header. */
+/** Parse a table with any delimiter. Empty rows and # comments may be anywhere, and titles may precede the header. */
 export function parseTable(text: string, label: string): Table {
   const declared = /^"?sep=(.)"?\n/i.exec(text);
   const body = (declared ? text.slice(declared[0].length - 1) : text).replace(COMMENT, '');
-  const delimiter = declared?.[1] ?? delimiterOf(body);
+  const delimiter = declared?.[1] ?? detectDelimiter(body);
   let rows: Row[];
   try {
     rows = split(body, delimiter);
   } catch (cause) {
-    const said = messageOf(cause).replace(/\s+/g, ' ').slice(0, 120);
-    throw new VerdureError('INPUT', `${label} is not a table (${said}). Save it again as CSV.`, { cause });
+    const detail = messageOf(cause).replace(/\s+/g, ' ').slice(0, 120);
+    throw new VerdureError('INPUT', `${label} is not a table (${detail}). Save it again as CSV.`, { cause });
   }
   const top = rows.slice(0, TRIAL_ROWS);
   const shapes = top.map(shapeOf);

@@ -5,15 +5,15 @@ import { quoted, type Sheet } from './sheet.js';
 const NAMES_SHOWN = 12;
 
 /** For a message: "a", "b" and 3 more. */
-export function listOf(names: readonly string[], most = NAMES_SHOWN): string {
-  const shown = names.slice(0, most).map(quoted).join(', ');
-  return names.length > most ? `${shown} and ${names.length - most} more` : shown;
+export function listOf(names: readonly string[], limit = NAMES_SHOWN): string {
+  const shown = names.slice(0, limit).map(quoted).join(', ');
+  return names.length > limit ? `${shown} and ${names.length - limit} more` : shown;
 }
 
 export const namesIn = (columns: readonly Column[]): string[] => columns.map(({ name }) => name);
 
-/** The column that a flag gives by its name, in any letter case, or by its number from 1. */
-export function columnGiven({ label, columns }: Sheet, given: string, flag: string): Column {
+/** Find the column that a flag names, in any letter case, or numbers from 1. Throws `USAGE` if there is none. */
+export function findColumn({ label, columns }: Sheet, given: string, flag: string): Column {
   const folded = (name: string): string => name.trim().normalize().toLowerCase();
   const column =
     columns.find(({ name }) => name === given) ??

@@ -1,11 +1,11 @@
 import { isAbsent, parseNumber } from '../../ingest/text/numbers.js';
 
-/** A table's column. Each distinct text is kept, and so parsed, once. */
+/** A dictionary-encoded column: each distinct text is stored once, and so parsed once. */
 export interface Column {
   name: string;
-  /** In the order met. */
+  /** The distinct texts, in order of first appearance. */
   texts: string[];
-  /** For each row, its text's place in `texts`. */
+  /** For each row, the index of its text in `texts`. */
   codes: Int32Array;
 }
 
@@ -16,9 +16,9 @@ export class ColumnBuilder {
 
   constructor(
     private readonly name: string,
-    mostRows: number,
+    maxRows: number,
   ) {
-    this.codes = new Int32Array(mostRows);
+    this.codes = new Int32Array(maxRows);
   }
 
   add(text: string): void {
@@ -47,10 +47,12 @@ export function joined(columns: readonly Column[], between: string): Column {
   return columnOf(name, columns[0].codes.length, (row) => columns.map((column) => cellOf(column, row)).join(between));
 }
 
-/** The cells with a value among a few hundred rows drawn from the whole column, or else its first distinct ones. */
+/**
+ * Sample the non-empty cells of up to 400 rows from across the column. If all are empty, use its first distinct texts.
+ */
 export function sampleOf(column: Column): string[] {
   const rows = column.codes.length;
-  // An even step could keep meeting one site, or one season.
+  // Use an irrational step, since a regular one could keep landing on the same site or season.
   const drawn = Array.from({ length: Math.min(rows, 400) }, (_, at) =>
     cellOf(column, rows <= 400 ? at : Math.floor(rows * ((at * Math.SQRT2) % 1))),
   );
@@ -65,7 +67,7 @@ export const mostly = <Item>(items: readonly Item[], passes: (item: Item) => boo
 export const isNumeric = (column: Column): boolean =>
   mostly(sampleOf(column), (text) => parseNumber(text) !== undefined);
 
-/** For a column of whole numbers, where "4,123" can only have a thousands mark. */
+/** Parse a cell of a column of integers, where the comma in "4,123" can only be a thousands separator. */
 export const parseWhole = (text: string): number | undefined =>
   parseNumber(hasThousandsMark(text) ? text.replace(/[.,]/, '') : text);
 

@@ -3,7 +3,7 @@ import { calendarDate, ordinalDate } from '../../ingest/names/dates.js';
 import { isDate, parseDates } from '../../ingest/text/dates.js';
 import { parseNumber } from '../../ingest/text/numbers.js';
 import { plausibleDates, toDay, type IsoDate } from '../../raster/calendar.js';
-import { columnGiven, listOf, namesIn } from './choose.js';
+import { findColumn, listOf, namesIn } from './choose.js';
 import { joined, mostly, sampleOf, type Column } from './column.js';
 import { areYearDays, isDecimalYear, parseDecimalYears } from './decimal-years.js';
 import * as names from './names.js';
@@ -12,7 +12,7 @@ import { NoSeries, quoted, whereIs, type Sheet } from './sheet.js';
 
 export interface Dating {
   columns: Column[];
-  /** How they were read. */
+  /** The date format that was recognized, for reports. */
   form: string;
   /** For each row, days since 1970, or `UNDATED`. */
   days: Int32Array;
@@ -21,26 +21,26 @@ export interface Dating {
 export const UNDATED = -1;
 const BETWEEN = ' / ';
 
-/** How sure it is that a column holds the observations' dates; 0 when it holds none. */
-function meritOf(column: Column): number {
+/** Score how likely a column is to hold the observations' dates; 0 when it holds no dates. */
+function scoreDateColumn(column: Column): number {
   const { name, texts } = column;
   const sample = sampleOf(column);
   const isHeaded = names.isDateName(name);
   const isFractional = mostly(sample, isDecimalYear) && sample.some((text) => /[.,]\d*[1-9]/.test(text));
   if (!mostly(sample, (text) => isDate(text, isHeaded)) && !(isFractional && !names.layerOf(name))) return 0;
-  // A single date beside others that vary is that of the export, or of the sowing.
+  // Prefer a column that varies. A constant one is probably the export or sowing date.
   return 1 + (texts.length > 1 ? 8 : 0) + (names.isLesserDateName(name) ? 0 : 4) + (isHeaded ? 2 : 0);
 }
 
-function dateColumns({ label, columns }: Sheet): Column[] {
-  const merits = columns.map(meritOf);
-  const best = Math.max(...merits);
+function findDateColumns({ label, columns }: Sheet): Column[] {
+  const scores = columns.map(scoreDateColumn);
+  const best = Math.max(...scores);
   const named = (is: (name: string) => boolean): Column | undefined => columns.find(({ name }) => is(name));
   const [year, month, day] = [names.isYearName, names.isMonthName, names.isDayName].map(named);
   const dayOfYear = named(names.isDayOfYearName) ?? (month ? undefined : day);
   const parts = year && (dayOfYear ? [year, dayOfYear] : month && (day ? [year, month, day] : [year, month]));
   if (parts && best <= 12) return parts;
-  if (best > 0) return [columns[merits.indexOf(best)]];
+  if (best > 0) return [columns[scores.indexOf(best)]];
   const headed = year ?? named(names.isDateName) ?? month;
   if (headed && sampleOf(headed).some((text) => /\d/.test(text))) return [headed];
   throw new NoSeries(`${label} has no column of dates among ${listOf(namesIn(columns))}. Name it with --date-column.`);
@@ -70,7 +70,7 @@ function parse(texts: string[], columns: Column[], where: (at: number) => string
 
 /** Find the dates, and read them. A cell with no digit, such as "NA" or "Total", leaves its row undated. */
 export function readDates(sheet: Sheet, options: PointOptions): Dating {
-  const columns = options.dateColumn?.map((name) => columnGiven(sheet, name, '--date-column')) ?? dateColumns(sheet);
+  const columns = options.dateColumn?.map((name) => findColumn(sheet, name, '--date-column')) ?? findDateColumns(sheet);
   if (columns.length > 3) throw new VerdureError('USAGE', 'Give --date-column at most three times: year, month, day.');
   const column = joined(columns, BETWEEN);
   const hasDigits = (text: string): boolean =>

@@ -4,12 +4,15 @@ import type { InputOptions, Notes } from '../../ingest/options.js';
 import type { TableFile } from './tables.js';
 
 export const hasTableName = (label: string): boolean => /\.(csv|tsv|tab)$/i.test(label);
-/** These count when named: the first as a table, and the others to be told that they must be saved as one. */
+/**
+ * Extensions that count only when the user names the file. A .txt is read as a table; a workbook gets an error that
+ * says to save it as CSV.
+ */
 const mayBeTable = (label: string): boolean => /\.(txt|xlsx?|ods)$/i.test(label);
 
 /**
- * The tables among the inputs, or none when there is any raster: beside one, a CSV is a dates file or a sidecar.
- * The other files go into `notes`.
+ * Find the tables among the inputs, and list other files in `notes` as skipped. Returns none if there is any raster,
+ * since a CSV beside a raster is a dates file or a sidecar.
  */
 export async function findTables(inputs: readonly string[], options: InputOptions, notes: Notes): Promise<TableFile[]> {
   if (options.dates || inputs.some(hasRasterName)) return [];

@@ -16,13 +16,13 @@ export const QUALITY_KINDS = [
 ] as const;
 export type QualityKind = (typeof QUALITY_KINDS)[number];
 
-/** Given for a site or quality column, it says that there is none. */
+/** The value of the site or quality column option that means "there is no such column". */
 export const NONE = 'none';
 
-/** What the user may say about a table. A column is given by its name, or by its number from 1. */
+/** The user's options for a table. A column is given by its name, or by its number from 1. */
 export interface PointOptions extends InputOptions {
   siteColumn?: string[];
-  /** One of dates; or the year and the day of the year; or the year, the month and the day. */
+  /** One column of dates; or two, the year and the day of the year; or three, the year, the month and the day. */
   dateColumn?: string[];
   /** With several, each is a series of its own. */
   valueColumn?: string[];

@@ -3,7 +3,7 @@ import { profileOf, profileWith, type Profile } from '../../ingest/products/prof
 import { flagOf } from '../../ingest/products/quality.js';
 import { isAbsent, parseNumber } from '../../ingest/text/numbers.js';
 import { Flag } from '../../raster/cube.js';
-import { columnGiven } from './choose.js';
+import { findColumn } from './choose.js';
 import { isNumeric, mostly, parseWhole, sampleOf, type Column } from './column.js';
 import { layerOf } from './names.js';
 import { NONE, QUALITY_KINDS, type PointOptions, type QualityKind } from './options.js';
@@ -27,7 +27,7 @@ const MODIS_RANKS = [-1, 0, 1, 2, 3, 255];
 const wordFlag = (text: string): number | undefined => WORDS.find(([word]) => word.test(text))?.[1];
 const codesIn = (column: Column): number[] => sampleOf(column).flatMap((text) => parseNumber(text) ?? []);
 
-/** The place of a column's name among the kinds, the preferred first; -1 when it names no quality. */
+/** Rank a quality column by the kind that its name gives, with 0 the most preferred; -1 when it is not one. */
 function rankOf(column: Column): number {
   const layer = /^flags?$/i.test(column.name) ? 'qa' : layerOf(column.name);
   const rank = layer === 'qa' ? QUALITY_KINDS.length : QUALITY_KINDS.indexOf(layer as QualityKind);
@@ -36,13 +36,13 @@ function rankOf(column: Column): number {
     : -1;
 }
 
-function sharedEnds(a: string, b: string): number {
+function sharedAffixLength(a: string, b: string): number {
   const run = (left: string[], right: string[]): number =>
     [...left, ''].findIndex((letter, at) => letter !== right[at]);
   return run([...a], [...b]) + run([...a].reverse(), [...b].reverse());
 }
 
-function kindOf({ label }: Sheet, column: Column, product?: Profile): QualityKind {
+function resolveQualityKind({ label }: Sheet, column: Column, product?: Profile): QualityKind {
   if (!isNumeric(column)) return mostly(sampleOf(column), (text) => /^(true|false)$/i.test(text)) ? 'mask' : 'words';
   const named = QUALITY_KINDS.find((kind) => kind === layerOf(column.name));
   if (named) return named;
@@ -56,25 +56,31 @@ function kindOf({ label }: Sheet, column: Column, product?: Profile): QualityKin
 }
 
 /** For each column of values, the quality column that goes with it, if the table has any. */
-export function qualitiesFor(sheet: Sheet, free: Column[], values: Column[], options: PointOptions, product?: Profile) {
+export function findQualityColumns(
+  sheet: Sheet,
+  free: Column[],
+  values: Column[],
+  options: PointOptions,
+  product?: Profile,
+) {
   const { qualityColumn, qualityKind } = options;
   if (qualityColumn === NONE) return [];
   const ranks = free.map(rankOf);
   const best = Math.min(...ranks.filter((rank) => rank >= 0));
   // AppEEARS follows each quality layer with its bit fields, under longer names.
   const found = free.filter((_, at) => ranks[at] === best).sort((a, b) => a.name.length - b.name.length);
-  const columns = qualityColumn ? [columnGiven(sheet, qualityColumn, '--quality-column')] : found;
+  const columns = qualityColumn ? [findColumn(sheet, qualityColumn, '--quality-column')] : found;
   if (columns.length === 0 && qualityKind) {
     throw new VerdureError('USAGE', `${sheet.label} has no column named as quality. Give --quality-column too.`);
   }
   return (columns.length > 0 ? values : []).map(({ name }): Quality => {
-    const likeness = columns.map((column) => (values.length > 1 ? sharedEnds(name, column.name) : 0));
+    const likeness = columns.map((column) => (values.length > 1 ? sharedAffixLength(name, column.name) : 0));
     const column = columns[likeness.indexOf(Math.max(...likeness))];
-    return { column, kind: qualityKind ?? kindOf(sheet, column, product) };
+    return { column, kind: qualityKind ?? resolveQualityKind(sheet, column, product) };
   });
 }
 
-/** The product that a quality column points to. VIIRS ranks its reliability from 0 to 11, and MODIS from 0 to 3. */
+/** The product implied by a quality column. VIIRS reliability runs from 0 to 11, and MODIS's from 0 to 3. */
 export function productOf(quality?: Quality): Profile {
   const codes = quality?.kind === 'reliability' ? codesIn(quality.column) : [];
   if (codes.filter((code) => code > 3 && code <= 11).length > 1 + codes.length / 50) return profileOf('vnp13');

@@ -8,21 +8,21 @@ import { namesIn } from './choose.js';
 import { cellOf, type Column } from './column.js';
 import { readDates, UNDATED } from './dates.js';
 import type { PointOptions, QualityKind } from './options.js';
-import { productOf, qualitiesFor, readFlags } from './quality.js';
+import { productOf, findQualityColumns, readFlags } from './quality.js';
 import { reshape } from './reshape.js';
 import { NoSeries, quoted, readSheet, type Sheet } from './sheet.js';
-import { siteColumns, siteNames } from './sites.js';
-import { formOf, readValues, valueColumns } from './values.js';
+import { findSiteColumns, siteNames } from './sites.js';
+import { detectValueForm, readValues, findValueColumns } from './values.js';
 import { maskingWarnings } from './warnings.js';
 
-/** A site's rows as they came: days since 1970, the index times 10000 or NODATA, and flags. Cloudy values are kept. */
+/** A site's rows in file order: days since 1970, the index times 10000 or NODATA, and flags. Cloudy values are kept. */
 export interface Readings {
   days: number[];
   values: number[];
   flags: number[];
 }
 
-/** Which column was taken for what. */
+/** Which columns were used for what. */
 export interface ColumnsTaken {
   site: string[];
   date: { columns: string[]; form: string };
@@ -32,12 +32,12 @@ export interface ColumnsTaken {
 }
 
 export interface PointTable {
-  /** One, or Terra's and Aqua's. */
+  /** One file, or the Terra and Aqua files of one series. */
   files: string[];
   product: string;
   index: Index;
   columns: ColumnsTaken;
-  /** In the order met. */
+  /** In order of first appearance. */
   sites: Map<string, Readings>;
   notes: string[];
 }
@@ -46,7 +46,7 @@ const MAX_SITES = 100_000;
 
 export const stemOf = (label: string): string => basename(label).replace(/\.(csv|tsv|tab|txt)$/i, '');
 
-/** Rows of one kind, to tell of by their count and the first of them. */
+/** Counts rows with one kind of problem, to report how many there are and the line of the first. */
 class Tally {
   private count = 0;
   private line = Infinity;
@@ -69,7 +69,7 @@ function namedProduct({ label }: Sheet, values: Column[], options: PointOptions)
   return id ? profileOf(id) : undefined;
 }
 
-/** The series in a table's text. Throws `INPUT`, naming the line, for anything that would otherwise be misread. */
+/** Parse the point series in a table's text. Throws `INPUT`, naming the line, for anything that would be misread. */
 export function readPoints(text: string, label: string, options: PointOptions = {}): PointTable {
   const sheet = reshape(readSheet(text, label));
   let free = sheet.columns;
@@ -80,15 +80,15 @@ export function readPoints(text: string, label: string, options: PointOptions = 
   };
   const { days, ...dating } = readDates(sheet, options);
   const date = { columns: take(dating.columns), form: dating.form };
-  const { index, columns: series } = valueColumns(sheet, free, options);
-  const form = formOf(sheet, series, options);
+  const { index, columns: series } = findValueColumns(sheet, free, options);
+  const form = detectValueForm(sheet, series, options);
   const value = { columns: take(series), scale: form.scale, offset: form.offset };
   const named = namedProduct(sheet, series, options);
-  const qualities = qualitiesFor(sheet, free, series, options, named);
+  const qualities = findQualityColumns(sheet, free, series, options, named);
   const quality =
     qualities.length > 0 ? { columns: take(qualities.map(({ column }) => column)), kind: qualities[0].kind } : null;
   const profile = named ?? productOf(qualities[0]);
-  const naming = siteColumns(sheet, free, days, series[0], options);
+  const naming = findSiteColumns(sheet, free, days, series[0], options);
   const columns = { site: take(naming), date, value, quality, unused: namesIn(free) };
 
   const siteColumn = naming.length > 0 ? siteNames(naming) : undefined;

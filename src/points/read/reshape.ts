@@ -9,7 +9,7 @@ import type { Sheet } from './sheet.js';
 const MIN_DATES = 3;
 const isIndexName = (name: string): boolean => ['ndvi', 'evi'].includes(layerOf(name) ?? '');
 
-/** A row for each site, and columns such as "2000_02_18_NDVI" or "X2000.02.18". */
+/** Reshape a wide table: a row for each site, and columns such as "2000_02_18_NDVI" or "X2000.02.18". */
 function fromDatesAcross(sheet: Sheet): Sheet | undefined {
   const dated = sheet.columns.flatMap((column) => {
     const found = dateInName(column.name);
@@ -22,9 +22,9 @@ function fromDatesAcross(sheet: Sheet): Sheet | undefined {
   const sites = sheet.lines.length;
   const rows = sites * dates.length;
   const [siteOf, dateOf] = [(row: number) => Math.floor(row / dates.length), (row: number) => row % dates.length];
-  const layers = [...groupBy(dated, ({ layer }) => layerOf(layer)).values()].map((members) => {
-    const byDate = new Map(members.map(({ date, column }) => [date, column]));
-    const name = layerOf(members[0].layer) ? members[0].layer.replace(/^[\W_]+|[\W_]+$/g, '') : 'value';
+  const layers = [...groupBy(dated, ({ layer }) => layerOf(layer)).values()].map((layerColumns) => {
+    const byDate = new Map(layerColumns.map(({ date, column }) => [date, column]));
+    const name = layerOf(layerColumns[0].layer) ? layerColumns[0].layer.replace(/^[\W_]+|[\W_]+$/g, '') : 'value';
     return columnOf(name, rows, (row) => {
       const column = byDate.get(dates[dateOf(row)]);
       return column ? cellOf(column, siteOf(row)) : '';
@@ -49,12 +49,15 @@ function fromDatesAcross(sheet: Sheet): Sheet | undefined {
 }
 
 /** Whether each text of `by` always comes with the same text of `column`, as a band does with its units. */
-function follows(column: Column, by: Column): boolean {
+function isDeterminedBy(column: Column, by: Column): boolean {
   const met: number[] = [];
   return by.codes.every((code, row) => (met[code] ??= column.codes[row]) === column.codes[row]);
 }
 
-/** A row for each layer, which one column names and another gives the value of, as MODISTools writes them. */
+/**
+ * Reshape a long table, as MODISTools writes it: a row for each layer, with one column for its name and one for its
+ * value.
+ */
 function fromLayersDown(sheet: Sheet): Sheet | undefined {
   const layer = sheet.columns.find(
     ({ name, texts }) => isLayerColumnName(name) && texts.length <= 50 && texts.some(isIndexName),
@@ -63,7 +66,7 @@ function fromLayersDown(sheet: Sheet): Sheet | undefined {
   if (!layer || !value) return undefined;
   const others = sheet.columns.filter((column) => column !== layer && column !== value);
   const isRowName = ({ texts }: Column): boolean => layer.texts.length > 1 && texts.length === sheet.lines.length;
-  const keys = others.filter((column) => !follows(column, layer) && !isRowName(column));
+  const keys = others.filter((column) => !isDeterminedBy(column, layer) && !isRowName(column));
   if (keys.length === 0) return undefined;
 
   const { codes, texts } = joined(keys, '\0');

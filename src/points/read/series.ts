@@ -11,7 +11,7 @@ export interface Series {
   site: string;
   /** 1 x 1. Its values are NODATA wherever they are not observations. */
   cube: Cube;
-  /** What each composite took from the table: the value, even under cloud, and its day. The day is 0 for none. */
+  /** The table's value for each composite, even under cloud, and its day. The day is 0 when there is no row. */
   input: Int16Array;
   inputDays: Int32Array;
 }
@@ -20,26 +20,26 @@ export interface Placing {
   series: Series;
   /** The calendar that the site's own dates are on. */
   calendar: Calendar;
-  /** Clear values that gave way to a better or higher one, of the same day or of another day in the composite. */
+  /** Counts of clear values replaced by a better or higher one, from the same day or another day of the composite. */
   displaced: { sameDay: number; otherDay: number };
 }
 
 const MAX_DATES = 4096;
 const CALENDARS = ['terra', 'aqua', '8-day'] as const;
-/** With this share of its dates on a calendar, a series keeps to it. */
+/** A series is put on a calendar if at least this share of its dates are on it. */
 const NEARLY_ALL = 0.9;
 
-/** Sites share their dates, and working a date out is slow. Keys are few: there are some 20,000 days. */
-function remembered(work: (calendar: Calendar, day: number) => number): typeof work {
-  const known: Partial<Record<Calendar, Map<number, number>>> = {};
+/** Memoize a date calculation, which is slow and repeats across sites. The cache stays small: about 20,000 days. */
+function memoize(work: (calendar: Calendar, day: number) => number): typeof work {
+  const cache: Partial<Record<Calendar, Map<number, number>>> = {};
   return (calendar, day) => {
-    const days = (known[calendar] ??= new Map<number, number>());
+    const days = (cache[calendar] ??= new Map<number, number>());
     return days.get(day) ?? days.set(day, work(calendar, day)).get(day)!;
   };
 }
 
-const startOf = remembered((calendar, day) => toDay(compositeStart(calendar, fromDay(day))));
-const nextAfter = remembered((calendar, day) =>
+const startOf = memoize((calendar, day) => toDay(compositeStart(calendar, fromDay(day))));
+const nextAfter = memoize((calendar, day) =>
   toDay(datesBetween(calendar as '8-day', fromDay(day), fromDay(day + 16))[1]),
 );
 

@@ -12,7 +12,7 @@ export interface Sheet {
   lines: Int32Array;
 }
 
-/** The file is a table of something else. In a folder, it is passed over. */
+/** Thrown when a file holds no point series. Such a file is skipped if it was found in a folder. */
 export class NoSeries extends VerdureError {
   constructor(message: string) {
     super('INPUT', message);
@@ -22,14 +22,14 @@ export class NoSeries extends VerdureError {
 const MAX_LINES = 10_000_000;
 const MAX_COLUMNS = 20_000;
 const MAX_CELLS = 120_000_000;
-/** The lines that settle the delimiter and the header. */
+/** How many lines are used to detect the delimiter and the header. */
 const HEAD_LINES = 320;
 const PART_CHARACTERS = 2 ** 22;
 const LONG_LINE = 4000;
 
 export const quoted = (text: string): string => JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
 
-/** Where a column's text is first met, to start a message. */
+/** The file, line and column where a text first appears, for the start of a message. */
 export const whereIs = ({ label, lines }: Sheet, { name, codes }: Column, code: number): string =>
   `${label} line ${lines[codes.indexOf(code)]}, column ${quoted(name)}`;
 
@@ -39,7 +39,10 @@ function countOf(letter: string, text: string): number {
   return count;
 }
 
-/** The end of the first line from `least` on that does not end inside quotes. A stray quote is given up on. */
+/**
+ * Find the first line end at or after `least` that is not inside quotes. A quote still open after 1000 lines is
+ * ignored.
+ */
 function partEnd(text: string, start: number, least: number): number {
   const lineEnd = (from: number): number => text.indexOf('\n', from) + 1 || text.length;
   let end = lineEnd(least);
@@ -51,12 +54,13 @@ function partEnd(text: string, start: number, least: number): number {
 }
 
 /**
- * The head's table, and a text for it with which the rest can be parsed. `parseTable` takes only words for a header,
- * so one of dates or of site numbers is found here, and words stand in for it.
+ * Parse the first lines of a table. Also returns `head`, the text to put before each later part so that it parses the
+ * same way. `parseTable` accepts only words as a header, so a header of dates or site numbers is detected here and
+ * replaced by placeholder words.
  */
 function readHead(given: string, label: string): { table: Table; head: string; added: number } {
   const lines = given.split('\n');
-  // A few very long lines are too little for `parseTable` to find the delimiter by.
+  // `parseTable` cannot detect the delimiter from a few very long lines, so declare it.
   const long = /^"?sep=/i.test(given) ? undefined : lines.find((line) => line.length > LONG_LINE);
   if (long) lines.unshift(`sep=${['\t', ';', ','].find((mark) => countOf(mark, long) > LONG_LINE / 200) ?? ','}`);
   const read = () => ({ table: parseTable(lines.join('\n'), label), head: lines.join('\n'), added: long ? 1 : 0 });
@@ -87,7 +91,7 @@ function namesOf({ header, rows: [{ cells }] }: Table): string[] {
 
 /** Parse a table a part at a time, so that its rows are never all held as text. */
 export function readSheet(given: string, label: string): Sheet {
-  // A site called #3 is no comment.
+  // Quote a site name such as #3, so that it is not read as a comment.
   const text = given.replace(/^#\d+[a-z]?(?=[,;\t])/gim, '"$&"');
   let headEnd = 0;
   for (let line = 0; line < HEAD_LINES; line++) headEnd = text.indexOf('\n', headEnd) + 1 || text.length;
@@ -96,13 +100,13 @@ export function readSheet(given: string, label: string): Sheet {
   if (table.rows.length === 0) throw new NoSeries(`${label} holds no rows of data. Export it again.`);
 
   const names = namesOf(table);
-  const mostRows = countOf('\n', text) + 1;
-  if (mostRows > MAX_LINES || names.length > MAX_COLUMNS || mostRows * names.length > MAX_CELLS) {
+  const maxRows = countOf('\n', text) + 1;
+  if (maxRows > MAX_LINES || names.length > MAX_COLUMNS || maxRows * names.length > MAX_CELLS) {
     const limits = `the limits are ${MAX_LINES} lines, ${MAX_COLUMNS} columns and ${MAX_CELLS} cells`;
-    throw new VerdureError('INPUT', `${label} is ${mostRows} lines by ${names.length} columns; ${limits}. Split it.`);
+    throw new VerdureError('INPUT', `${label} is ${maxRows} lines by ${names.length} columns; ${limits}. Split it.`);
   }
-  const builders = names.map((name, at) => new ColumnBuilder(name || `column ${at + 1}`, mostRows));
-  const lines = new Int32Array(mostRows);
+  const builders = names.map((name, at) => new ColumnBuilder(name || `column ${at + 1}`, maxRows));
+  const lines = new Int32Array(maxRows);
   let rows = 0;
   const add = ({ line, cells }: Row, shift: number): void => {
     if (cells.length > names.length && cells.slice(names.length).some(Boolean)) {
@@ -123,7 +127,7 @@ export function readSheet(given: string, label: string): Sheet {
   return { label, columns: builders.map((builder) => builder.build()), lines: lines.subarray(0, rows) };
 }
 
-/** Behind the head, a part is read just as the head was. */
+/** Parse a later part with the head in front of it, so that it gets the same delimiter and header. */
 function parsePart(head: string, part: string, label: string, shift: number): Row[] {
   try {
     return parseTable(head + part, label).rows;

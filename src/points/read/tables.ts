@@ -21,7 +21,9 @@ const SATELLITE = /M[OY]D13/i;
 /** How Verdure's own series and alerts start. */
 const OWN_OUTPUT = /^(file,)?site,(date,filled,smoothed|kind,status,onset),/;
 
-/** Such text does not say which alphabet it is in. UTF-16 has zero bytes. */
+/**
+ * Whether text is in a legacy code page, which cannot be identified: it is not UTF-8, and lacks UTF-16's zero bytes.
+ */
 const isCodePage = (bytes: Buffer): boolean => !isUtf8(bytes) && !bytes.includes(0);
 
 function readFile({ path, label, isNamed }: TableFile, options: PointOptions): PointTable {
@@ -56,7 +58,7 @@ function joinSatellites([first, ...others]: PointTable[]): PointTable {
   return first;
 }
 
-/** `--tile` picks a site, or names the only one. */
+/** Apply `--tile`: select that site, or rename the site if there is only one. */
 function withSite(tables: PointTable[], site: string): PointTable[] {
   const all = tables.flatMap(({ sites }) => [...sites]);
   if (all.length === 1) return [{ ...tables[0], sites: new Map([[site, all[0][1]]]) }];
@@ -69,7 +71,7 @@ function withSite(tables: PointTable[], site: string): PointTable[] {
   );
 }
 
-/** Read every table. One of something else is an error when it was named, or when nothing else is left. */
+/** Read every table. A file with no point series is skipped, unless the user named it or no other table is left. */
 export function readTables(files: readonly TableFile[], options: PointOptions, notes: Notes): PointTable[] {
   const tables: PointTable[] = [];
   const others: NoSeries[] = [];
@@ -98,6 +100,6 @@ export function readTables(files: readonly TableFile[], options: PointOptions, n
   return options.tile === undefined ? joined : withSite(joined, options.tile);
 }
 
-/** What a table's results are called, less the ending. */
+/** The base name of a table's result files. */
 export const nameOf = ({ files }: PointTable): string =>
   files.length > 1 ? stemOf(files[0]).replace(SATELLITE, 'MxD13') : stemOf(files[0]);

@@ -4,7 +4,7 @@ import type { Scaling } from '../../window/scene-source.js';
 import { isCloudName } from './names.js';
 import { quoted } from './sheet.js';
 
-/** Notes on what may mean "no observation" in a table with no quality column, though it was not taken so. */
+/** Warnings for a table with no quality column: an unused cloud column, or a frequent value that may mean "no data". */
 export function maskingWarnings(sites: Iterable<{ values: number[] }>, unused: string[], { scale, offset }: Scaling) {
   const cloud = unused.find(isCloudName);
   const way = 'If it is 0 where clear, name it with --quality-column and give --quality-kind mask.';

@@ -34,8 +34,8 @@ function writeValues(target: Buffer, offset: number, { type, values }: Field): v
 }
 
 /**
- * The start of a little-endian TIFF: signature, `preamble`, every image's directory, then the values too long to lie
- * in a directory. The length depends on the fields' counts and not on their values. Fields come sorted by tag.
+ * Encode the start of a little-endian TIFF: signature, `preamble`, every image's directory, then the values too long to
+ * fit in a directory. The length depends only on how many values the fields have. Fields must be sorted by tag.
  */
 export function encodeDirectories(images: readonly Field[][], preamble: string, big: boolean): Buffer {
   const word = big ? 8 : 4;

@@ -26,7 +26,7 @@ export function halve(pixels: Int16Array, size: Size): Int16Array {
 
 /**
  * Compress every overview, given each full-size tile's bands already halved. The result is indexed by
- * [overview][tile][band]. Tiles are built depth first, so only one a level is ever held uncompressed.
+ * [overview][tile][band]. Tiles are built depth first, so only one per level is held uncompressed.
  */
 export function buildOverviews(raster: Size, tile: Size, halved: (tile: number) => Int16Array[]): Uint8Array[][][] {
   const levels = [raster, ...overviewSizes(raster)];

@@ -8,7 +8,7 @@ export interface TiffLayout {
   tile: Size;
   bands: readonly { name: string; scale: number }[];
   nodata: number;
-  /** Metadata of the whole file. They are written as they are. */
+  /** Metadata items of the whole file. They are not XML-escaped. */
   items?: Record<string, string>;
 }
 

@@ -60,7 +60,7 @@ export class TiffWriter {
     writeAt(this.flush(), this.header(), 0);
   }
 
-  /** In place of `finish`: the whole file, if it is small enough that none of it has been written yet. */
+  /** An alternative to `finish`: return the whole file, if it is so small that nothing has been flushed to disk yet. */
   inMemory(): Uint8Array | undefined {
     return this.file === undefined ? Buffer.concat([this.header(), ...this.waiting]) : undefined;
   }

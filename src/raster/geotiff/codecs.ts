@@ -28,9 +28,9 @@ async function unzstd(input: Uint8Array, limit: number): Promise<Uint8Array> {
   const { Decompress } = await import('fzstd');
   const output = new Uint8Array(limit);
   let written = 0;
-  new Decompress((piece) => {
-    output.set(piece, written);
-    written += piece.length;
+  new Decompress((part) => {
+    output.set(part, written);
+    written += part.length;
   }).push(input, true);
   return output.subarray(0, written);
 }

@@ -77,24 +77,25 @@ export function readDirectory(read: ReadBytes, fileSize: number): { tags: Tags; 
     const count = getCount(viewAt(offset, countBytes), 0, littleEndian);
     if (offset === 0 || count > MAX_ENTRIES) throw new TiffFault('was never finished, or its header is damaged');
     const entries = viewAt(offset + countBytes, count * entryBytes + word);
-    const places = new Map<number, number>();
-    for (let at = 0; at < count * entryBytes; at += entryBytes) places.set(entries.getUint16(at, littleEndian), at);
+    const entryOffsets = new Map<number, number>();
+    for (let at = 0; at < count * entryBytes; at += entryBytes)
+      entryOffsets.set(entries.getUint16(at, littleEndian), at);
 
-    const field = (name: TagName, most: number) => {
-      const at = places.get(TAGS[name]);
+    const field = (name: TagName, maxCount: number) => {
+      const at = entryOffsets.get(TAGS[name]);
       if (at === undefined) return undefined;
       const [type, length] = [entries.getUint16(at + 2, littleEndian), getWord(entries, at + 4, littleEndian)];
       if (!FIELD_TYPES[type] || length > MAX_VALUES) throw new TiffFault(`has a damaged header (its ${name} tag)`);
       const [size, get] = FIELD_TYPES[type];
-      const wanted = Math.min(length, most);
+      const wanted = Math.min(length, maxCount);
       const view =
         size * length <= word
           ? new DataView(entries.buffer, entries.byteOffset + at + 4 + word, size * wanted)
           : viewAt(getWord(entries, at + 4 + word, littleEndian), size * wanted);
       return { view, size, get, length: wanted };
     };
-    const numbers = (name: TagName, most = Infinity): Float64Array | undefined => {
-      const found = field(name, most);
+    const numbers = (name: TagName, maxCount = Infinity): Float64Array | undefined => {
+      const found = field(name, maxCount);
       if (!found) return undefined;
       const values = new Float64Array(found.length);
       for (let at = 0; at < values.length; at++) values[at] = found.get(found.view, at * found.size, littleEndian);

@@ -8,10 +8,10 @@ const PIXEL_IS_POINT = 2;
 
 type Placement = Pick<Grid, 'origin' | 'step'>;
 
-function placementOf({ tags }: Tiff): Placement | 'warped' | undefined {
+function readPlacement({ tags }: Tiff): Placement | 'warped' | undefined {
   const [scale, tie] = [tags.numbers('ModelPixelScale'), tags.numbers('ModelTiepoint')];
   if (scale && tie) {
-    // GDAL, whose reading decides, takes north as up whatever the sign of the scale.
+    // Follow GDAL, which takes north as up whatever the sign of the scale.
     const step: Grid['step'] = [scale[0], -Math.abs(scale[1])];
     return { step, origin: [tie[3] - tie[0] * step[0], tie[4] - tie[1] * step[1]] };
   }
@@ -22,10 +22,10 @@ function placementOf({ tags }: Tiff): Placement | 'warped' | undefined {
 }
 
 /**
- * The image's grid, and how it was placed: `none` gives a grid of unit pixels, as does `warped`, which is a rotation
- * or control points.
+ * Read the image's grid, and how it is georeferenced. `none` and `warped` (rotated, or placed by control points) both
+ * get a grid of unit pixels.
  */
-export function gridOf(tiff: Tiff): { grid: Grid; placed: 'yes' | 'none' | 'warped' } {
+export function readGrid(tiff: Tiff): { grid: Grid; placed: 'yes' | 'none' | 'warped' } {
   const { tags, layout } = tiff;
   const crs: Crs = {
     keys: Array.from(tags.numbers('GeoKeyDirectory') ?? []),
@@ -33,7 +33,7 @@ export function gridOf(tiff: Tiff): { grid: Grid; placed: 'yes' | 'none' | 'warp
     ascii: tags.text('GeoAsciiParams') ?? '',
   };
   const size = { width: layout.width, height: layout.height };
-  const placement = placementOf(tiff);
+  const placement = readPlacement(tiff);
   if (typeof placement !== 'object') {
     return { grid: { ...size, origin: [0, 0], step: [1, -1], crs: NO_CRS }, placed: placement ?? 'none' };
   }

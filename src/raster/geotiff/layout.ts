@@ -28,8 +28,8 @@ export const Compression = {
   zstd: 50000,
 } as const;
 
-/** The most that each format can shrink data. A header that claims more is false. */
-const BEST_RATIO: Record<number, number> = {
+/** The highest compression ratio of each format. A header that implies more is damaged. */
+const MAX_RATIO: Record<number, number> = {
   [Compression.none]: 1,
   [Compression.lzw]: 3000,
   [Compression.deflate]: 1040,
@@ -56,7 +56,7 @@ export interface Layout {
   lercWrapper: number;
   chunkWidth: number;
   chunkHeight: number;
-  /** Samples a pixel within one chunk: `bands` when they are interleaved, else 1. */
+  /** Samples per pixel within one chunk: `bands` when they are interleaved, else 1. */
   chunkBands: number;
   across: number;
   down: number;
@@ -73,7 +73,7 @@ function rowsOf(layout: Layout, chunk: number): number {
   return Math.min(layout.chunkHeight, layout.height - top);
 }
 
-function geometryOf(tags: Tags) {
+function readGeometry(tags: Tags) {
   const [width, height] = [tags.number('ImageWidth') ?? 0, tags.number('ImageLength') ?? 0];
   const bands = tags.number('SamplesPerPixel') ?? 1;
   const tiled = tags.number('TileWidth') !== undefined;
@@ -90,7 +90,7 @@ function geometryOf(tags: Tags) {
   return { width, height, bands, chunkWidth, chunkHeight, chunkBands, across, down };
 }
 
-function chunksOf(tags: Tags, geometry: ReturnType<typeof geometryOf>, fileSize: number) {
+function readChunkTable(tags: Tags, geometry: ReturnType<typeof readGeometry>, fileSize: number) {
   const { width, height, bands, across, down, chunkBands } = geometry;
   const offsets = tags.numbers('TileOffsets') ?? tags.numbers('StripOffsets') ?? [];
   const byteCounts = tags.numbers('TileByteCounts') ?? tags.numbers('StripByteCounts') ?? [];
@@ -105,7 +105,7 @@ function chunksOf(tags: Tags, geometry: ReturnType<typeof geometryOf>, fileSize:
 }
 
 function checkRatios(layout: Layout): void {
-  const [ratio, row] = [BEST_RATIO[layout.compression], rowBytes(layout)];
+  const [ratio, row] = [MAX_RATIO[layout.compression], rowBytes(layout)];
   for (let chunk = 0; chunk < layout.byteCounts.length; chunk++) {
     const stored = layout.byteCounts[chunk];
     if (stored > 0 && stored * ratio < row * rowsOf(layout, chunk)) {
@@ -119,13 +119,13 @@ function checkRatios(layout: Layout): void {
 
 /** Reads the layout, and checks every size it claims against the file before anything is allocated for it. */
 export function parseLayout(tags: Tags, littleEndian: boolean, fileSize: number): Layout {
-  const geometry = geometryOf(tags);
-  const chunks = chunksOf(tags, geometry, fileSize);
+  const geometry = readGeometry(tags);
+  const chunks = readChunkTable(tags, geometry, fileSize);
   const [format, bits] = [tags.number('SampleFormat') ?? 1, tags.number('BitsPerSample') ?? 1];
   const type = SAMPLE_TYPES[`${format}:${bits}` as keyof typeof SAMPLE_TYPES] as SampleType | undefined;
   if (!type) throw new UnsupportedTiff(`has ${bits}-bit samples`);
   const [compression, predictor] = [tags.number('Compression') ?? 1, tags.number('Predictor') ?? 1];
-  if (!(compression in BEST_RATIO)) throw new UnsupportedTiff(`uses TIFF compression ${compression}`);
+  if (!(compression in MAX_RATIO)) throw new UnsupportedTiff(`uses TIFF compression ${compression}`);
   if (predictor > 3) throw new UnsupportedTiff(`uses TIFF predictor ${predictor}`);
   const lercWrapper = tags.numbers('LercParameters')?.[1] ?? 0;
   const layout = { ...geometry, ...chunks, type, littleEndian, compression, predictor, lercWrapper };

@@ -27,11 +27,11 @@ export function finiteNumber(text: string | undefined): number | undefined {
   return Number.isFinite(number) ? number : undefined;
 }
 
-export const nodataOf = (tiff: Tiff): number | undefined => finiteNumber(tiff.tags.text('GDAL_NODATA'));
+export const readNodata = (tiff: Tiff): number | undefined => finiteNumber(tiff.tags.text('GDAL_NODATA'));
 
-/** What GDAL keeps in its two private tags: a flat list of Item elements, whose text it escapes twice. */
-export function metadataOf(tiff: Tiff): Metadata {
-  const nodata = nodataOf(tiff);
+/** Read the metadata in GDAL's two private tags. It is a flat list of Item elements, whose text GDAL escapes twice. */
+export function readMetadata(tiff: Tiff): Metadata {
+  const nodata = readNodata(tiff);
   const bands = Array.from({ length: tiff.layout.bands }, (): BandMetadata => {
     return { description: '', nodata, items: new Map() };
   });

@@ -10,12 +10,12 @@ export interface Tiff {
   tags: Tags;
   layout: Layout;
   read: ReadBytes;
-  /** Differs between files, and once a file has changed. */
+  /** A cache key that differs between files, and changes when the file does. */
   version: string;
 }
 
-/** A replay opens the same stacks once a date, and their chunk tables are long. */
-const KEPT_LAYOUTS = 4;
+/** Layouts with long chunk tables are cached, since a replay opens the same stacks again for every date. */
+const MAX_CACHED_LAYOUTS = 4;
 const LONG_TABLE = 1024;
 const layouts = new Map<string, Layout>();
 
@@ -34,11 +34,11 @@ function parse(descriptor: number): Tiff {
   const version = [dev, ino, size, ctimeMs].join();
   const layout = layouts.get(version) ?? parseLayout(tags, littleEndian, size);
   if (layout.offsets.length >= LONG_TABLE) layouts.set(version, layout);
-  if (layouts.size > KEPT_LAYOUTS) layouts.delete(layouts.keys().next().value!);
+  if (layouts.size > MAX_CACHED_LAYOUTS) layouts.delete(layouts.keys().next().value!);
   return { tags, layout, read, version };
 }
 
-/** Opens `path` for the length of `use`. Faults become errors about `label`, with the fault as their cause. */
+/** Open `path`, call `use`, and close it. A `TiffFault` becomes an `INPUT` error that names `label`. */
 export async function withTiff<T>(path: string, label: string, use: (tiff: Tiff) => T | Promise<T>): Promise<T> {
   let descriptor: number | undefined;
   try {
@@ -46,8 +46,8 @@ export async function withTiff<T>(path: string, label: string, use: (tiff: Tiff)
     return await use(parse(descriptor));
   } catch (cause) {
     if (cause instanceof TiffFault) {
-      const way = cause instanceof UnsupportedTiff ? 'Rewrite it with GDAL' : 'Download or write it again';
-      throw new VerdureError('INPUT', `${label} ${cause.message}. ${way}.`, { cause });
+      const advice = cause instanceof UnsupportedTiff ? 'Rewrite it with GDAL' : 'Download or write it again';
+      throw new VerdureError('INPUT', `${label} ${cause.message}. ${advice}.`, { cause });
     }
     throw isSystemError(cause) ? unreadable(label, cause) : cause;
   } finally {

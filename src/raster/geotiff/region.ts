@@ -2,7 +2,7 @@ import type { Region } from '../cube.js';
 import { CODECS } from './codecs.js';
 import { TiffFault } from './faults.js';
 import { Compression, isFloat, rowBytes, type Samples } from './layout.js';
-import { nodataOf } from './metadata.js';
+import { readNodata } from './metadata.js';
 import type { Tiff } from './open.js';
 import { toSamples } from './samples.js';
 
@@ -28,20 +28,20 @@ function copyRun(target: Samples, to: number, source: Samples, from: number, cou
   else for (const end = to + count; to < end; from += stride) target[to++] = source[from];
 }
 
-/** Copies what one chunk holds of `window` to `targets`, each of which takes one of the chunk's samples a pixel. */
-async function copyChunk(tiff: Tiff, chunk: number, window: Region, targets: [number, Samples][]): Promise<void> {
+/** Copy the part of `region` that lies in one chunk. Each target is a sample's index within a pixel, and its output. */
+async function copyChunk(tiff: Tiff, chunk: number, region: Region, targets: [number, Samples][]): Promise<void> {
   const { chunkWidth, chunkHeight, chunkBands, across, down, byteCounts, type } = tiff.layout;
   const [left, top] = [(chunk % across) * chunkWidth, (Math.floor(chunk / across) % down) * chunkHeight];
-  const [x, y] = [Math.max(left, window.x), Math.max(top, window.y)];
-  const width = Math.min(left + chunkWidth, window.x + window.width) - x;
-  const height = Math.min(top + chunkHeight, window.y + window.height) - y;
+  const [x, y] = [Math.max(left, region.x), Math.max(top, region.y)];
+  const width = Math.min(left + chunkWidth, region.x + region.width) - x;
+  const height = Math.min(top + chunkHeight, region.y + region.height) - y;
   const source = byteCounts[chunk] > 0 ? await readRows(tiff, chunk, y - top, y - top + height) : undefined;
   // A chunk that was never written is nodata, which for floats may be NaN.
-  const absent = source ? 0 : (nodataOf(tiff) ?? (isFloat(type) && tiff.tags.text('GDAL_NODATA') ? NaN : 0));
-  const wholeRows = width === chunkWidth && width === window.width;
+  const absent = source ? 0 : (readNodata(tiff) ?? (isFloat(type) && tiff.tags.text('GDAL_NODATA') ? NaN : 0));
+  const wholeRows = width === chunkWidth && width === region.width;
   const [runs, length] = wholeRows ? [1, width * height] : [height, width];
   for (let run = 0; run < runs; run++) {
-    const to = (y - window.y + run) * window.width + x - window.x;
+    const to = (y - region.y + run) * region.width + x - region.x;
     const from = (run * chunkWidth + x - left) * chunkBands;
     for (const [sample, target] of targets) {
       if (source) copyRun(target, to, source, from + sample, length, chunkBands);
@@ -50,18 +50,20 @@ async function copyChunk(tiff: Tiff, chunk: number, window: Region, targets: [nu
   }
 }
 
-/** The samples of `bands` (from 0) in `window`, which lies within the image. Each chunk it meets is unpacked once. */
-export async function readRegion(tiff: Tiff, bands: number[], window: Region): Promise<Samples[]> {
+/**
+ * Read `bands` (from 0) in `region`, which must lie within the image. Each chunk that it touches is decompressed once.
+ */
+export async function readRegion(tiff: Tiff, bands: number[], region: Region): Promise<Samples[]> {
   const { chunkWidth, chunkHeight, chunkBands, across, down, type } = tiff.layout;
-  const outputs = bands.map((): Samples => new type(window.width * window.height));
+  const outputs = bands.map((): Samples => new type(region.width * region.height));
   const planes: [plane: number, targets: [number, Samples][]][] =
     chunkBands > 1
       ? [[0, bands.map((band, at) => [band, outputs[at]])]]
       : bands.map((band, at) => [band, [[0, outputs[at]]]]);
   for (const [plane, targets] of planes) {
-    for (let row = Math.floor(window.y / chunkHeight); row * chunkHeight < window.y + window.height; row++) {
-      for (let column = Math.floor(window.x / chunkWidth); column * chunkWidth < window.x + window.width; column++) {
-        await copyChunk(tiff, (plane * down + row) * across + column, window, targets);
+    for (let row = Math.floor(region.y / chunkHeight); row * chunkHeight < region.y + region.height; row++) {
+      for (let column = Math.floor(region.x / chunkWidth); column * chunkWidth < region.x + region.width; column++) {
+        await copyChunk(tiff, (plane * down + row) * across + column, region, targets);
       }
     }
   }

@@ -112,7 +112,7 @@ test('an undated scene, a day that does not exist and a date off the calendar ar
   expect(await refusal(join(folder, 'd'))).toMatch(/no Aqua composite starts then. The nearest is 2020-01-09/);
 });
 
-test("an event's date and stamp override a name, and pick one band of a stack", async (context) => {
+test("an event's date and production timestamp override a name, and pick one band of a stack", async (context) => {
   const folder = download(context, { 'NDVI.tif': [7000], 'stack.tif': { ...STACK, names: DATES } });
   const event = { date: DATES[1], stamp: '7', tile: 'mine', product: 'MOD13Q1' };
   const scenes = [{ date: DATES[1], stamp: '7' }];

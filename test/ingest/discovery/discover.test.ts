@@ -72,7 +72,7 @@ describe('files', () => {
     expect(await refusal(scene, options)).toMatch(/aux.xml lies outside/);
   });
 
-  test('an empty folder, a missing path and a lone quality layer each have their cause', async (context) => {
+  test('an empty folder, a missing path and a lone quality layer each have their own error', async (context) => {
     expect(await refusal(temporaryFolder())).toMatch(/There is no scene in .*: it holds no files/);
     expect(await refusal(join(temporaryFolder(), 'typo'))).toMatch(/typo does not exist/);
     expect(await refusal(download(context, { 'MOD13Q1_Rely_2020_001.tif': [0] }))).toMatch(/there is no NDVI with it/);

@@ -45,7 +45,7 @@ test('29 February and day 366 exist in leap years only', () => {
 });
 
 test('any text gives a real day or none, and breaks no parser', () => {
-  const pieces = fc.constantFrom(
+  const fragments = fc.constantFrom(
     '2020',
     '19',
     '0',
@@ -62,7 +62,7 @@ test('any text gives a real day or none, and breaks no parser', () => {
     'ndvi',
     'é',
   );
-  const name = fc.oneof(fc.string({ unit: 'binary' }), fc.string({ unit: pieces, maxLength: 12 }));
+  const name = fc.oneof(fc.string({ unit: 'binary' }), fc.string({ unit: fragments, maxLength: 12 }));
   const property = fc.property(name, (text) => {
     const { date } = dateInName(text) ?? {};
     if (date) expect(new Date(date).toISOString().slice(0, 10)).toBe(date);

@@ -106,7 +106,7 @@ describe("an event's files on the web", () => {
     expect(asked.filter((url) => !url.startsWith('/in/'))).toEqual([]);
   });
 
-  it('are refused when missing or too large once unpacked, and tried again when the server is unwell', async () => {
+  it('are refused when missing or too large once unpacked, and tried again when the server is unavailable', async () => {
     const { read, root } = await serve({
       missing: (response) => response.writeHead(404).end(),
       packed: (response) => response.writeHead(200, { 'content-encoding': 'gzip' }).end(gzipSync(Buffer.alloc(5e6))),
@@ -125,7 +125,7 @@ describe("an event's files on the web", () => {
 });
 
 describe("an event's files on a share that is not mounted", () => {
-  it('are waited for, not given up on', async () => {
+  it('give a transient error', async () => {
     const root = join(temporaryFolder(), 'share');
     const reading = withScenes([join(root, 'a.tif')], {}, { roots: new Roots([root]) }, async () => {});
     await expect(reading).rejects.toMatchObject({ code: 'STORE' });

@@ -46,7 +46,7 @@ test('a table gives the same cells however it was saved', () => {
   fc.assert(property, SEEDED);
 });
 
-test('any bytes give a table or one line of cause', () => {
+test('any bytes give a table or a one-line error', () => {
   const marks = fc.string({ unit: fc.constantFrom('"', ',', ';', '\n', '\r', ' ', '1', 'a', '#', '2020-01-01') });
   const property = fc.property(
     fc.oneof(
@@ -77,7 +77,7 @@ test("a header may be a comment, but a spreadsheet's error is not one", () => {
   expect({ header, count: rows.length }).toEqual({ header: ['ndvi', 'date'], count: 3 });
 });
 
-test('dates are read rightly or refused as ambiguous, never misread', () => {
+test('dates are read correctly or refused as ambiguous, never misread', () => {
   const month = (m) => new Date(2000, m - 1).toLocaleString('en', { month: 'short' });
   const forms = fc.constantFrom(
     [(y, m, d) => `${y}-${m}-${d}T10:30:00Z`],

@@ -102,7 +102,7 @@ describe('sites', () => {
     expect(sitesOf(lines)).toEqual(['latitude 45 / longitude -7.0', 'latitude 45 / longitude -7.1']);
   });
 
-  it('take in the category when it is needed', () => {
+  it('include the category when it is needed', () => {
     expect(sitesOf(long('Category,ID,Date,NDVI', (site, date, value) => `${site},1,${date},${value}`))).toEqual([
       '1 / a',
       '1 / b',
@@ -195,7 +195,7 @@ describe('values and flags', () => {
     expect(rowsOf([header, `${A},0.1,0,0.2,3`])).toEqual([`in ${A} 1000 0`, `in ${A} 2000 3`]);
   });
 
-  it('tell of what was left out', () => {
+  it('report what was left out', () => {
     expect(read(['date,ndvi', `${A},0.5`, `${B},1.7`, `${C},0.4`, 'Mean,0.45']).notes).toEqual([
       'Values with no date, left out: 1, the first on line 5.',
       'Values out of range, taken as missing: 1, the first on line 3.',
