@@ -6,7 +6,7 @@ import { fillByPeer, PLAIN, ranked, readTura, score, streamOf, VEGETATION } from
 
 const MONTHS = /-1[012]-/;
 const SETTINGS = ['1x3x2', '3x3x3', '3x5x5', '3x10x10'];
-const PAPER = { '3x5x5': 'RMSE 0.110 and 0.098, kappa 0.80 and 0.95', '3x10x10': 'level with linear regression' };
+const PAPER = { '3x5x5': 'RMSE 0.110 and 0.098, kappa 0.80 and 0.95', '3x10x10': 'tied with linear regression' };
 
 /** Each year's clearest scene of October to December, if it is 70 % clear. */
 function yearlyScenes(days, clear) {

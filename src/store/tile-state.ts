@@ -70,8 +70,8 @@ export class TileState {
     return Object.fromEntries(entries);
   }
 
-  async writeObjects(update: string, block: number, pieces: Record<string, Uint8Array>): Promise<void> {
-    await concurrently(Object.entries(pieces), REQUESTS, ([name, bytes]) =>
+  async writeObjects(update: string, block: number, objects: Record<string, Uint8Array>): Promise<void> {
+    await concurrently(Object.entries(objects), REQUESTS, ([name, bytes]) =>
       this.store.put(this.keys.stateObject(name, update, block), bytes),
     );
   }

@@ -107,7 +107,7 @@ describe('recovery', () => {
     }
   });
 
-  it('names a damaged piece of state, and publishes nothing from it', async () => {
+  it('names a damaged state object, and publishes nothing from it', async () => {
     const [requests, store] = [await requestsOf(), emptyStore()];
     const pipeline = pipelineOn(store);
     await pipeline.submit(requests[0]);
@@ -115,7 +115,7 @@ describe('recovery', () => {
     const { bytes } = await store.get(key);
     bytes[bytes.length >> 1] ^= 1;
     await store.put(key, bytes);
-    await expect(pipeline.submit(requests[1])).rejects.toThrow(/piece 2020a, fails its checksum/);
+    await expect(pipeline.submit(requests[1])).rejects.toThrow(/object 2020a, fails its checksum/);
     expect(await store.list(`${TILE}/${DATES.at(-4)}/`)).toEqual([]);
   });
 

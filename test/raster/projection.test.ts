@@ -53,7 +53,7 @@ test('a custom system is placed on a worker thread too', async (context) => {
   const albers = Object.entries(SYSTEMS).find(([srs]) => srs.includes('aea'));
   const [{ grid }] = await gridsIn(context, [placed(...albers)]);
   const code = `const { parentPort, workerData: { url, grid } } = require('node:worker_threads');
-    import(url).then((m) => m.projectionOf(grid)).then((p) => parentPort.postMessage(p.toLonLat(0, 0)));`;
+    import(url).then((m) => m.loadProjection(grid)).then((p) => parentPort.postMessage(p.toLonLat(0, 0)));`;
   const url = pathToFileURL(join(ROOT, 'dist/raster/projection.js')).href;
   const [place] = await once(new Worker(code, { eval: true, workerData: { url, grid } }), 'message');
   expect(place).toEqual((await loadProjection(grid)).toLonLat(0, 0));

@@ -44,20 +44,20 @@ export function prepare(length: i32, cellStep: i32, smoothness: f32, passCount: 
 export function smooth(pixels: i32): void {
   for (let first = 0; first < pixels; first += LANES) {
     for (let left = (1 << min(LANES, pixels - first)) - 1; left != 0;) {
-      const queues = selectAlike(first, ctz(left)) & left;
-      if (count > 0) smoothLanes(first, queues);
-      left &= ~queues;
+      const lanes = selectAlike(first, ctz(left)) & left;
+      if (count > 0) smoothLanes(first, lanes);
+      left &= ~lanes;
     }
   }
 }
 
 /** List the composites in which one lane has values. Returns a bit mask of the lanes with values in exactly those. */
-function selectAlike(first: i32, queue: i32): i32 {
+function selectAlike(first: i32, lane: i32): i32 {
   let alike = 0xff;
   count = 0;
   for (let t = 0; t < composites; t++) {
     const empty = i16x8.bitmask(i16x8.eq(v128.load(values + ((t * step + first) << 1)), i16x8.splat(NODATA)));
-    const lacks = (empty >> queue) & 1;
+    const lacks = (empty >> lane) & 1;
     alike &= lacks ? empty : ~empty;
     if (lacks) continue;
     store<i32>(at(present, count), t * step);
@@ -66,11 +66,11 @@ function selectAlike(first: i32, queue: i32): i32 {
   return alike;
 }
 
-function smoothLanes(first: i32, queues: i32): void {
+function smoothLanes(first: i32, lanes: i32): void {
   if (count < composites || !factorIsWhole) factorise(count, lambda);
   factorIsWhole = count == composites;
   const bits = i16x8(1, 2, 4, 8, 16, 32, 64, 128);
-  const chosen = i16x8.eq(v128.and(i16x8.splat(<i16>queues), bits), bits);
+  const chosen = i16x8.eq(v128.and(i16x8.splat(<i16>lanes), bits), bits);
   gather(first, chosen);
   resetTrend(count);
   for (let pass = 1; pass <= passes; pass++) {

@@ -2,9 +2,9 @@ const MODULUS: u64 = 65521;
 /** Few enough bytes that no 32-bit lane overflows. */
 const STRETCH: usize = 4096;
 
-function total(queues: v128): u64 {
-  const low = <u64>i32x4.extract_lane(queues, 0) + <u64>i32x4.extract_lane(queues, 1);
-  return low + <u64>i32x4.extract_lane(queues, 2) + <u64>i32x4.extract_lane(queues, 3);
+function total(lanes: v128): u64 {
+  const low = <u64>i32x4.extract_lane(lanes, 0) + <u64>i32x4.extract_lane(lanes, 1);
+  return low + <u64>i32x4.extract_lane(lanes, 2) + <u64>i32x4.extract_lane(lanes, 3);
 }
 
 /** Adler-32 of a multiple of 16 bytes: a = 1 + the sum of the bytes, b = the sum of each byte's a. */
