@@ -5,7 +5,7 @@ import type { IsoDate } from '../raster/calendar.js';
 import type { Settings } from '../settings.js';
 import type { Revision, TileSink } from '../sinks/tiles.js';
 import type { Committed, TileState } from '../store/tile-state.js';
-import type { SceneRecord } from '../window/manifest.js';
+import type { SceneRecord } from '../window/scene-record.js';
 import type { Plan, Request } from '../window/plan.js';
 import type { UpdateStats, Stopwatch } from '../workers/stats.js';
 import type { Workers } from '../workers/worker.js';

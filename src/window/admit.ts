@@ -2,7 +2,8 @@ import { VerdureError } from '../errors.js';
 import { describeMismatch, offsetIn, sameGrid } from '../raster/align.js';
 import { isIsoDate, isOnCalendar, nearestOnCalendar, plausibleDates } from '../raster/calendar.js';
 import type { Delivery, Scene } from './delivery.js';
-import { sceneKey, type Manifest, type SceneRecord } from './manifest.js';
+import { sceneKey, type Manifest } from './manifest.js';
+import type { SceneRecord } from './scene-record.js';
 
 export const rolesOf = (scene: Scene): string =>
   scene.source.layers

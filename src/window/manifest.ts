@@ -1,20 +1,10 @@
 import type { Size } from '../raster/blocks.js';
 import type { Calendar, IsoDate } from '../raster/calendar.js';
 import type { Grid } from '../raster/grid.js';
+import type { SceneRecord } from './scene-record.js';
 
 /** The version of everything under `.state`. A change to any stored form raises it and brings a migration. */
 export const FORMAT = 1;
-
-/** A scene that a composite holds. */
-export interface SceneRecord {
-  date: IsoDate;
-  part: string;
-  stamp: string;
-  /** The roles of the layers it was read from, so that one whose quality layer comes later is read again. */
-  roles: string;
-  /** Checksum of the decoded values and flags. */
-  digest: string;
-}
 
 export interface CompositeRecord {
   date: IsoDate;

@@ -7,7 +7,8 @@ import { VERSION } from '../version.js';
 import { scenesIn } from './admit.js';
 import type { Delivery } from './delivery.js';
 import { ALERTS_OBJECT, FORMAT, MODEL_OBJECT, sceneKey, scenesObject, spanObject } from './manifest.js';
-import type { CompositeRecord, Manifest, SceneRecord, Written } from './manifest.js';
+import type { CompositeRecord, Manifest, Written } from './manifest.js';
+import type { SceneRecord } from './scene-record.js';
 import { calendarFor, placeScenes, windowStart } from './timeline.js';
 
 /** A delivery, and how the pipeline is to publish it. */

@@ -3,7 +3,8 @@ import type { Method } from '../methods/method.js';
 import { compositeStart, datesBetween, type Calendar } from '../raster/calendar.js';
 import type { Cube } from '../raster/cube.js';
 import type { Delivery } from './delivery.js';
-import { sceneKey, type CompositeRecord, type Manifest, type SceneRecord } from './manifest.js';
+import { sceneKey, type CompositeRecord, type Manifest } from './manifest.js';
+import type { SceneRecord } from './scene-record.js';
 
 /** Ninety years of 8-day composites. Solving an archive holds all of a block's composites in memory. */
 const MAX_COMPOSITES = 4096;
