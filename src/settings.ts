@@ -14,6 +14,10 @@ export const WINDOW_OPTIONS = {
   revise: { default: 6, min: 0, max: 46, integer: true, help: 'earlier composites that a new one revises' },
 } as const;
 
+export const SCREEN_OPTIONS = {
+  screen: { default: 'on', choices: ['on', 'off'], help: 'look for cloud that the flags missed' },
+} as const;
+
 export const DEFAULT_METHOD = 'st-tensor';
 
 /** How a tile is reconstructed. */
@@ -25,6 +29,8 @@ export interface Settings {
   trendOptions: OptionValues;
   /** The change detector's settings. */
   alertOptions: OptionValues;
+  /** Whether to look for cloud that the flags missed. */
+  screen?: 'on' | 'off';
   /** Years of composites that a live update learns from. */
   windowYears: number;
   /** How many earlier composites a new one revises. Older ones are final. */
@@ -40,6 +46,7 @@ export function resolveSettings(given: Partial<Settings> = {}): Settings {
     methodOptions: resolveOptions(method.name, method.options, given.methodOptions),
     trendOptions: resolveOptions('The trend filter', TREND_OPTIONS, given.trendOptions),
     alertOptions: resolveAlertOptions(given.alertOptions),
+    screen: resolveOptions('The cloud screen', SCREEN_OPTIONS, { screen: given.screen ?? 'on' }).screen as 'on' | 'off',
     ...resolveOptions('The window', WINDOW_OPTIONS, { windowYears, revise }),
   };
 }

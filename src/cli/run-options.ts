@@ -1,9 +1,9 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import { METHODS } from '../methods/registry.js';
 import { TREND_OPTIONS } from '../methods/trend-filter.js';
 import { ALERT_OPTIONS } from '../monitoring/options.js';
 import { isIsoDate, type IsoDate } from '../raster/calendar.js';
-import { DEFAULT_METHOD, resolveSettings, WINDOW_OPTIONS, type Settings } from '../settings.js';
+import { DEFAULT_METHOD, resolveSettings, SCREEN_OPTIONS, WINDOW_OPTIONS, type Settings } from '../settings.js';
 import type { OptionSpecs, OptionValues } from '../util/option-specs.js';
 
 const MAX_WORKERS = 256;
@@ -14,6 +14,7 @@ export interface RunOptions {
   option?: OptionValues;
   trend?: OptionValues;
   alert?: OptionValues;
+  screen?: Settings['screen'];
   windowYears: number;
   revise: number;
   workers?: number;
@@ -48,6 +49,7 @@ function describeOptions(title: string, specs: OptionSpecs): string {
 
 export function addRunOptions(command: Command): Command {
   const { windowYears, revise } = WINDOW_OPTIONS;
+  const { screen } = SCREEN_OPTIONS;
   const parameters = [
     ...METHODS.map(({ name, options }) => describeOptions(`--option for ${name}, with the defaults`, options)),
     describeOptions('--trend, with the defaults', TREND_OPTIONS),
@@ -58,18 +60,20 @@ export function addRunOptions(command: Command): Command {
     .option('--option <name=value>', 'a parameter of the method (repeatable)', namedValue)
     .option('--trend <name=value>', 'a parameter of the trend filter (repeatable)', namedValue)
     .option('--alert <name=value>', 'a setting of the change detector (repeatable)', namedValue)
+    .addOption(new Option('--screen <on|off>', `${screen.help} (default: ${screen.default})`).choices(screen.choices))
     .option('--window-years <n>', windowYears.help, wholeNumber(windowYears.min, windowYears.max), windowYears.default)
     .option('--revise <n>', revise.help, wholeNumber(revise.min, revise.max), revise.default)
     .option('--workers <n>', 'worker threads (default: one per core, up to 8)', wholeNumber(1, MAX_WORKERS))
     .addHelpText('after', parameters.join('').trimEnd());
 }
 
-export function settingsFrom({ method, option, trend, alert, windowYears, revise }: RunOptions): Settings {
+export function settingsFrom({ method, option, trend, alert, screen, windowYears, revise }: RunOptions): Settings {
   return resolveSettings({
     method,
     methodOptions: option,
     trendOptions: trend,
     alertOptions: alert,
+    screen,
     windowYears,
     revise,
   });

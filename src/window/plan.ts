@@ -40,6 +40,8 @@ export interface WindowPlan {
   targets: number[];
   /** The spans to write again. */
   spans: string[];
+  /** Dates that the tile no longer has. */
+  dropped: IsoDate[];
 }
 
 export interface Plan {
@@ -126,6 +128,7 @@ export function planUpdate(
       changedFrom: changed.length > 0 ? place(changed[0]) : from - start,
       targets: targets.map(place),
       spans,
+      dropped: [],
     },
     next: {
       format: FORMAT,

@@ -10,6 +10,8 @@ import { readScene } from './spool.js';
 
 export type StateObjects = Record<string, Uint8Array>;
 
+const NO_FILE = -1;
+
 /** One block's window in memory, read from state objects and written back to them. */
 export class BlockWindow {
   readonly cube: Cube;
@@ -36,7 +38,8 @@ export class BlockWindow {
     for (const span of new Set(dates.map(spanObject))) {
       this.read(span, (date) => {
         absent.delete(date);
-        if (!this.planes.has(date) && plan.spans.includes(span)) this.planes.set(date, emptyPlane(this.cells));
+        const isKept = plan.spans.includes(span) && !plan.dropped.includes(date);
+        if (isKept && !this.planes.has(date)) this.planes.set(date, emptyPlane(this.cells));
         return this.planes.get(date);
       });
     }
@@ -46,16 +49,20 @@ export class BlockWindow {
     }
   }
 
-  /** Put the decoded scenes in `path` into their composites. */
+  /** Bring the changed composites up to date. `path` is the file of the decoded scenes, if there are any. */
   admit(path: string): void {
-    if (this.plan.changes.length === 0) return;
-    withFile(path, 'r', (file) => {
-      for (const change of this.plan.changes) {
-        const [{ decoded }, ...others] = change.scenes;
-        if (others.length === 0 && decoded !== undefined) readScene(file, decoded, planeOf(this.cube, change.at));
+    const { changes } = this.plan;
+    const apply = (file: number): void => {
+      for (const change of changes) {
+        const { at, scenes } = change;
+        const decoded = scenes.length === 1 ? scenes[0].decoded : undefined;
+        if (scenes.length === 0) mergeScenes([emptyPlane(this.cells)], planeOf(this.cube, at));
+        else if (decoded !== undefined) readScene(file, decoded, planeOf(this.cube, at));
         else this.merge(file, change);
       }
-    });
+    };
+    if (changes.some(({ scenes }) => scenes.some(({ decoded }) => decoded !== undefined))) withFile(path, 'r', apply);
+    else apply(NO_FILE);
   }
 
   /** The state objects that this update writes. */
