@@ -39,6 +39,7 @@ export function addInputOptions(command: Command): Command {
     .option('--bbox <w,s,e,n>', "read only this box, in degrees or the grid's own units", bbox)
     .option('--dates <file>', 'a date for each band of a stack, or for each file')
     .addOption(new Option('--date-order <order>', 'how to read 01/02/2024').choices(['dmy', 'mdy', 'ymd']))
+    .option('--date-pattern <pattern>', 'how the names spell their dates')
     .option('--scale <factor>', 'turns stored numbers into the index or reflectance', scale)
     .option('--offset <number>', 'is added after --scale', number)
     .option('--nodata <number>', 'an extra stored value that means no data', number);

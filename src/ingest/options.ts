@@ -1,4 +1,4 @@
-import type { IsoDate } from '../raster/calendar.js';
+import type { Calendar, IsoDate } from '../raster/calendar.js';
 import type { Index } from '../window/scene-source.js';
 import type { DateOrder } from './text/dates.js';
 
@@ -15,7 +15,15 @@ export interface InputOptions {
   dates?: string;
   /** How to read ambiguous dates such as 01/02/2024. */
   dateOrder?: DateOrder;
+  /** How names spell their dates, where that cannot be detected. */
+  datePattern?: string;
+  /** The days on which the series has composites. One file alone cannot show that. */
+  calendar?: Calendar;
   index?: Index;
+  /** Names a file's unnamed bands in order. `-` skips one. */
+  bands?: string[];
+  /** A mask layer's name and what its codes mean: `CLOUD:clear=4,5,6`, `QA:cloud-bits=1-4` or `CLOUD:scl`. */
+  mask?: string;
   bbox?: Bbox;
   /** A stored number times `scale`, plus `offset`, is the index or the reflectance. */
   scale?: number;

@@ -15,11 +15,11 @@ export function eventsFor(
 ): CompositeEvent[] {
   const filesOf = (ofDate: Scene[]): string[] =>
     [...new Set(ofDate.flatMap(({ source }) => source.layers.map(({ label }) => pathOf(label))))].sort();
-  const { product, bbox, dateOrder, scale, offset, nodata } = options;
+  const { product, bbox, dateOrder, datePattern, bands, mask, scale, offset, nodata } = options;
   const dates = [...groupBy(scenes, ({ date }) => date).values()];
   return [...groupBy(dates, (ofDate) => filesOf(ofDate).join('\0')).values()].map(([first, ...later]) => {
     return create(CompositeEventSchema, {
-      ...{ tile, index, product, bbox, dateOrder, scale, offset, nodata },
+      ...{ tile, index, product, bbox, dateOrder, datePattern, bands, mask, scale, offset, nodata },
       date: later.length > 0 ? '' : first[0].date,
       files: filesOf(first),
       datesFile: later.length > 0 && options.dates ? pathOf(options.dates) : '',

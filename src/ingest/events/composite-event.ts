@@ -53,9 +53,9 @@ export function parseEvent(bytes: Uint8Array): CompositeEvent {
 
 /** What a checked event says about how to read its files. */
 export function optionsOf(event: CompositeEvent): DiscoverOptions {
-  const { tile, date, product, stamp, index, dateOrder, bbox, scale, offset, nodata } = event;
-  const given = Object.entries({ tile, date, product, stamp, index, dateOrder, bbox }).filter(
-    ([, { length }]) => length,
-  );
+  const { tile, date, product, stamp, index, dateOrder, datePattern, calendar, bands, mask, bbox } = event;
+  const { scale, offset, nodata } = event;
+  const fields = { tile, date, product, stamp, index, dateOrder, datePattern, calendar, bands, mask, bbox };
+  const given = Object.entries(fields).filter(([, { length }]) => length);
   return { ...Object.fromEntries(given), scale, offset, nodata };
 }

@@ -10,7 +10,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file verdure/v1/events.proto.
  */
 export const file_verdure_v1_events: GenFile = /*@__PURE__*/
-  fileDesc("Chd2ZXJkdXJlL3YxL2V2ZW50cy5wcm90bxIKdmVyZHVyZS52MSL+AQoOQ29tcG9zaXRlRXZlbnQSDAoEdGlsZRgBIAEoCRIMCgRkYXRlGAIgASgJEg8KB3Byb2R1Y3QYAyABKAkSDQoFZmlsZXMYBCADKAkSDQoFc3RhbXAYBSABKAkSDQoFaW5kZXgYBiABKAkSEgoKZGF0ZXNfZmlsZRgHIAEoCRISCgpkYXRlX29yZGVyGAggASgJEgwKBGJib3gYCSADKAESEgoFc2NhbGUYCiABKAFIAIgBARITCgZvZmZzZXQYCyABKAFIAYgBARITCgZub2RhdGEYDCABKAFIAogBAUIICgZfc2NhbGVCCQoHX29mZnNldEIJCgdfbm9kYXRhIogBCg1UaWxlUHVibGlzaGVkEgoKAmlkGAEgASgJEgwKBHRpbGUYAiABKAkSDAoEZGF0ZRgDIAEoCRIQCghyZXZpc2lvbhgEIAEoDRIMCgRpdGVtGAUgASgJEg0KBWltYWdlGAYgASgJEhAKCG9ic2VydmVkGAcgASgIEg4KBm1ldGhvZBgIIAEoCSJlCgxBbGVydENoYW5nZWQSCgoCaWQYASABKAkSJwoGcmVhc29uGAIgASgOMhcudmVyZHVyZS52MS5BbGVydFJlYXNvbhIgCgVhbGVydBgDIAEoCzIRLnZlcmR1cmUudjEuQWxlcnQivQIKBUFsZXJ0EgoKAmlkGAEgASgJEgwKBHRpbGUYAiABKAkSIwoEa2luZBgDIAEoDjIVLnZlcmR1cmUudjEuQWxlcnRLaW5kEicKBnN0YXR1cxgEIAEoDjIXLnZlcmR1cmUudjEuQWxlcnRTdGF0dXMSDQoFb25zZXQYBSABKAkSFAoMY29uZmlybWVkX29uGAYgASgJEhEKCWNsb3NlZF9vbhgHIAEoCRISCgp1cGRhdGVkX29uGAggASgJEhMKC21lcmdlZF9pbnRvGAkgASgJEg4KBnBpeGVscxgKIAEoDRIVCghoZWN0YXJlcxgLIAEoAUgAiAEBEhEKCW1hZ25pdHVkZRgMIAEoARISCgpjb25maWRlbmNlGA0gASgBEhAKCGdlb21ldHJ5GA4gASgJQgsKCV9oZWN0YXJlcypdCgtBbGVydFJlYXNvbhIcChhBTEVSVF9SRUFTT05fVU5TUEVDSUZJRUQQABIXChNBTEVSVF9SRUFTT05fU1RBVFVTEAESFwoTQUxFUlRfUkVBU09OX0dST1dUSBACKlEKCUFsZXJ0S2luZBIaChZBTEVSVF9LSU5EX1VOU1BFQ0lGSUVEEAASEwoPQUxFUlRfS0lORF9MT1NTEAESEwoPQUxFUlRfS0lORF9HQUlOEAIqmQEKC0FsZXJ0U3RhdHVzEhwKGEFMRVJUX1NUQVRVU19VTlNQRUNJRklFRBAAEhwKGEFMRVJUX1NUQVRVU19QUk9WSVNJT05BTBABEhoKFkFMRVJUX1NUQVRVU19DT05GSVJNRUQQAhIaChZBTEVSVF9TVEFUVVNfV0lUSERSQVdOEAMSFgoSQUxFUlRfU1RBVFVTX0VOREVEEARiBnByb3RvMw");
+  fileDesc("Chd2ZXJkdXJlL3YxL2V2ZW50cy5wcm90bxIKdmVyZHVyZS52MSLaAgoOQ29tcG9zaXRlRXZlbnQSDAoEdGlsZRgBIAEoCRIMCgRkYXRlGAIgASgJEg8KB3Byb2R1Y3QYAyABKAkSDQoFZmlsZXMYBCADKAkSDQoFc3RhbXAYBSABKAkSDQoFaW5kZXgYBiABKAkSEgoKZGF0ZXNfZmlsZRgHIAEoCRISCgpkYXRlX29yZGVyGAggASgJEgwKBGJib3gYCSADKAESEgoFc2NhbGUYCiABKAFIAIgBARITCgZvZmZzZXQYCyABKAFIAYgBARITCgZub2RhdGEYDCABKAFIAogBARIUCgxkYXRlX3BhdHRlcm4YDSABKAkSDQoFYmFuZHMYDiADKAkSDAoEbWFzaxgPIAEoCRIQCghjYWxlbmRhchgQIAEoCRIVCg1vdmVycmlkZV9uYW1lGBEgASgIQggKBl9zY2FsZUIJCgdfb2Zmc2V0QgkKB19ub2RhdGEiiAEKDVRpbGVQdWJsaXNoZWQSCgoCaWQYASABKAkSDAoEdGlsZRgCIAEoCRIMCgRkYXRlGAMgASgJEhAKCHJldmlzaW9uGAQgASgNEgwKBGl0ZW0YBSABKAkSDQoFaW1hZ2UYBiABKAkSEAoIb2JzZXJ2ZWQYByABKAgSDgoGbWV0aG9kGAggASgJImgKC1RpbGVDaGFuZ2VkEgoKAmlkGAEgASgJEgwKBHRpbGUYAiABKAkSKAoEa2luZBgDIAEoDjIaLnZlcmR1cmUudjEuVGlsZUNoYW5nZUtpbmQSFQoNcmVtb3ZlZF9kYXRlcxgEIAMoCSJlCgxBbGVydENoYW5nZWQSCgoCaWQYASABKAkSJwoGcmVhc29uGAIgASgOMhcudmVyZHVyZS52MS5BbGVydFJlYXNvbhIgCgVhbGVydBgDIAEoCzIRLnZlcmR1cmUudjEuQWxlcnQi5AIKBUFsZXJ0EgoKAmlkGAEgASgJEgwKBHRpbGUYAiABKAkSIwoEa2luZBgDIAEoDjIVLnZlcmR1cmUudjEuQWxlcnRLaW5kEicKBnN0YXR1cxgEIAEoDjIXLnZlcmR1cmUudjEuQWxlcnRTdGF0dXMSDQoFb25zZXQYBSABKAkSFAoMY29uZmlybWVkX29uGAYgASgJEhEKCWNsb3NlZF9vbhgHIAEoCRISCgp1cGRhdGVkX29uGAggASgJEhMKC21lcmdlZF9pbnRvGAkgASgJEg4KBnBpeGVscxgKIAEoDRIVCghoZWN0YXJlcxgLIAEoAUgAiAEBEhEKCW1hZ25pdHVkZRgMIAEoARISCgpjb25maWRlbmNlGA0gASgBEhAKCGdlb21ldHJ5GA4gASgJEiUKBXNjb3BlGA8gASgOMhYudmVyZHVyZS52MS5BbGVydFNjb3BlQgsKCV9oZWN0YXJlcyrKAQoOVGlsZUNoYW5nZUtpbmQSIAocVElMRV9DSEFOR0VfS0lORF9VTlNQRUNJRklFRBAAEh4KGlRJTEVfQ0hBTkdFX0tJTkRfUkVUUkFDVEVEEAESHAoYVElMRV9DSEFOR0VfS0lORF9SRUJVSUxUEAISHQoZVElMRV9DSEFOR0VfS0lORF9SRVBBSVJFRBADEhsKF1RJTEVfQ0hBTkdFX0tJTkRfUFJVTkVEEAQSHAoYVElMRV9DSEFOR0VfS0lORF9SRU1PVkVEEAUqXQoLQWxlcnRSZWFzb24SHAoYQUxFUlRfUkVBU09OX1VOU1BFQ0lGSUVEEAASFwoTQUxFUlRfUkVBU09OX1NUQVRVUxABEhcKE0FMRVJUX1JFQVNPTl9HUk9XVEgQAipaCgpBbGVydFNjb3BlEhsKF0FMRVJUX1NDT1BFX1VOU1BFQ0lGSUVEEAASFQoRQUxFUlRfU0NPUEVfTE9DQUwQARIYChRBTEVSVF9TQ09QRV9SRUdJT05BTBACKlEKCUFsZXJ0S2luZBIaChZBTEVSVF9LSU5EX1VOU1BFQ0lGSUVEEAASEwoPQUxFUlRfS0lORF9MT1NTEAESEwoPQUxFUlRfS0lORF9HQUlOEAIqmQEKC0FsZXJ0U3RhdHVzEhwKGEFMRVJUX1NUQVRVU19VTlNQRUNJRklFRBAAEhwKGEFMRVJUX1NUQVRVU19QUk9WSVNJT05BTBABEhoKFkFMRVJUX1NUQVRVU19DT05GSVJNRUQQAhIaChZBTEVSVF9TVEFUVVNfV0lUSERSQVdOEAMSFgoSQUxFUlRfU1RBVFVTX0VOREVEEARiBnByb3RvMw");
 
 /**
  * Says that a composite's files are ready. On Kafka its key is the tile, and its value is this message as protobuf or
@@ -102,6 +102,41 @@ export type CompositeEvent = Message<"verdure.v1.CompositeEvent"> & {
    * @generated from field: optional double nodata = 12;
    */
   nodata?: number | undefined;
+
+  /**
+   * How the files' names spell their dates, as the flag --date-pattern takes it. Empty: detected from the names.
+   *
+   * @generated from field: string date_pattern = 13;
+   */
+  datePattern: string;
+
+  /**
+   * Names a file's unnamed bands in order, such as "ndvi" and "reliability". "-" skips one.
+   *
+   * @generated from field: repeated string bands = 14;
+   */
+  bands: string[];
+
+  /**
+   * A mask layer's name and what its codes mean, as the flag --mask takes them: "CLOUD:clear=4,5,6".
+   *
+   * @generated from field: string mask = 15;
+   */
+  mask: string;
+
+  /**
+   * "terra", "aqua", "8-day" or "irregular": the days on which the series has composites. Empty: the tile's own.
+   *
+   * @generated from field: string calendar = 16;
+   */
+  calendar: string;
+
+  /**
+   * Set it if `date` or `tile` is meant to contradict the provider's granule name. Otherwise such an event is refused.
+   *
+   * @generated from field: bool override_name = 17;
+   */
+  overrideName: boolean;
 };
 
 /**
@@ -180,6 +215,44 @@ export const TilePublishedSchema: GenMessage<TilePublished> = /*@__PURE__*/
   messageDesc(file_verdure_v1_events, 1);
 
 /**
+ * Says what a `verdure store` command did to a tile. On Kafka its key is the tile.
+ *
+ * @generated from message verdure.v1.TileChanged
+ */
+export type TileChanged = Message<"verdure.v1.TileChanged"> & {
+  /**
+   * Use it to drop duplicates: after a crash a change may be announced again, with the same id.
+   *
+   * @generated from field: string id = 1;
+   */
+  id: string;
+
+  /**
+   * @generated from field: string tile = 2;
+   */
+  tile: string;
+
+  /**
+   * @generated from field: verdure.v1.TileChangeKind kind = 3;
+   */
+  kind: TileChangeKind;
+
+  /**
+   * The dates, as YYYY-MM-DD, that the store no longer publishes.
+   *
+   * @generated from field: repeated string removed_dates = 4;
+   */
+  removedDates: string[];
+};
+
+/**
+ * Describes the message verdure.v1.TileChanged.
+ * Use `create(TileChangedSchema)` to create a new message.
+ */
+export const TileChangedSchema: GenMessage<TileChanged> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_events, 2);
+
+/**
  * Says that an alert is new, has a new status, or has grown markedly. On Kafka its key is the tile.
  *
  * @generated from message verdure.v1.AlertChanged
@@ -208,7 +281,7 @@ export type AlertChanged = Message<"verdure.v1.AlertChanged"> & {
  * Use `create(AlertChangedSchema)` to create a new message.
  */
 export const AlertChangedSchema: GenMessage<AlertChanged> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_events, 2);
+  messageDesc(file_verdure_v1_events, 3);
 
 /**
  * Neighbouring pixels that changed the same way. Its dates are those of composites, as YYYY-MM-DD.
@@ -306,6 +379,11 @@ export type Alert = Message<"verdure.v1.Alert"> & {
    * @generated from field: string geometry = 14;
    */
   geometry: string;
+
+  /**
+   * @generated from field: verdure.v1.AlertScope scope = 15;
+   */
+  scope: AlertScope;
 };
 
 /**
@@ -313,7 +391,58 @@ export type Alert = Message<"verdure.v1.Alert"> & {
  * Use `create(AlertSchema)` to create a new message.
  */
 export const AlertSchema: GenMessage<Alert> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_events, 3);
+  messageDesc(file_verdure_v1_events, 4);
+
+/**
+ * @generated from enum verdure.v1.TileChangeKind
+ */
+export enum TileChangeKind {
+  /**
+   * @generated from enum value: TILE_CHANGE_KIND_UNSPECIFIED = 0;
+   */
+  UNSPECIFIED = 0,
+
+  /**
+   * A composite was taken back, as if it had never come.
+   *
+   * @generated from enum value: TILE_CHANGE_KIND_RETRACTED = 1;
+   */
+  RETRACTED = 1,
+
+  /**
+   * The tile was made anew from its stored observations.
+   *
+   * @generated from enum value: TILE_CHANGE_KIND_REBUILT = 2;
+   */
+  REBUILT = 2,
+
+  /**
+   * Missing or damaged objects were written again.
+   *
+   * @generated from enum value: TILE_CHANGE_KIND_REPAIRED = 3;
+   */
+  REPAIRED = 3,
+
+  /**
+   * Old results were deleted.
+   *
+   * @generated from enum value: TILE_CHANGE_KIND_PRUNED = 4;
+   */
+  PRUNED = 4,
+
+  /**
+   * The whole tile was deleted.
+   *
+   * @generated from enum value: TILE_CHANGE_KIND_REMOVED = 5;
+   */
+  REMOVED = 5,
+}
+
+/**
+ * Describes the enum verdure.v1.TileChangeKind.
+ */
+export const TileChangeKindSchema: GenEnum<TileChangeKind> = /*@__PURE__*/
+  enumDesc(file_verdure_v1_events, 0);
 
 /**
  * @generated from enum verdure.v1.AlertReason
@@ -341,7 +470,37 @@ export enum AlertReason {
  * Describes the enum verdure.v1.AlertReason.
  */
 export const AlertReasonSchema: GenEnum<AlertReason> = /*@__PURE__*/
-  enumDesc(file_verdure_v1_events, 0);
+  enumDesc(file_verdure_v1_events, 1);
+
+/**
+ * @generated from enum verdure.v1.AlertScope
+ */
+export enum AlertScope {
+  /**
+   * @generated from enum value: ALERT_SCOPE_UNSPECIFIED = 0;
+   */
+  UNSPECIFIED = 0,
+
+  /**
+   * The change stands out from its surroundings, as a clearing or a fire does.
+   *
+   * @generated from enum value: ALERT_SCOPE_LOCAL = 1;
+   */
+  LOCAL = 1,
+
+  /**
+   * The surroundings changed the same way, as in a dry year.
+   *
+   * @generated from enum value: ALERT_SCOPE_REGIONAL = 2;
+   */
+  REGIONAL = 2,
+}
+
+/**
+ * Describes the enum verdure.v1.AlertScope.
+ */
+export const AlertScopeSchema: GenEnum<AlertScope> = /*@__PURE__*/
+  enumDesc(file_verdure_v1_events, 2);
 
 /**
  * @generated from enum verdure.v1.AlertKind
@@ -367,7 +526,7 @@ export enum AlertKind {
  * Describes the enum verdure.v1.AlertKind.
  */
 export const AlertKindSchema: GenEnum<AlertKind> = /*@__PURE__*/
-  enumDesc(file_verdure_v1_events, 1);
+  enumDesc(file_verdure_v1_events, 3);
 
 /**
  * @generated from enum verdure.v1.AlertStatus
@@ -405,5 +564,5 @@ export enum AlertStatus {
  * Describes the enum verdure.v1.AlertStatus.
  */
 export const AlertStatusSchema: GenEnum<AlertStatus> = /*@__PURE__*/
-  enumDesc(file_verdure_v1_events, 2);
+  enumDesc(file_verdure_v1_events, 4);
 
