@@ -1,10 +1,20 @@
 import type { AlertStatus } from '../monitoring/alert.js';
 import type { Outcome } from '../operators/update.js';
 import type { IsoDate } from '../raster/calendar.js';
-import { addStats, EMPTY_STATS } from '../workers/stats.js';
+import { addStats, EMPTY_STATS, type UpdateStats } from '../workers/stats.js';
 import { plural } from './terminal.js';
 
 const percent = (part: number, whole: number): string => `${((100 * part) / whole).toFixed(1)} %`;
+
+/** The share of the observations that the cloud screen has replaced, if it has replaced any. */
+export function screenedShare({ cells, screen: { screened, restored } }: UpdateStats): string | undefined {
+  if (screened === 0 && restored === 0) return undefined;
+  const kept = screened - restored;
+  const share = kept >= 0 && kept < cells.observed ? ` (${percent(kept, cells.observed)})` : '';
+  return kept >= 0
+    ? `${plural(kept, 'observation')}${share} taken for cloud, and filled`
+    : `${plural(-kept, 'observation')} restored, after being taken for cloud`;
+}
 
 function alertLines({ alerts, alertsOmitted, condition: { judged, unjudged } }: Outcome): (string | false)[] {
   const count = (status: AlertStatus): number => alerts.filter((alert) => alert.status === status).length;
@@ -41,10 +51,12 @@ export class TileSummary {
     const dates = [...this.dates].sort();
     const range = dates.length > 0 ? ` (${dates[0]} to ${dates[dates.length - 1]})` : '';
     const all = cells.observed + cells.filled + cells.empty;
+    const screened = screenedShare(this.stats);
     const lines = [
       `${this.tile}: published ${plural(dates.length, 'new date')}${range} and ${plural(this.revised, 'revision')}`,
       `  pixels    ${percent(cells.observed, all)} observed, ${percent(cells.filled, all)} filled, ` +
         `${percent(cells.empty, all)} water or never clear`,
+      screened && `  screened  ${screened}`,
       solver.patches > 0 &&
         `  solver    ${this.last.method}, ${plural(solver.patches, 'solve')} of ` +
           `${(solver.iterationSum / solver.patches).toFixed(1)} iterations on average, ${solver.unconverged} not converged`,

@@ -1,10 +1,12 @@
 import type { Alert } from '../monitoring/alert.js';
-import { BAND_NAMES, BANDS } from '../raster/bands.js';
+import { BANDS } from '../raster/bands.js';
 import { fromDay } from '../raster/calendar.js';
 import { NODATA, SCALE } from '../raster/cube.js';
 import type { Series } from './read/series.js';
 import type { PointResult } from './reconstruct.js';
 
+/** A screened observation needs no column of its own, since `input` shows it. */
+const COLUMNS = BANDS.filter(({ name }) => name !== 'screened');
 const ALERT_COLUMNS = 'kind,status,onset,confirmed_on,closed_on,magnitude,confidence';
 
 /**
@@ -22,7 +24,14 @@ const dateCell = (day: number): string => dates.get(day) ?? dates.set(day, fromD
 
 /** The header lines of the series and alerts files. `keys` are the names of the leading columns. */
 export function headersOf(keys: string[], isReplay: boolean): { series: string; alerts: string } {
-  const series = [...keys, 'date', ...BAND_NAMES, ...(isReplay ? ['revised'] : []), 'input', 'input_date'];
+  const series = [
+    ...keys,
+    'date',
+    ...COLUMNS.map(({ name }) => name),
+    ...(isReplay ? ['revised'] : []),
+    'input',
+    'input_date',
+  ];
   return { series: `${series.join()}\n`, alerts: `${keys.join()},${ALERT_COLUMNS}\n` };
 }
 
@@ -31,7 +40,7 @@ export function seriesRows(keys: string[], { cube, input, inputDays }: Series, r
   let rows = '';
   for (let t = result.first; t < cube.days.length; t++) {
     rows += `${start},${dateCell(cube.days[t])}`;
-    for (const { name, scale } of BANDS) rows += `,${numberCell(result.bands[name][t], Math.round(1 / scale))}`;
+    for (const { name, scale } of COLUMNS) rows += `,${numberCell(result.bands[name][t], Math.round(1 / scale))}`;
     if (result.revised) rows += `,${numberCell(result.revised[t], SCALE)}`;
     rows += `,${numberCell(input[t], SCALE)},${dateCell(inputDays[t])}\n`;
   }

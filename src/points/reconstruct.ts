@@ -2,7 +2,7 @@ import type { Alert } from '../monitoring/alert.js';
 import { trackAlerts, type Tracking } from '../monitoring/track.js';
 import { BAND_NAMES, type BandName } from '../raster/bands.js';
 import { fromDay } from '../raster/calendar.js';
-import type { Cube } from '../raster/cube.js';
+import type { Cube, Screened } from '../raster/cube.js';
 import type { Settings } from '../settings.js';
 import { windowStart } from '../window/timeline.js';
 import { reconstructBlock, type Reconstruction } from '../workers/reconstruct.js';
@@ -63,6 +63,7 @@ export function replayPoint(cube: Cube, settings: Settings, firstDay = -Infinity
   const first = days.filter((day) => day < firstDay).length;
   const [bands, revised] = [emptyBands(cube), new Int16Array(days.length)];
   const alerts = new Map<string, Alert>();
+  const screened: (Screened | undefined)[] = [];
   let stats = EMPTY_STATS;
   let solved: Reconstruction | undefined;
   let alertState: Uint8Array | undefined;
@@ -71,15 +72,16 @@ export function replayPoint(cube: Cube, settings: Settings, firstDay = -Infinity
     const [from, changedFrom] = solved ? [Math.max(0, t - settings.revise), t] : [0, 0];
     const start = Math.min(from, windowStart(cube, t, settings.windowYears));
     const [values, flags] = [cube.values.subarray(start, t + 1), cube.flags.subarray(start, t + 1)];
-    const window = { ...cube, days: days.slice(start, t + 1), values, flags };
+    const window = { ...cube, days: days.slice(start, t + 1), values, flags, screened: screened.slice(start) };
     const targets = range(Math.max(from, first) - start, t + 1 - start);
     const places = { from: from - start, changedFrom: changedFrom - start, targets };
     solved = reconstructBlock(window, { ...places, settings, seed: SEED, carried: solved?.carried });
+    screened.splice(start, Infinity, ...window.screened);
     const tracked = track(window, solved, settings, alertState);
     alertState = tracked.alertState;
     if (t < first) continue;
     storeBands(bands, t, solved.bandsAt(t - start));
-    for (const target of targets) revised[start + target] = values[target];
+    for (const target of targets) revised[start + target] = solved.filledAt(target)[0];
     for (const alert of tracked.alerts) alerts.set(alert.id, alert);
     stats = addStats(stats, solved.stats);
   }

@@ -30,10 +30,12 @@ export const Flag = {
   water: 5,
   /** Only in published tiles: the window holds no usable observation of this pixel, so it has no value. */
   neverClear: 6,
+  /** An observation that the cloud screen took for cloud. It is filled like any other gap. */
+  screened: 7,
 } as const;
 
 export const isObserved = (flag: number): boolean => flag <= Flag.marginal;
-export const isGap = (flag: number): boolean => flag > Flag.marginal && flag < Flag.water;
+export const isGap = (flag: number): boolean => (flag > Flag.marginal && flag < Flag.water) || flag === Flag.screened;
 
 /** A rectangle of pixels. */
 export interface Region {
@@ -41,6 +43,14 @@ export interface Region {
   y: number;
   width: number;
   height: number;
+}
+
+/** The observations of one composite that were taken for cloud. */
+export interface Screened {
+  /** In ascending order. */
+  pixels: Uint32Array;
+  /** The value that each of them was filled with. */
+  estimates: Int16Array;
 }
 
 /** One image, row by row. `values` is NODATA wherever the flag is neither good nor marginal. */
@@ -73,6 +83,11 @@ export interface Cube {
   /** Observations where the flag is good or marginal. Elsewhere an estimate, or NODATA when there is none yet. */
   values: Int16Array;
   flags: Uint8Array;
+  /**
+   * The cloud screen's verdicts by composite, kept from one update to the next. Those cells keep their own values and
+   * flags above. Methods do not read this.
+   */
+  screened?: (Screened | undefined)[];
 }
 
 /** Composite `t` of a cube, sharing its memory. */

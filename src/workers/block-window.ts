@@ -1,7 +1,7 @@
 import type { Size } from '../raster/blocks.js';
 import { toDay } from '../raster/calendar.js';
 import { Flag, NODATA, planeOf, type Cube, type Plane } from '../raster/cube.js';
-import { decodePlanes, encodePlanes } from '../store/state-object.js';
+import { decodePlanes, encodePlanes, type StoredPlane } from '../store/state-object.js';
 import { withFile } from '../util/files.js';
 import { scenesObject, spanObject } from '../window/manifest.js';
 import { emptyPlane, mergeScenes, observationsIn } from '../window/merge.js';
@@ -17,7 +17,7 @@ export class BlockWindow {
   readonly cube: Cube;
   private readonly cells: number;
   /** The window's planes by date, and those before it that share a span which is written again. */
-  private readonly planes: Map<string, Plane>;
+  private readonly planes: Map<string, StoredPlane>;
   private readonly merged: StateObjects = {};
 
   /** `label` names the block's state in messages. */
@@ -47,6 +47,7 @@ export class BlockWindow {
       this.planes.get(date)?.values.fill(NODATA);
       this.planes.get(date)?.flags.fill(Flag.missing);
     }
+    this.cube.screened = dates.map((date) => this.planes.get(date)?.screened);
   }
 
   /** Bring the changed composites up to date. `path` is the file of the decoded scenes, if there are any. */
@@ -55,6 +56,7 @@ export class BlockWindow {
     const apply = (file: number): void => {
       for (const change of changes) {
         const { at, scenes } = change;
+        if (this.cube.screened) this.cube.screened[at] = undefined;
         const decoded = scenes.length === 1 ? scenes[0].decoded : undefined;
         if (scenes.length === 0) mergeScenes([emptyPlane(this.cells)], planeOf(this.cube, at));
         else if (decoded !== undefined) readScene(file, decoded, planeOf(this.cube, at));
@@ -67,6 +69,7 @@ export class BlockWindow {
 
   /** The state objects that this update writes. */
   save(): StateObjects {
+    this.plan.dates.forEach((date, t) => (this.planes.get(date)!.screened = this.cube.screened?.[t]));
     const planes = [...this.planes].sort(([a], [b]) => (a < b ? -1 : 1));
     const span = (name: string) => encodePlanes(new Map(planes.filter(([date]) => spanObject(date) === name)));
     return { ...this.merged, ...Object.fromEntries(this.plan.spans.map((name) => [name, span(name)])) };

@@ -1,6 +1,7 @@
 import { errorOf, runHoldout } from '../methods/holdout.js';
 import type { Task } from '../methods/method.js';
 import { methodNamed } from '../methods/registry.js';
+import { Screening } from '../methods/screen/screening.js';
 import { summarise } from '../methods/summary.js';
 import { trendFilter } from '../methods/trend-filter.js';
 import { Uncertainty } from '../methods/uncertainty/index.js';
@@ -26,25 +27,35 @@ export interface BlockTask extends Pick<WindowPlan, 'from' | 'changedFrom' | 'ta
 export interface Reconstruction {
   /** Every band of one of the targets. */
   bandsAt: (t: number) => Record<BandName, Int16Array>;
+  /** Only the `filled` band. */
+  filledAt: (t: number) => Int16Array;
   carried: BlockState;
   /** The block's changes, for `trackAlerts`. */
   events: Uint8Array;
   stats: UpdateStats;
 }
 
-/** Fill and smooth a block's window, and detect its changes. Its gaps are filled in place. */
+/**
+ * Screen, fill and smooth a block's window, and detect its changes. Its gaps are filled in place, and `cube.screened` is
+ * brought up to date. Its observations and flags come out as they went in, so it can be saved or solved again.
+ */
 export function reconstructBlock(cube: Cube, task: BlockTask, stopwatch = new Stopwatch()): Reconstruction {
   const { from, changedFrom, targets, settings, carried, pixelHectares } = task;
   const method = methodNamed(settings.method);
   const solve: Task = { from, warm: carried && { model: carried[0], changedFrom } };
   const unseen = clearUnseen(cube);
-  const holdout = runHoldout(cube, solve, method, settings.methodOptions, task.seed);
-  const { reports, model } = method.complete(cube, solve, settings.methodOptions);
-  const uncertainty = new Uncertainty(cube, holdout, carried?.[1]);
+  const screening = new Screening(cube, from, settings.screen !== 'off');
+  stopwatch.lap('screen');
+
+  const { clear } = screening;
+  const holdout = runHoldout(clear, solve, method, settings.methodOptions, task.seed);
+  const { reports, model } = method.complete(clear, solve, settings.methodOptions);
+  const uncertainty = new Uncertainty(clear, holdout, carried?.[1]);
   stopwatch.lap('complete');
 
   const first = targets.at(0) ?? cube.days.length - 1;
-  const smoothed = trendFilter(cube, first, settings.trendOptions);
+  const smoothed = trendFilter(clear, first, settings.trendOptions);
+  const screenCounts = screening.finish(changedFrom);
   stopwatch.lap('smooth');
 
   const detection = { from: first, changedFrom, revise: settings.revise, state: carried?.[2], pixelHectares };
@@ -56,24 +67,26 @@ export function reconstructBlock(cube: Cube, task: BlockTask, stopwatch = new St
     planes.subarray((t - first) * cells, (t - first + 1) * cells);
   return {
     bandsAt(t) {
-      const { values, flags } = planeOf(cube, t);
-      const flag = new Int16Array(flags);
+      const flag = new Int16Array(planeOf(clear, t).flags);
       for (const { pixel, flag: why } of unseen) flag[pixel] = why;
       return {
-        filled: values,
+        filled: screening.filledAt(t),
         smoothed: plane(smoothed, t),
         flag,
         uncertainty: uncertainty.band(t),
         anomaly: plane(anomaly, t),
         alert: plane(alert, t),
+        screened: screening.screenedAt(t),
       };
     },
+    filledAt: (t) => screening.filledAt(t),
     carried: [model, uncertainty.calibration, state],
     events,
     stats: {
       solver: summarise(reports),
       withheld: errorOf(holdout),
       cells: countCells(cube, changedFrom),
+      screen: screenCounts,
       condition: counts,
       seconds: stopwatch.seconds,
     },

@@ -1,4 +1,5 @@
 import type { WithheldError } from '../methods/holdout.js';
+import type { ScreenCounts } from '../methods/screen/screening.js';
 import { addFields, addSummaries, NO_SOLVES, type SolverSummary } from '../methods/summary.js';
 import type { AnomalyCounts } from '../window/manifest.js';
 
@@ -8,6 +9,8 @@ export interface UpdateStats {
   withheld: WithheldError;
   /** Over the composites that are new or changed: cells observed, filled, and left with no value. */
   cells: { observed: number; filled: number; empty: number };
+  /** What the cloud screen did. The cells that it took for cloud count as `observed` above. */
+  screen: ScreenCounts;
   condition: AnomalyCounts;
   /** Seconds spent in each stage. For the stages that run block by block, summed over the workers. */
   seconds: Record<string, number>;
@@ -17,6 +20,7 @@ export const EMPTY_STATS: UpdateStats = {
   solver: NO_SOLVES,
   withheld: { count: 0, sum: 0, absoluteSum: 0, squareSum: 0 },
   cells: { observed: 0, filled: 0, empty: 0 },
+  screen: { screened: 0, restored: 0 },
   condition: { judged: 0, low: 0, unjudged: 0 },
   seconds: {},
 };
@@ -26,6 +30,7 @@ export function addStats(a: UpdateStats, b: UpdateStats): UpdateStats {
     solver: addSummaries(a.solver, b.solver),
     withheld: addFields(a.withheld, b.withheld),
     cells: addFields(a.cells, b.cells),
+    screen: addFields(a.screen, b.screen),
     condition: addFields(a.condition, b.condition),
     seconds: addFields(a.seconds, b.seconds),
   };

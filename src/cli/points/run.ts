@@ -12,6 +12,7 @@ import { concurrently } from '../../util/concurrently.js';
 import { DEFAULT_WORKERS } from '../../util/worker-entry.js';
 import { addStats, EMPTY_STATS } from '../../workers/stats.js';
 import { settingsFrom, type RunOptions } from '../run-options.js';
+import { screenedShare } from '../summary.js';
 import { formatDuration, plural, ProgressBar, say } from '../terminal.js';
 import type { PointInputs } from './inputs.js';
 import { placeTables, print, reportLines, row } from './report.js';
@@ -43,7 +44,9 @@ async function solveAll(batches: Batch[], workers = DEFAULT_WORKERS): Promise<So
 }
 
 function resultLines(solved: Solved[]): string[] {
-  const { cells, withheld } = solved.reduce((sum, { stats }) => addStats(sum, stats), EMPTY_STATS);
+  const total = solved.reduce((sum, { stats }) => addStats(sum, stats), EMPTY_STATS);
+  const { cells, withheld } = total;
+  const screened = screenedShare(total);
   const statuses = groupBy(
     solved.flatMap((each) => each.statuses),
     (status) => status,
@@ -56,6 +59,7 @@ function resultLines(solved: Solved[]): string[] {
   const error = `MAE ${(withheld.absoluteSum / withheld.count).toFixed(4)} on ${plural(withheld.count, 'good value')}`;
   return [
     row('rows', `${cells.observed} observed, ${cells.filled} filled, ${cells.empty} empty`),
+    ...(screened ? [row('screened', screened)] : []),
     ...(withheld.count > 0 ? [row('error', `${error} withheld from a second solve`)] : []),
     row('alerts', `${alerts.join(', ') || 'none'}${short}`),
   ];

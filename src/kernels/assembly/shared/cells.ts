@@ -4,4 +4,9 @@ export const SCALE: f32 = 10000;
 export const NODATA: i16 = -32768;
 export const GOOD = 0;
 export const MARGINAL = 1;
-export const WATER = 5;
+const WATER = 5;
+const SCREENED = 7;
+
+export function isGap(flag: i32): bool {
+  return (flag > MARGINAL && flag < WATER) || flag == SCREENED;
+}

@@ -1,7 +1,7 @@
 // The patch being solved: an f32 tensor of years x seasons x pixels. Each composite is one row of `row` floats, so cell
 // (year, season, pixel) is at (year seasons + season) row + pixel.
 import { take, takeFloats } from '../shared/arena';
-import { GOOD, MARGINAL, NODATA, SCALE, WATER } from '../shared/cells';
+import { GOOD, isGap, MARGINAL, NODATA, SCALE } from '../shared/cells';
 import { at, get, roundUp4, set } from '../shared/vector';
 
 /** The `trust` of a cell that is held fixed: it is not an observation, and is not to be estimated. */
@@ -114,8 +114,8 @@ function hold(pixel: i32): void {
   }
 }
 
-function isGap(cell: i32): bool {
-  return <u32>(load<u8>(stripFlags + cell) - (MARGINAL + 1)) < <u32>(WATER - (MARGINAL + 1));
+function isGapAt(cell: i32): bool {
+  return isGap(load<u8>(stripFlags + cell));
 }
 
 /** Whether a pixel with an observation has a gap from composite `from` on. */
@@ -123,7 +123,7 @@ export function hasGap(from: i32): bool {
   for (let pixel = 0; pixel < pixels; pixel++) {
     if (get(seen, pixel) == 0) continue;
     const cell = (pixel / width) * stripWidth + left + (pixel % width);
-    for (let t = from; t < rows - padding; t++) if (isGap(t * stripStep + cell)) return true;
+    for (let t = from; t < rows - padding; t++) if (isGapAt(t * stripStep + cell)) return true;
   }
   return false;
 }
@@ -134,7 +134,7 @@ export function scatter(from: i32): void {
     for (let y = 0; y < height; y++) {
       const start = t * stripStep + y * stripWidth + left;
       for (let cell = start, pixel = y * width; cell < start + width; cell++, pixel++) {
-        if (!isGap(cell) || get(seen, pixel) == 0) continue;
+        if (!isGapAt(cell) || get(seen, pixel) == 0) continue;
         const value = <i32>nearest(get(tensor, (padding + t) * row + pixel) * SCALE);
         store<i16>(stripValues + (cell << 1), max(-(<i32>SCALE), min(<i32>SCALE, value)));
       }

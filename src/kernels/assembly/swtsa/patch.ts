@@ -1,7 +1,7 @@
 // One patch of a strip. A strip is whole rows of a block, for every composite, as Int16 values and as flags.
 // An image of the patch is `height` rows of `stride` floats in index units; the padding has no weight.
 import { take, takeFloats } from '../shared/arena';
-import { GOOD, MARGINAL, SCALE, WATER } from '../shared/cells';
+import { GOOD, isGap, MARGINAL, SCALE } from '../shared/cells';
 import { at, get, roundUp4, set } from '../shared/vector';
 
 const MARGINAL_WEIGHT: f32 = 0.3;
@@ -66,8 +66,7 @@ function everObserved(y: i32, x: i32): bool {
 }
 
 function needsFilling(t: i32, y: i32, x: i32): bool {
-  const flag = flagAt(t, y, x);
-  return flag > MARGINAL && flag < WATER && everObserved(y, x);
+  return isGap(flagAt(t, y, x)) && everObserved(y, x);
 }
 
 /** Whether composites `first` up to `end` have anything to fill. */
