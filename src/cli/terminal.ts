@@ -1,3 +1,5 @@
+import { reportWaitsTo } from '../util/waits.js';
+
 const REDRAW_MS = 100;
 /** When stderr is not a terminal, print a line of progress this often. */
 const LOG_MS = 30_000;
@@ -19,6 +21,21 @@ export function formatDuration(seconds: number): string {
 export const plural = (count: number, noun: string): string =>
   `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
+/** From now on, say what the command is waiting for whenever a store, a source or a broker is slow to answer. */
+export function sayWaits(): void {
+  reportWaitsTo({
+    waiting({ what, seconds, reason, count }) {
+      clearLine();
+      const others = count > 1 ? `, and for ${plural(count - 1, 'more call')}` : '';
+      say(`Waiting for ${formatDuration(seconds)} to ${what}${reason ? ` (${reason})` : ''}${others}.`);
+    },
+  });
+}
+
+function clearLine(): void {
+  if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
+}
+
 /** A progress bar with the time left, on stderr. */
 export class ProgressBar {
   private readonly began = performance.now();
@@ -38,6 +55,6 @@ export class ProgressBar {
   }
 
   clear(): void {
-    if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
+    clearLine();
   }
 }
