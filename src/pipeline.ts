@@ -5,7 +5,7 @@ import { perTile } from './operators/per-tile.js';
 import { retryLostRace } from './operators/retry-lost-race.js';
 import { updateTile } from './operators/update-tile.js';
 import type { Outcome, Progress, Update } from './operators/update.js';
-import { resolveSettings, type Settings } from './settings.js';
+import { checkSettings, type Settings } from './settings.js';
 import { TileSink, type Announce } from './sinks/tiles.js';
 import type { Store } from './store/store.js';
 import { TileState } from './store/tile-state.js';
@@ -19,8 +19,11 @@ const CAPACITY = 1024;
 
 export interface PipelineOptions {
   store: Store;
-  /** The same for all tiles, or chosen by tile. */
-  settings?: Partial<Settings> | ((tile: string) => Partial<Settings>);
+  /**
+   * The same for all tiles, or chosen by a tile's id and the method that it has so far.
+   * What is left out stays as the tile has it, and is the default for a new tile.
+   */
+  settings?: Partial<Settings> | ((tile: string, method?: string) => Partial<Settings>);
   /** Worker threads. By default one a core, up to 8. Results do not depend on it. */
   workers?: number;
   /** Called after each commit's items are written. After a failure or a crash it is called again, with the same ids. */
@@ -52,9 +55,7 @@ export interface Pipeline {
  * await pipeline.close();
  */
 export function createPipeline({ store, settings, announce, ...options }: PipelineOptions): Pipeline {
-  const fixed = typeof settings === 'function' ? undefined : resolveSettings(settings);
-  const settingsOf = (tile: string): Settings =>
-    fixed ?? resolveSettings(typeof settings === 'function' ? settings(tile) : {});
+  if (typeof settings !== 'function') checkSettings(settings);
   const workers: Workers = new Pool('workers/worker.js', options.workers);
   // Two blocks for each worker, so that one's state is fetched or stored while the other is solved.
   const blockSlots = pLimit(2 * workers.size);
@@ -66,7 +67,7 @@ export function createPipeline({ store, settings, announce, ...options }: Pipeli
     return withScratch((scratch) => {
       const update: Update = {
         request,
-        settings: settingsOf(tile),
+        stated: (method) => (typeof settings === 'function' ? settings(tile, method) : settings) ?? {},
         state: new TileState(store, tile),
         sink: new TileSink(store, announce),
         workers,

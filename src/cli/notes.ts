@@ -2,11 +2,13 @@ import { methodNamed } from '../methods/registry.js';
 import { offsetIn } from '../raster/align.js';
 import type { Settings } from '../settings.js';
 import type { Manifest } from '../window/manifest.js';
-import { digestOf, type Request } from '../window/plan.js';
+import type { Request } from '../window/plan.js';
+import { settingsForTile } from '../window/tile-settings.js';
 import { calendarFor } from '../window/timeline.js';
 
 /** Notes to print before a run, about effects on a tile that the user may not expect. */
-export function notesOn(requests: Request[], stored: Manifest | undefined, settings: Settings): string[] {
+export function notesOn(requests: Request[], stored: Manifest | undefined, stated: Partial<Settings>): string[] {
+  const { settings, comparison } = settingsForTile(stated, stored);
   const request = requests[requests.length - 1];
   const { tile, publishFrom = '' } = request;
   const last = request.scenes[request.scenes.length - 1].date;
@@ -17,7 +19,10 @@ export function notesOn(requests: Request[], stored: Manifest | undefined, setti
       `The scenes of ${tile} follow no 16-day calendar, so they are composited to Terra's. ` +
         'In a new store, --method swtsa keeps their own dates.',
     last < publishFrom && `Every date of ${tile} precedes --from, so none is published. The last is ${last}.`,
-    stored && stored.settings !== digestOf(settings) && settingsNote(request, stored, settings),
+    stored && comparison === 'changed' && settingsNote(request, stored, settings),
+    comparison === 'lost' &&
+      `${tile} was made with options that its store does not record. The defaults apply from the next composite, ` +
+        'unless you give the same --option, --trend and --alert flags once more.',
     stored &&
       reachesBeyond(request, stored) &&
       `Some scenes reach beyond the stored extent of ${tile}, and are cut to it. A new store would take all of them.`,

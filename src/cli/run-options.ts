@@ -3,20 +3,27 @@ import { METHODS } from '../methods/registry.js';
 import { TREND_OPTIONS } from '../methods/trend-filter.js';
 import { ALERT_OPTIONS } from '../monitoring/options.js';
 import { isIsoDate, type IsoDate } from '../raster/calendar.js';
-import { DEFAULT_METHOD, resolveSettings, SCREEN_OPTIONS, WINDOW_OPTIONS, type Settings } from '../settings.js';
+import {
+  checkSettings,
+  DEFAULT_METHOD,
+  resolveSettings,
+  SCREEN_OPTIONS,
+  WINDOW_OPTIONS,
+  type Settings,
+} from '../settings.js';
 import type { OptionSpecs, OptionValues } from '../util/option-specs.js';
 
 const MAX_WORKERS = 256;
 
 /** The flags of a command that runs the pipeline. */
 export interface RunOptions {
-  method: string;
+  method?: string;
   option?: OptionValues;
   trend?: OptionValues;
   alert?: OptionValues;
   screen?: Settings['screen'];
-  windowYears: number;
-  revise: number;
+  windowYears?: number;
+  revise?: number;
   workers?: number;
 }
 
@@ -47,6 +54,8 @@ function describeOptions(title: string, specs: OptionSpecs): string {
   return rows.length > 0 ? `\n${title}:${rows.join('')}\n` : '';
 }
 
+const orOwn = (value: string | number): string => `(default: the tile's own, else ${value})`;
+
 export function addRunOptions(command: Command): Command {
   const { windowYears, revise } = WINDOW_OPTIONS;
   const { screen } = SCREEN_OPTIONS;
@@ -56,19 +65,25 @@ export function addRunOptions(command: Command): Command {
     describeOptions('--alert, with the defaults', ALERT_OPTIONS),
   ];
   return command
-    .option('--method <name>', METHODS.map(({ name }) => name).join(', '), DEFAULT_METHOD)
+    .option('--method <name>', `${METHODS.map(({ name }) => name).join(', ')} ${orOwn(DEFAULT_METHOD)}`)
     .option('--option <name=value>', 'a parameter of the method (repeatable)', namedValue)
     .option('--trend <name=value>', 'a parameter of the trend filter (repeatable)', namedValue)
     .option('--alert <name=value>', 'a setting of the change detector (repeatable)', namedValue)
-    .addOption(new Option('--screen <on|off>', `${screen.help} (default: ${screen.default})`).choices(screen.choices))
-    .option('--window-years <n>', windowYears.help, wholeNumber(windowYears.min, windowYears.max), windowYears.default)
-    .option('--revise <n>', revise.help, wholeNumber(revise.min, revise.max), revise.default)
+    .addOption(new Option('--screen <on|off>', `${screen.help} ${orOwn(screen.default)}`).choices(screen.choices))
+    .option(
+      '--window-years <n>',
+      `${windowYears.help} ${orOwn(windowYears.default)}`,
+      wholeNumber(windowYears.min, windowYears.max),
+    )
+    .option('--revise <n>', `${revise.help} ${orOwn(revise.default)}`, wholeNumber(revise.min, revise.max))
     .option('--workers <n>', 'worker threads (default: one per core, up to 8)', wholeNumber(1, MAX_WORKERS))
     .addHelpText('after', parameters.join('').trimEnd());
 }
 
-export function settingsFrom({ method, option, trend, alert, screen, windowYears, revise }: RunOptions): Settings {
-  return resolveSettings({
+/** Only the settings that the flags state. Throws `USAGE`. */
+export function statedSettings(options: RunOptions): Partial<Settings> {
+  const { method, option, trend, alert, screen, windowYears, revise } = options;
+  const stated = {
     method,
     methodOptions: option,
     trendOptions: trend,
@@ -76,5 +91,10 @@ export function settingsFrom({ method, option, trend, alert, screen, windowYears
     screen,
     windowYears,
     revise,
-  });
+  };
+  checkSettings(stated);
+  return stated;
 }
+
+/** The flags over the defaults, for input that has no stored settings. */
+export const settingsFrom = (options: RunOptions): Settings => resolveSettings(statedSettings(options));

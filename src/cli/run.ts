@@ -11,7 +11,7 @@ import { tuneEngine } from './engine.js';
 import type { InputOptions } from './input-options.js';
 import { withInputs } from './inputs.js';
 import { notesOn } from './notes.js';
-import { settingsFrom, type RunOptions } from './run-options.js';
+import { statedSettings, type RunOptions } from './run-options.js';
 import { TileSummary } from './summary.js';
 import { formatDuration, plural, ProgressBar, say } from './terminal.js';
 
@@ -31,7 +31,7 @@ const costOf = (request: Request): number => UPDATE_COST + request.scenes.length
 /** Send each tile's requests through a pipeline, one after another, with a progress bar. */
 export async function runRequests(store: Store, options: RunOptions, tiles: Request[][]): Promise<TileSummary[]> {
   tuneEngine();
-  const pipeline = createPipeline({ store, settings: settingsFrom(options), workers: options.workers });
+  const pipeline = createPipeline({ store, settings: statedSettings(options), workers: options.workers });
   const bar = new ProgressBar();
   const running = new Map<string, { request: Request; share: number }>();
   let total = tiles.flat().reduce((sum, request) => sum + costOf(request), 0);
@@ -75,7 +75,7 @@ export async function runOnFiles(
   options: InputOptions & RunOptions & { out: string },
   requestsOf: (tile: Delivery) => Request[],
 ): Promise<void> {
-  const settings = settingsFrom(options);
+  const settings = statedSettings(options);
   if (/\.tiff?$/i.test(options.out)) {
     const remedy = `Give a folder, then run: verdure export FOLDER --out ${options.out}`;
     throw new VerdureError('USAGE', `--out names a store, not an image. ${remedy}`);

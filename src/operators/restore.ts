@@ -1,9 +1,10 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
 import { alertsIn } from '../monitoring/track.js';
+import { settingsForTile } from '../window/tile-settings.js';
 import type { Opened, Update } from './update.js';
 
 /**
- * Emits each update with its tile's manifest, once whatever an earlier run left undone is finished.
+ * Emits each update with its tile's manifest and settings, once whatever an earlier run left undone is finished.
  * The manifest is read anew each time, so any process can take over any tile.
  */
 export function restore(): OperatorFunction<Update, Opened> {
@@ -19,6 +20,8 @@ export function restore(): OperatorFunction<Update, Opened> {
       await state.sweep(previous.manifest, attempts);
     }
     update.stopwatch.lap('restore');
-    return { ...update, previous };
+    const stored = previous?.manifest;
+    const generation = (stored?.generation ?? 0) + 1;
+    return { ...update, ...settingsForTile(update.stated(stored?.method), stored), previous, generation };
   });
 }

@@ -10,8 +10,8 @@ import type { Decoded, Outcome, Planned } from './update.js';
  */
 export function slideWindow(revise: OperatorFunction<Planned, Outcome>): OperatorFunction<Decoded, Outcome> {
   return concatMap((update) => {
-    const { request, scenes, previous, settings } = update;
-    const plan = planUpdate(request, scenes, previous?.manifest, settings);
+    const { request, scenes, previous, settings, comparison, generation } = update;
+    const plan = planUpdate(request, scenes, previous?.manifest, { settings, comparison }, generation);
     if (plan) return of({ ...update, plan }).pipe(revise, markIfFailed(update.state, plan));
     return of<Outcome>({
       ...EMPTY_STATS,

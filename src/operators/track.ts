@@ -12,7 +12,7 @@ export function track(): OperatorFunction<Solved, Tracked> {
       grid,
       block,
       date: composites[composites.length - 1].date,
-      alertState: previous && plan.keepsAlerts ? await state.readAlertState(previous.manifest) : undefined,
+      alertState: previous && plan.alerts === 'continue' ? await state.readAlertState(previous.manifest) : undefined,
       options: settings.alertOptions,
     });
     await state.writeAlertState(plan.next, alertState);

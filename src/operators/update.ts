@@ -7,6 +7,7 @@ import type { Revision, TileSink } from '../sinks/tiles.js';
 import type { Committed, TileState } from '../store/tile-state.js';
 import type { SceneRecord } from '../window/scene-record.js';
 import type { Plan, Request } from '../window/plan.js';
+import type { TileSettings } from '../window/tile-settings.js';
 import type { UpdateStats, Stopwatch } from '../workers/stats.js';
 import type { Workers } from '../workers/worker.js';
 
@@ -20,7 +21,8 @@ export interface Progress {
 /** One try at one request, with all that the operators need for it. Each operator adds its results. */
 export interface Update {
   request: Request;
-  settings: Settings;
+  /** What was stated for the tile, given the method that it has. The rest comes from its manifest. */
+  stated: (method: string | undefined) => Partial<Settings>;
   state: TileState;
   sink: TileSink;
   workers: Workers;
@@ -31,8 +33,10 @@ export interface Update {
   report: (stage: Progress['stage'], done: number) => void;
 }
 
-export interface Opened extends Update {
+export interface Opened extends Update, TileSettings {
   previous: Committed | undefined;
+  /** The generation that this update would commit. */
+  generation: number;
 }
 
 export interface Decoded extends Opened {

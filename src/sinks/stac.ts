@@ -1,6 +1,6 @@
 import { BANDS } from '../raster/bands.js';
 import { NODATA } from '../raster/cube.js';
-import { publishedIn, type CompositeRecord, type Manifest } from '../window/manifest.js';
+import { publishedIn, type Manifest, type PublishedComposite } from '../window/manifest.js';
 import type { Footprint } from './footprint.js';
 
 const STAC_VERSION = '1.0.0';
@@ -55,7 +55,7 @@ export function collectionOf(manifest: Manifest, footprint: Footprint | undefine
   };
 }
 
-export function itemOf(manifest: Manifest, composite: Required<CompositeRecord>, footprint?: Footprint): object {
+export function itemOf(manifest: Manifest, composite: PublishedComposite, footprint?: Footprint): object {
   const { tile, grid } = manifest;
   const { date, published, scenes } = composite;
   return {

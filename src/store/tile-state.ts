@@ -1,6 +1,7 @@
 import { VerdureError } from '../errors.js';
 import { blockCounts } from '../raster/blocks.js';
 import { concurrently } from '../util/concurrently.js';
+import { upgradeFormat1, type ManifestOfFormat1 } from '../window/format-1.js';
 import { ALERTS_OBJECT, FORMAT, generationOf, type Manifest, type Written } from '../window/manifest.js';
 import { encodeJson, getJson, unchangedSince } from './json.js';
 import { keysOf } from './keys.js';
@@ -39,10 +40,11 @@ export class TileState {
   }
 
   async read(): Promise<Committed | undefined> {
-    const stored = await getJson<Manifest | null>(this.store, this.keys.manifest);
+    const stored = await getJson<Manifest | ManifestOfFormat1 | null>(this.store, this.keys.manifest);
     if (!stored) return undefined;
     const format: unknown = stored.value?.format;
-    if (stored.value && format === FORMAT) return { manifest: stored.value, version: stored.version };
+    if (stored.value?.format === FORMAT) return { manifest: stored.value, version: stored.version };
+    if (stored.value?.format === 1) return { manifest: upgradeFormat1(stored.value), version: stored.version };
     const cause =
       typeof format === 'number' && format > FORMAT
         ? `has format ${format}, but this Verdure reads up to ${FORMAT}. Upgrade Verdure.`

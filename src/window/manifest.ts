@@ -1,17 +1,38 @@
 import type { Size } from '../raster/blocks.js';
 import type { Calendar, IsoDate } from '../raster/calendar.js';
 import type { Grid } from '../raster/grid.js';
+import type { Settings } from '../settings.js';
 import type { SceneRecord } from './scene-record.js';
 
 /** The version of everything under `.state`. A change to any stored form raises it and brings a migration. */
-export const FORMAT = 1;
+export const FORMAT = 2;
 
 export interface CompositeRecord {
   date: IsoDate;
   /** None for a composite that never came; several when scenes were merged. */
   scenes: SceneRecord[];
-  /** Absent for history. `first` and `current` are the updates that wrote those images. */
-  published?: { revision: number; first: string; current: string };
+  /** The generation of the update that brought its first scene, or that last solved the whole tile anew. */
+  arrival?: number;
+  /** Absent for history. */
+  published?: Publication;
+}
+
+export interface Publication {
+  revision: number;
+  /** The updates that wrote the first image and the current one. */
+  first: string;
+  current: string;
+  /** Set once the image first published is gone. `first` is then a later one, of this revision. */
+  firstRevision?: number;
+}
+
+export type PublishedComposite = CompositeRecord & { published: Publication };
+
+/** What a store command did to a tile. */
+export interface TileChange {
+  kind: 'retracted' | 'rebuilt' | 'repaired' | 'pruned' | 'removed';
+  /** Dates that were published, and no longer are. */
+  removedDates: IsoDate[];
 }
 
 /** What one update wrote, or made obsolete. */
@@ -44,8 +65,16 @@ export interface Manifest {
   grid: Grid;
   block: Size;
   method: string;
-  /** A digest of the settings that shape the pixels. */
-  settings: string;
+  /** The method, and the other settings that differ from their defaults. */
+  settings: Partial<Settings>;
+  /** Of a tile begun in format 1: its last generation then, that format's digest, and whether its options are lost. */
+  format1?: { until: number; settings: string; isLost: boolean };
+  /** The generation that began the tile, if one of its name was removed before. */
+  since?: number;
+  /** The last revision of each date that was published and then taken out, so that no revision's id is used twice. */
+  retired?: Record<IsoDate, number>;
+  /** Present when a store command made this update. */
+  change?: TileChange;
   /** Earlier composites are history. Empty when all are published. */
   publishFrom: IsoDate;
   /** In date order, with no calendar date skipped. */
@@ -55,6 +84,16 @@ export interface Manifest {
   /** What this update made obsolete, to delete once the items no longer link to it. */
   superseded: Written[];
   condition: AnomalyCounts;
+}
+
+/** What takes the place of a removed tile's manifest, so that no update under way can commit on top of it. */
+export interface Tombstone {
+  format: typeof FORMAT;
+  tile: string;
+  generation: number;
+  /** `begun` until the tile's objects are deleted and the removal is announced. */
+  removal: 'begun' | 'done';
+  removedDates: IsoDate[];
 }
 
 export const generationOf = (update: string): number => Number.parseInt(update, 10);
@@ -74,10 +113,10 @@ export const scenesObject = (date: IsoDate): string => `scenes-${date}`;
 export const sceneKey = ({ date, part }: { date: IsoDate; part: string }): string => `${date}/${part}`;
 
 /** The composites whose current revision this manifest's own update made. */
-export function revisedBy(manifest: Manifest): Required<CompositeRecord>[] {
+export function revisedBy(manifest: Manifest): PublishedComposite[] {
   return publishedIn(manifest).filter(({ published }) => published.current === manifest.update);
 }
 
-export function publishedIn(manifest: Manifest): Required<CompositeRecord>[] {
-  return manifest.composites.filter((composite): composite is Required<CompositeRecord> => !!composite.published);
+export function publishedIn(manifest: Manifest): PublishedComposite[] {
+  return manifest.composites.filter((composite): composite is PublishedComposite => !!composite.published);
 }

@@ -1,14 +1,14 @@
-import { createHash } from 'node:crypto';
 import { methodNamed } from '../methods/registry.js';
 import { blockSizeFor } from '../raster/blocks.js';
 import { compositeStart, perYear, toDay, type IsoDate } from '../raster/calendar.js';
-import type { Settings } from '../settings.js';
-import { VERSION } from '../version.js';
+import { withoutDefaults } from '../settings.js';
 import { scenesIn } from './admit.js';
 import type { Delivery } from './delivery.js';
-import { ALERTS_OBJECT, FORMAT, MODEL_OBJECT, sceneKey, scenesObject, spanObject } from './manifest.js';
-import type { CompositeRecord, Manifest, Written } from './manifest.js';
+import { ALERTS_OBJECT, MODEL_OBJECT, sceneKey, scenesObject, spanObject } from './manifest.js';
+import type { Manifest, Written } from './manifest.js';
+import { nextManifest, type Draft } from './next-manifest.js';
 import type { SceneRecord } from './scene-record.js';
+import type { TileSettings } from './tile-settings.js';
 import { calendarFor, placeScenes, windowStart } from './timeline.js';
 
 /** A delivery, and how the pipeline is to publish it. */
@@ -51,20 +51,20 @@ export interface Plan {
   /** The state objects that each block reads. */
   reads: string[];
   written: Written;
-  /** False when every date is redone, so that past events are listed afresh. */
-  keepsAlerts: boolean;
+  /** `rejudge` when the whole history is judged again, and `keep` when the alerts stay as they are. */
+  alerts: 'continue' | 'rejudge' | 'keep';
 }
 
-export const digestOf = (...parts: unknown[]): string =>
-  createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 12);
+const NO_COUNTS = { judged: 0, low: 0, unjudged: 0 };
 const unique = <Item>(items: Item[]): Item[] => [...new Set(items)];
 
-/** Decide what `decoded` changes. Undefined when it changes nothing. */
+/** Decide what `decoded` changes. Undefined when it changes nothing. `generation` is the number of this commit. */
 export function planUpdate(
   request: Request,
   decoded: readonly SceneRecord[],
   previous: Manifest | undefined,
-  settings: Settings,
+  { settings, comparison }: TileSettings,
+  generation = (previous?.generation ?? 0) + 1,
 ): Plan | undefined {
   const held = scenesIn(previous);
   const fresh = decoded.filter((scene) => {
@@ -77,13 +77,11 @@ export function planUpdate(
   const composites = placeScenes(request.tile, calendar, previous?.composites ?? [], fresh);
   const dates = composites.map(({ date }) => date);
   const publishFrom = request.publishFrom ?? previous?.publishFrom ?? '';
-  const settingsDigest = digestOf(settings);
-  const sameSettings = previous?.settings === settingsDigest;
 
   const known = new Set(previous?.composites.map(({ date }) => date));
   const arrived = new Set(fresh.map(({ date }) => compositeStart(calendar, date)));
   const changed = dates.filter((date) => arrived.has(date) || !known.has(date));
-  const redo = request.redoOnNewSettings && !sameSettings;
+  const redo = !!request.redoOnNewSettings && comparison === 'changed';
   const open = changed.length > 0 ? openDates(dates, previous, settings.revise) : [];
   const touched = new Set(redo ? dates : [...changed, ...open]);
   const targets = composites
@@ -94,28 +92,41 @@ export function planUpdate(
 
   const from = dates.findIndex((date) => touched.has(date));
   const timeline = { days: dates.map(toDay), perYear: perYear(calendar) };
-  // A late composite may be older than the window. The window is then extended back to include it.
-  const start = Math.min(from, windowStart(timeline, dates.length - 1, settings.windowYears));
+  // The window ends with the newest composite. For a late one it reaches as far back as it would have on time.
+  const late = changed.find((date) => date <= (previous?.composites.at(-1)?.date ?? ''));
+  const start = Math.min(
+    from,
+    windowStart(timeline, late ? dates.indexOf(late) : dates.length - 1, settings.windowYears),
+  );
   const place = (date: IsoDate): number => dates.indexOf(date) - start;
   const changes = composites.filter(({ date }) => arrived.has(date));
   const spans = unique([...touched].sort().map(spanObject));
   const merged = changes.filter(({ scenes }) => scenes.length > 1).map(({ date }) => scenesObject(date));
   const freshAt = new Map(fresh.map((scene) => [sceneKey(scene), decoded.indexOf(scene)]));
-  const warm = sameSettings && previous.calendar === calendar;
+  const warm = comparison === 'same' && previous?.calendar === calendar;
   const wanted = [...dates.slice(start).map(spanObject), ...merged, ...(warm ? [MODEL_OBJECT] : [])];
 
-  const generation = (previous?.generation ?? 0) + 1;
   const { tile, product, index } = request;
   const grid = previous?.grid ?? request.grid;
-  const digest = digestOf(VERSION, previous?.update, settingsDigest, grid, calendar, fresh, targets);
-  const written = {
-    update: `${generation}-${digest}`,
-    images: targets,
-    pieces: [...spans, ...merged, MODEL_OBJECT, ALERTS_OBJECT],
+  const draft: Draft = {
+    ...(previous ?? { tile, grid, block: blockSizeFor(grid), pieces: {}, condition: NO_COUNTS }),
+    ...(!previous && generation > 1 && { since: generation }),
+    generation,
+    product,
+    index,
+    calendar,
+    method: settings.method,
+    settings: withoutDefaults(settings),
+    publishFrom,
+    change: undefined,
+    composites: composites.map((composite) =>
+      composite.scenes.length > 0 && (redo || !composite.arrival) ? { ...composite, arrival: generation } : composite,
+    ),
   };
+  const writes = { images: targets, pieces: [...spans, ...merged, MODEL_OBJECT, ALERTS_OBJECT] };
   return {
-    written,
-    keepsAlerts: !redo,
+    ...nextManifest(draft, previous, writes, fresh),
+    alerts: redo ? 'rejudge' : 'continue',
     reads: unique(wanted).filter((name) => previous?.pieces[name]),
     window: {
       dates: dates.slice(start),
@@ -130,24 +141,6 @@ export function planUpdate(
       spans,
       dropped: [],
     },
-    next: {
-      format: FORMAT,
-      tile,
-      generation,
-      update: written.update,
-      product,
-      index,
-      calendar,
-      grid,
-      block: previous?.block ?? blockSizeFor(grid),
-      method: settings.method,
-      settings: settingsDigest,
-      publishFrom,
-      composites: composites.map((composite) => withRevision(composite, written)),
-      pieces: { ...previous?.pieces, ...Object.fromEntries(written.pieces.map((name) => [name, written.update])) },
-      superseded: previous ? supersededBy(written, previous) : [],
-      condition: { judged: 0, low: 0, unjudged: 0 },
-    },
   };
 }
 
@@ -156,24 +149,4 @@ function openDates(dates: IsoDate[], previous: Manifest | undefined, revise: num
   const newest = previous?.composites.at(-1)?.date ?? '';
   const firstNew = dates.findIndex((date) => date > newest);
   return dates.slice(Math.max(0, (firstNew < 0 ? dates.length - 1 : firstNew) - revise));
-}
-
-function withRevision(composite: CompositeRecord, { update, images }: Written): CompositeRecord {
-  if (!images.includes(composite.date)) return composite;
-  const { revision = 0, first = update } = composite.published ?? {};
-  return { ...composite, published: { revision: revision + 1, first, current: update } };
-}
-
-/** Replaced pieces, and replaced images other than a date's first, grouped by the update that wrote them. */
-function supersededBy(written: Written, previous: Manifest): Written[] {
-  const groups = new Map<string, Written>();
-  const group = (update: string): Written =>
-    groups.get(update) ?? groups.set(update, { update, images: [], pieces: [] }).get(update)!;
-  for (const name of written.pieces) if (previous.pieces[name]) group(previous.pieces[name]).pieces.push(name);
-  for (const { date, published } of previous.composites) {
-    if (published && published.current !== published.first && written.images.includes(date)) {
-      group(published.current).images.push(date);
-    }
-  }
-  return [...groups.values()];
 }

@@ -1,12 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { notesOn } from '../../src/cli/notes.js';
 import { asArchive, asStream } from '../../src/ingest/requests.js';
-import { resolveSettings } from '../../src/settings.js';
 import { Landscape } from '../../src/simulation/landscape.js';
 import { readManifest } from '../../src/sinks/published.js';
 import { emptyStore, pipelineOn, simulate, TILE } from '../support/tiles.js';
 
-const [defaults, swtsa] = [resolveSettings(), resolveSettings({ method: 'swtsa' })];
+const [defaults, swtsa] = [{}, { method: 'swtsa' }];
 const scenes = () => simulate(new Landscape({ width: 8, height: 8 }), ['2020-01-01', '2020-01-17']);
 
 describe('the notes before a run', () => {

@@ -121,7 +121,7 @@ describe('recovery', () => {
 
   it('refuses state of a later format', async () => {
     const [requests, store] = [await requestsOf(), emptyStore()];
-    await store.put(`.state/tiles/${TILE}/manifest.json`, Buffer.from('{"format":2}'));
-    await expect(pipelineOn(store).submit(requests[0])).rejects.toThrow(/has format 2.*Upgrade Verdure/);
+    await store.put(`.state/tiles/${TILE}/manifest.json`, Buffer.from('{"format":3}'));
+    await expect(pipelineOn(store).submit(requests[0])).rejects.toThrow(/has format 3.*Upgrade Verdure/);
   });
 });

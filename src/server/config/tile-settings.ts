@@ -1,30 +1,30 @@
 import { VerdureError, messageOf } from '../../errors.js';
-import { resolveSettings } from '../../settings.js';
-import type { Settings } from '../../settings.js';
-import { merged } from './load.js';
-import { SETTING_NAMES } from './schema.js';
-import type { Config } from './schema.js';
-import type { Tree } from './sources.js';
+import { checkSettings, DEFAULT_METHOD, overlaySettings, type Settings } from '../../settings.js';
+import { SETTING_NAMES, type Config } from './schema.js';
 
 /**
- * Returns a lookup of each tile's settings. The tile's own entry under `tiles`, or else the first matching pattern,
- * overrides the general settings. All entries are checked up front. Throws `USAGE`.
+ * What the configuration states for each tile: its own entry under `tiles`, else the first whose pattern matches, laid
+ * over the general settings. All entries are checked at once. Throws `USAGE`.
  */
-export function tileSettings(config: Config): (tile: string) => Settings {
-  const general = Object.fromEntries(Object.entries(config).filter(([name]) => SETTING_NAMES.includes(name)));
-  const fallback = resolveSettings(general);
-  const entries = Object.entries(config.tiles).map(([pattern, own]) => {
-    // A tile with a different method does not inherit the general method's parameters.
-    const inherited: Tree = own.method && own.method !== fallback.method ? { ...general, methodOptions: {} } : general;
+export function tileSettings(config: Config): (tile: string, method?: string) => Partial<Settings> {
+  const general: Partial<Settings> = Object.fromEntries(
+    Object.entries(config).filter(([name]) => SETTING_NAMES.includes(name)),
+  );
+  checkSettings({ method: DEFAULT_METHOD, ...general });
+  const entries = Object.entries(config.tiles).map(([pattern, own]: [string, Partial<Settings>]) => {
     try {
-      return { pattern, matcher: matcherFor(pattern), settings: resolveSettings(merged(inherited, own)) };
+      checkSettings(overlaySettings(general, own));
+      return { pattern, matcher: matcherFor(pattern), own };
     } catch (cause) {
       throw new VerdureError('USAGE', `tiles.${pattern}: ${messageOf(cause)}`, { cause });
     }
   });
-  return (tile) =>
-    (entries.find(({ pattern }) => pattern === tile) ?? entries.find(({ matcher }) => matcher.test(tile)))?.settings ??
-    fallback;
+  return (tile, method = DEFAULT_METHOD) => {
+    const entry = entries.find(({ pattern }) => pattern === tile) ?? entries.find(({ matcher }) => matcher.test(tile));
+    // General options with no method named are the default method's. They mean nothing to a tile that keeps another.
+    const base = general.method || method === DEFAULT_METHOD ? general : { ...general, methodOptions: {} };
+    return overlaySettings(base, entry?.own ?? {});
+  };
 }
 
 function matcherFor(pattern: string): RegExp {
