@@ -30,6 +30,10 @@ export interface InputOptions {
   offset?: number;
   /** An extra stored number that means "no data". */
   nodata?: number;
+  /** Take the values as they are, however unlike the tile's other scenes they look. */
+  trustValues?: boolean;
+  /** Leave out a file that would be refused, and go on with the rest. */
+  skipBad?: boolean;
 }
 
 /** The options of `discover`. */
@@ -40,6 +44,10 @@ export interface DiscoverOptions extends InputOptions {
   date?: IsoDate;
   /** The production timestamp to give every scene, instead of the one in its name. Later ones sort higher as text. */
   stamp?: string;
+  /** Refuse a `date` or `tile` that contradicts a provider's granule name. */
+  checkGranules?: boolean;
+  /** The series has a quality layer, even if these files do not. */
+  expectsQuality?: boolean;
   /** Called with the real, absolute path of every file and folder before it is opened. Return false to reject it. */
   allowPath?: (path: string) => boolean | Promise<boolean>;
 }

@@ -1,60 +1,98 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
-import { blockSizeFor, blocksOf, type Size } from '../raster/blocks.js';
-import type { Region } from '../raster/cube.js';
-import { concurrently } from '../util/concurrently.js';
+import { VerdureError } from '../errors.js';
+import { SCALE } from '../raster/cube.js';
+import { firstAndCount } from '../util/collections.js';
 import { admit, rolesOf } from '../window/admit.js';
 import type { Scene } from '../window/delivery.js';
-import { stepsOf, type Decoded, type Opened } from './update.js';
-
-const CELLS_PER_JOB = 4_000_000;
-/** Inputs are often tiled 512 pixels high, and a job that reads less decodes each such tile several times. */
-const BLOCK_ROWS_PER_JOB = 4;
+import { checkScene, maskedValuesIn } from '../window/scene-checks.js';
+import { noteOnJump, otherScenes, withHistory } from '../window/scene-history.js';
+import { readingDigest, type SceneRecord } from '../window/scene-record.js';
+import type { SceneReport, SetAside } from '../window/scene-report.js';
+import { statsFrom } from '../window/scene-stats.js';
+import { decodeScenes, toSpool, type SpooledScene } from './decode-scenes.js';
+import type { Decoded, Opened } from './update.js';
 
 /**
- * Emits each update once its new scenes are decoded into the scratch folder, with a digest of each.
- * Nothing has been written to the store yet, so a bad file leaves it untouched.
+ * Emits each update once its new scenes are decoded into the scratch folder and checked, with a record of each that
+ * passed. Nothing has been written to the store yet, so a bad file leaves it untouched.
  */
 export function decode(): OperatorFunction<Opened, Decoded> {
   return concatMap(async (update) => {
-    const { request, previous, workers, scratch } = update;
-    const admitted = admit(request, previous?.manifest);
-    const grid = previous?.manifest.grid ?? request.grid;
-    const block = previous?.manifest.block ?? blockSizeFor(grid);
-    const jobs = splitIntoJobs(admitted, grid, block);
-    const step = stepsOf(update, 'decode', jobs.length);
-    const totals = admitted.map(() => ({ values: 0, flags: 0 }));
-    let outOfRange = 0;
+    const { request } = update;
+    const manifest = update.previous?.manifest;
+    const spooled = admit(withHistory(request, manifest), manifest).map(toSpool);
+    await decodeScenes(update, spooled, true);
+    const notes = [...notesOnQuality(spooled, request.scenes), ...(await dropMaskedValues(update, spooled))];
 
-    await concurrently(jobs, workers.size, async (job) => {
-      const sums = await workers.run('decodeRows', { ...job, scratch, grid, block });
-      sums.forEach((sum, index) => {
-        totals[job.first + index].values += sum.values;
-        totals[job.first + index].flags += sum.flags;
-        outOfRange += sum.outOfRange;
-      });
-      step();
-    });
-
-    const scenes = admitted.map((scene, index) => {
-      const { date, part, stamp } = scene;
-      const digest = `${totals[index].values.toString(36)}.${totals[index].flags.toString(36)}`;
-      return { date, part, stamp, roles: rolesOf(scene), digest };
-    });
+    const verdicts = checkScenes(update, spooled);
+    const setAside = verdicts.filter((verdict) => !!verdict);
+    if (setAside.length > 1 && setAside.length === request.scenes.length) {
+      throw new VerdureError('INPUT', `None of the ${setAside.length} scenes can be used. ${setAside[0].reason}`);
+    }
+    const sound = spooled.filter((_, at) => !verdicts[at]);
+    const kept = await closeGaps(update, sound);
+    const jump = noteOnJump(
+      sound.map(({ scene }) => scene),
+      manifest,
+    );
+    const checks: SceneReport = { setAside, notes: jump ? [...notes, jump] : notes, dateJump: !!jump };
+    const outOfRange = kept.reduce((sum, { sums }) => sum + sums.outOfRange, 0);
     update.stopwatch.lap('decode');
-    return { ...update, scenes, outOfRange };
+    return { ...update, scenes: kept.map(recordOf), outOfRange, checks };
   });
 }
 
-/** A stack may interleave its bands by pixel, so each of its jobs reads a few rows of many dates. */
-function splitIntoJobs(scenes: Scene[], grid: Size, block: Size): { rows: Region; scenes: Scene[]; first: number }[] {
-  const stacked = new Set(scenes.map((scene) => scene.source.layers[0].path)).size < scenes.length;
-  const height = block.height * (stacked ? 1 : BLOCK_ROWS_PER_JOB);
-  return blocksOf(grid, { width: grid.width, height }).flatMap((rows) => {
-    const count = Math.min(256, Math.ceil(CELLS_PER_JOB / (rows.width * rows.height)));
-    return Array.from({ length: Math.ceil(scenes.length / count) }, (_, group) => ({
-      rows,
-      scenes: scenes.slice(group * count, (group + 1) * count),
-      first: group * count,
-    }));
+function recordOf({ scene, sums }: SpooledScene): SceneRecord {
+  const { date, part, stamp, source } = scene;
+  const digest = `${sums.values.toString(36)}.${sums.flags.toString(36)}`;
+  const record = { date, part, stamp, roles: rolesOf(scene), digest, reading: readingDigest(source) };
+  return { ...record, stats: statsFrom(sums), ...(source.offsetEvidence && { offsetEvidence: source.offsetEvidence }) };
+}
+
+/** Discovery has noted a missing quality layer only if the delivery itself showed that the series has one. */
+function notesOnQuality(spooled: SpooledScene[], given: Scene[]): string[] {
+  const labels = spooled.filter(({ scene }) => scene.source.unchecked).map(({ scene }) => scene.label);
+  if (labels.length === 0 || given.some(({ source }) => source.unchecked)) return [];
+  return [`${firstAndCount(labels)} lacks the quality layer that its tile has, so its values are marginal.`];
+}
+
+/** Decode again, without them, the scenes whose masked pixels hold a number that is not tagged. Returns the notes. */
+async function dropMaskedValues(update: Opened, spooled: SpooledScene[]): Promise<string[]> {
+  const again = spooled.flatMap(({ scene, slot, sums, fault }) => {
+    const masked = fault ? [] : maskedValuesIn(scene, sums);
+    return masked.length > 0 ? toSpool({ ...scene, source: { ...scene.source, masked } }, slot) : [];
   });
+  if (again.length === 0) return [];
+  await decodeScenes(update, again, false);
+  for (const one of again) spooled[one.slot] = one;
+  const { masked, layers } = again[0].scene.source;
+  const stored = Number(((masked![0] / SCALE - layers[0].offset) / layers[0].scale).toPrecision(6));
+  const labels = firstAndCount(again.map(({ scene }) => scene.label));
+  const cause = `In ${labels}, many pixels are exactly ${stored}, so they are taken as masked.`;
+  return [`${cause} Give --nodata ${stored} to confirm that, or --trust-values to keep them.`];
+}
+
+/** For each scene, why it is set aside, if it is. */
+function checkScenes({ previous }: Opened, spooled: SpooledScene[]): (SetAside | undefined)[] {
+  const scenes = spooled.map(({ scene }) => scene);
+  const references = [
+    ...otherScenes(previous?.manifest, scenes).flatMap(({ date, stats }) => (stats ? { date, ...stats } : [])),
+    ...spooled.flatMap(({ scene, sums, fault }) => (fault ? [] : { date: scene.date, ...statsFrom(sums) })),
+  ];
+  return spooled.map(({ scene, sums, fault }) => {
+    const { date, label } = scene;
+    return fault ? { date, label, cause: 'unreadable', reason: fault } : checkScene(scene, sums, references);
+  });
+}
+
+/** Later steps find a scene's pixels by its place in the list, so move the last scenes into the slots left empty. */
+async function closeGaps(update: Opened, sound: SpooledScene[]): Promise<SpooledScene[]> {
+  const used = new Set(sound.map(({ slot }) => slot));
+  const empty = [...sound.keys()].filter((slot) => !used.has(slot));
+  const staying = sound.slice(0, sound.length - empty.length);
+  const moved = empty.map((slot, at) => toSpool(sound[staying.length + at].scene, slot));
+  await decodeScenes(update, moved, false);
+  const fault = moved.find((one) => one.fault)?.fault;
+  if (fault) throw new VerdureError('INPUT', fault);
+  return [...staying, ...moved].sort((a, b) => a.slot - b.slot);
 }

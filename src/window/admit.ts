@@ -3,7 +3,7 @@ import { describeMismatch, offsetIn, sameGrid } from '../raster/align.js';
 import { isIsoDate, isOnCalendar, nearestOnCalendar, plausibleDates } from '../raster/calendar.js';
 import type { Delivery, Scene } from './delivery.js';
 import { sceneKey, type Manifest } from './manifest.js';
-import type { SceneRecord } from './scene-record.js';
+import { readingDigest, type SceneRecord } from './scene-record.js';
 
 export const rolesOf = (scene: Scene): string =>
   scene.source.layers
@@ -30,7 +30,9 @@ export function admit(delivery: Delivery, manifest: Manifest | undefined): Scene
     if (scene.stamp !== record.stamp) return scene.stamp > record.stamp;
     // The same scene sent again without its quality layer must not displace the one that had it.
     const moreLayers = scene.source.layers.length - record.roles.split('+').length;
-    return moreLayers >= 0 && (scene.stamp === '' || rolesOf(scene) !== record.roles);
+    // Format 1 did not record how a scene was read. Only what the user states can be a correction of that.
+    const readAnew = record.reading ? record.reading !== readingDigest(scene.source) : !!scene.source.stated;
+    return moreLayers >= 0 && (scene.stamp === '' || rolesOf(scene) !== record.roles || readAnew);
   });
 }
 

@@ -19,13 +19,21 @@ export interface Scene {
 /** Scenes of one tile that enter its window together: one date when live, all of them for an archive. */
 export interface Delivery {
   tile: string;
+  /** The words from which the id may have been made in an earlier run. Absent if the id was stated. */
+  idWords?: string[];
   /** The id of the product's profile. */
   product: string;
   index: Index;
   calendar: Calendar;
+  /** `stated` by the user, or `open` if the files have too few dates to show it. Absent if they do show it. */
+  calendarBasis?: 'stated' | 'open';
   grid: Grid;
   /** Whether the extent may differ from the stored tile's, as Landsat's does, if the pixels line up. */
   extentVaries: boolean;
   /** In date order, with at most one scene for each date and part. */
   scenes: Scene[];
+  /** True sets aside a scene that cannot be read. False refuses it, with advice to use `--skip-bad`. */
+  skipBad?: boolean;
 }
+
+export const SKIP_BAD_ADVICE = 'To go on without it, give --skip-bad.';

@@ -1,6 +1,10 @@
+import { createHash } from 'node:crypto';
 import type { IsoDate } from '../raster/calendar.js';
+import type { OffsetEvidence } from './scene-offset.js';
+import type { SceneSource } from './scene-source.js';
+import type { SceneStats } from './scene-stats.js';
 
-/** A scene that a composite holds. */
+/** A scene that a composite holds. The optional fields are absent in format 1. */
 export interface SceneRecord {
   date: IsoDate;
   part: string;
@@ -9,4 +13,20 @@ export interface SceneRecord {
   roles: string;
   /** Checksum of the decoded values and flags. */
   digest: string;
+  /** A digest of how it was read, so that it is read again when that is corrected. */
+  reading?: string;
+  stats?: SceneStats;
+  /** For Sentinel-2's reflectances. A later scene that does not show its offset follows this one. */
+  offsetEvidence?: OffsetEvidence;
+}
+
+/** A digest of all that turns a scene's stored numbers into values and flags. Where its files lie is no part of it. */
+export function readingDigest({ product, layers, unchecked = false, trusted = false }: SceneSource): string {
+  const rules = layers.map(({ role, band, scale, offset, nodata, lowest, rule }) => {
+    return [role, band, scale, offset, nodata.toSorted(), lowest, rule];
+  });
+  return createHash('sha256')
+    .update(JSON.stringify([product, unchecked, trusted, rules]))
+    .digest('hex')
+    .slice(0, 8);
 }

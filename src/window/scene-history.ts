@@ -1,0 +1,55 @@
+/** What a tile's manifest adds to a delivery, so that one event is read as it would be among the whole series. */
+import { toDay } from '../raster/calendar.js';
+import type { Delivery, Scene } from './delivery.js';
+import { sceneKey, type Manifest } from './manifest.js';
+import { settleOffsets } from './scene-offset.js';
+import type { SceneRecord } from './scene-record.js';
+import { isQualityRole, withSentinelOffset } from './scene-source.js';
+
+/** A longer step is more likely a mistyped date than a pause in a live series. */
+const MAX_STEP_DAYS = 120;
+
+/** The tile's stored scenes, except those that `scenes` would replace. */
+export function otherScenes(manifest: Manifest | undefined, scenes: readonly Scene[]): SceneRecord[] {
+  const keys = new Set(scenes.map(sceneKey));
+  return manifest?.composites.flatMap((composite) => composite.scenes.filter((one) => !keys.has(sceneKey(one)))) ?? [];
+}
+
+function withOffsetsOf(history: SceneRecord[], scenes: Scene[]): Scene[] {
+  const open = scenes.filter(({ source }) => source.offsetOpen);
+  if (open.length === 0) return scenes;
+  const settled = settleOffsets(
+    open.map(({ date, source }) => ({ date, ...source.offsetEvidence })),
+    history.flatMap(({ date, offsetEvidence }) => (offsetEvidence ? { date, ...offsetEvidence } : [])),
+  );
+  const has = new Map(open.map((scene, at) => [scene, settled[at].has]));
+  return scenes.map((scene) =>
+    has.has(scene) ? { ...scene, source: withSentinelOffset(scene.source, has.get(scene)!) } : scene,
+  );
+}
+
+/** The delivery, with what its own files could not show: that the series has a quality layer, and its offset. */
+export function withHistory(delivery: Delivery, manifest: Manifest | undefined): Delivery {
+  const history = otherScenes(manifest, delivery.scenes);
+  const hasQuality = history.some(({ roles }) => roles.split('+').some(isQualityRole));
+  const scenes = withOffsetsOf(history, delivery.scenes).map((scene) => {
+    const lacksQuality = hasQuality && !scene.source.layers.some(({ role }) => isQualityRole(role));
+    return lacksQuality ? { ...scene, source: { ...scene.source, unchecked: true } } : scene;
+  });
+  return { ...delivery, scenes };
+}
+
+/** A warning if the first of `scenes` that follows the tile's newest composite lies far beyond it. */
+export function noteOnJump(scenes: readonly Scene[], manifest: Manifest | undefined): string | undefined {
+  let newest = manifest?.composites.at(-1)?.date;
+  if (!newest) return undefined;
+  for (const { date, label } of scenes.filter((scene) => scene.date > newest!)) {
+    const days = toDay(date) - toDay(newest);
+    if (days > MAX_STEP_DAYS) {
+      const cause = `${label} is dated ${date}, ${days} days after the newest date of tile ${manifest!.tile}, ${newest}.`;
+      return `${cause} If that is wrong, run: verdure store retract STORE --tile ${manifest!.tile} --date ${date}`;
+    }
+    newest = date;
+  }
+  return undefined;
+}
