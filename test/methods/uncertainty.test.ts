@@ -44,6 +44,16 @@ describe.each(['st-tensor', 'swtsa'])('the uncertainty of %s', (method) => {
     expect(covered.length / gaps.length).toBeLessThan(0.96);
   });
 
+  it.each([0, 6, 12, 19])('covers most of five months that no year has seen, from composite %i on', (start) => {
+    const { cube, clear } = simulated(100, (t) => (t + 23 - start) % 23 < 10);
+    const deviations = uncertaintyOf(cube, method);
+    const gaps = [...clear.keys()].filter((cell) => cube.flags[cell] === Flag.cloud);
+    const covered = gaps.filter((cell) => Math.abs(cube.values[cell] - clear[cell]) <= 1.645 * deviations[cell]);
+    expect(covered.length / gaps.length).toBeGreaterThan(0.8);
+    // Not by claiming to know nothing, which is a deviation of 0.25.
+    expect(gaps.reduce((sum, cell) => sum + deviations[cell], 0) / gaps.length).toBeLessThan(1300);
+  });
+
   it('is zero for an observation, positive in a gap, and absent over water', () => {
     const { cube } = simulated(200);
     cube.flags.forEach(

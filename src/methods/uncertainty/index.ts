@@ -4,6 +4,7 @@ import { Calibration } from './calibration.js';
 import { patchMap } from './patches.js';
 import { seasonOf, spreadOf, type Spread } from './spread.js';
 import { REACH_DAYS, Support } from './support.js';
+import { UnseenSeasons } from './unseen-seasons.js';
 
 // These two tables were fitted to hidden observations of real MODIS scenes. Calibration sets their overall scale.
 /** Ratio of error to spread, indexed by the good pixels near the gap on its own date (`Around` in support.ts). */
@@ -17,7 +18,7 @@ const PIXELS_PER_SAMPLE = 40;
 
 /**
  * The standard deviation of a block's filled values: each pixel's spread for the season, narrowed by the observations
- * near the gap, and scaled to the errors on withheld observations.
+ * near the gap, and scaled to the errors on withheld observations. It is wider in a season that no year has seen.
  */
 export class Uncertainty {
   /** To pass to the next update of this block. */
@@ -25,6 +26,7 @@ export class Uncertainty {
   private readonly spread: Spread;
   private readonly patchOf: Uint32Array;
   private readonly support: Support;
+  private readonly unseen: UnseenSeasons;
   private readonly factors: number[];
 
   constructor(
@@ -36,16 +38,19 @@ export class Uncertainty {
     this.spread = spreadOf(withHoldout);
     this.patchOf = patchMap(cube).patchOf;
     this.support = new Support(cube);
+    this.unseen = new UnseenSeasons(cube);
 
     const [calibration, support, cells] = [
       new Calibration(PERIODS, saved),
       new Support(withHoldout),
       this.patchOf.length,
     ];
+    const unseen = new UnseenSeasons(withHoldout);
     holdout.cells.forEach((cell, at) => {
       const [t, pixel] = [Math.floor(cell / cells), cell % cells];
       support.moveTo(t);
-      const expected = this.expected(support, this.spread.ofPatches(t), pixel);
+      const usual = this.expected(support, this.spread.ofPatches(t), pixel);
+      const expected = Math.sqrt(usual * usual + unseen.variance(t, pixel));
       calibration.add(seasonOf(cube.days[t], PERIODS), Math.abs(holdout.errors[at]) / expected, 1 / PIXELS_PER_SAMPLE);
     });
     this.factors = calibration.factors();
@@ -65,7 +70,8 @@ export class Uncertainty {
       if (flags[pixel] <= marginal) continue;
       if (values[pixel] === NODATA) band[pixel] = NODATA;
       else {
-        band[pixel] = Math.ceil(SCALE * Math.min(1, factor * this.expected(support, variances, pixel)));
+        const usual = factor * this.expected(support, variances, pixel);
+        band[pixel] = Math.ceil(SCALE * Math.min(1, Math.sqrt(usual * usual + this.unseen.variance(t, pixel))));
       }
     }
     return band;

@@ -7,7 +7,7 @@ const kernel = lazyKernel<
   Addresses & { prepare(pixels: number, patches: number): void; add(): void; closeSeason(): void }
 >('moments');
 
-const SEASONS = 23;
+export const SEASONS = 23;
 /** The variance assumed where a window has too few years to show its own. */
 const USUAL_VARIANCE = 0.055 ** 2;
 /**
