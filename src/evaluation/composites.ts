@@ -25,3 +25,12 @@ export function composite(
   });
   return { cube, places };
 }
+
+/** A copy of a cube as a method is given it: irregular images become 16-day composites if it needs a calendar. */
+export function onCalendarOf({ needsCalendar }: Method, cube: Cube): { cube: Cube; places: number[] } {
+  if (cube.perYear > 0 || !needsCalendar) {
+    return { cube: { ...cube, values: cube.values.slice(), flags: cube.flags.slice() }, places: [...cube.days.keys()] };
+  }
+  const images = cube.days.map((day, t) => ({ date: fromDay(day), plane: planeOf(cube, t) }));
+  return composite(images, cube, 'terra');
+}

@@ -69,3 +69,28 @@ export function hideUnderClouds(cube: Cube, random: Random): Problem {
   const kept = spells.map((spell) => (phase + spell * share) % 1 < share);
   return hide(cube, (cell) => isCovered(cell) && kept[Math.floor(cell / pixels / SPELL)]);
 }
+
+/** Hide the last `count` images under simulated clouds. At least the first half of the series stays as history. */
+export function hideNewest(cube: Cube, random: Random, count: number): Problem {
+  const pixels = cube.width * cube.height;
+  const first = Math.max(cube.days.length - count, Math.ceil(cube.days.length / 2));
+  const skies = cube.days.map((_, t) => (t < first ? undefined : simulateSky(cube, random, LIVE_PERCENT)));
+  return hide(cube, (cell) => (skies[Math.floor(cell / pixels)]?.[cell % pixels] ?? 0) > 0);
+}
+
+/**
+ * Lower `percent` of the observations with simulated clouds, and leave their flags as they are. Every good observation
+ * is scored, so that harm to the clear ones counts too.
+ */
+export function addMissedClouds(cube: Cube, random: Random, percent: number): Problem {
+  const values = cube.values.slice();
+  cube.days.forEach((_, t) => {
+    simulateSky(cube, random, percent).forEach((thickness, pixel, { length }) => {
+      const cell = t * length + pixel;
+      if (thickness === 0 || !isObserved(cube.flags[cell]) || values[cell] <= 0) return;
+      values[cell] = Math.round(values[cell] * (KEPT.thinnest + thickness * (KEPT.thickest - KEPT.thinnest)));
+    });
+  });
+  const truth = cube.values.map((value, cell) => (cube.flags[cell] === Flag.good ? value : NODATA));
+  return { cube: { ...cube, values }, truth };
+}
