@@ -22,6 +22,7 @@ import { plural, ProgressBar, say } from './terminal.js';
 export interface EvaluateOptions extends InputOptions {
   method?: string[];
   protocol?: string[];
+  screen: 'on' | 'off';
   trend?: OptionValues;
   threshold: number;
   windows?: number;
@@ -35,7 +36,10 @@ export interface EvaluateOptions extends InputOptions {
 export async function runEvaluation(inputs: string[], options: EvaluateOptions): Promise<void> {
   const { seed, threshold, report } = options;
   const { trendOptions } = resolveSettings({ trendOptions: options.trend });
-  const [candidates, scenarios] = [parseCandidates(options.method), parseScenarios(options.protocol)];
+  const [candidates, scenarios] = [
+    parseCandidates(options.method, options.screen === 'on'),
+    parseScenarios(options.protocol),
+  ];
   const comparison: Comparison = { candidates, scenarios, seed, threshold, trendOptions };
   if (report) await ensureWritable(report).catch(cannotWrite(report, 'USAGE'));
 

@@ -1,4 +1,5 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { SCREEN_OPTIONS } from '../settings.js';
 import type { EvaluateOptions } from './evaluate-run.js';
 import { addInputOptions } from './input-options.js';
 import { collect, namedValue, wholeNumber } from './run-options.js';
@@ -15,6 +16,7 @@ function htmlFile(text: string): string {
 }
 
 export function registerEvaluate(program: Command): void {
+  const { screen } = SCREEN_OPTIONS;
   const command = program
     .command('evaluate')
     .description('find which method is best on this data, by hiding good observations')
@@ -22,6 +24,11 @@ export function registerEvaluate(program: Command): void {
   addInputOptions(command)
     .option('--method <name[:option=value,...]>', 'a method to compare (repeatable; default: all)', collect)
     .option('--protocol <name[:level,...]>', 'a way to test them (repeatable; default: all)', collect)
+    .addOption(
+      new Option('--screen <on|off>', `${screen.help}; never for upper-whittaker`)
+        .choices(screen.choices)
+        .default(screen.default),
+    )
     .option('--report <file.html>', 'also write a self-contained report with curves and error maps', htmlFile)
     .option('--json', 'print JSON in place of the tables')
     .option('--threshold <value>', 'index values from this one up count as vegetation', indexValue, 0.5)
@@ -30,7 +37,7 @@ export function registerEvaluate(program: Command): void {
     .option('--seed <n>', 'picks the sample areas and what is hidden', wholeNumber(0, 2 ** 31 - 1), 1)
     .option(
       '--trend <name=value>',
-      'a parameter of the trend filter, for the reference protocol (repeatable)',
+      'a parameter of the trend filter, for the missed and reference protocols (repeatable)',
       namedValue,
     )
     .option('--workers <n>', 'worker threads (default: one per core, up to 8)', wholeNumber(1, 256))
@@ -41,6 +48,8 @@ Protocols:
   clouds            hide observations under the data's own clouds from other dates
   random:25,50,80   hide these percentages of the observations
   gaps:2,6,12       hide whole images, this many in a row
+  missed:10         lower this percentage of the observations with cloud that no flag marks
+  live:23           score this many of the newest images as first published, without hindsight
   reference         Chu's simulation: recover each pixel's mean seasonal curve
 
 verdure reconstruct --help lists the methods and their options.

@@ -1,5 +1,14 @@
+import type { Method } from '../methods/method.js';
 import type { Size } from '../raster/blocks.js';
-import { compositeStart, datesBetween, perYear, toDay, type Calendar, type IsoDate } from '../raster/calendar.js';
+import {
+  compositeStart,
+  datesBetween,
+  fromDay,
+  perYear,
+  toDay,
+  type Calendar,
+  type IsoDate,
+} from '../raster/calendar.js';
 import { planeOf, type Cube, type Plane } from '../raster/cube.js';
 import { emptyPlane, mergeScenes } from '../window/merge.js';
 

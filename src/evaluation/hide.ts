@@ -1,5 +1,6 @@
 import { Flag, isGap, isObserved, NODATA, type Cube } from '../raster/cube.js';
 import type { Random } from '../util/random.js';
+import { simulateSky } from './sky.js';
 
 /** The cube that the methods are given, and the true values that they should recover. */
 export interface Problem {
@@ -14,6 +15,10 @@ const MAX_CLOUDED = 0.25;
 const SPELL = 6;
 /** A long gap comes once in this many composites, or once in four times its length if that is more. */
 const GAP_PERIOD = 23;
+/** How much of the newest images the live protocol hides. */
+const LIVE_PERCENT = 25;
+/** The share of the index that a missed cloud leaves. */
+const KEPT = { thinnest: 0.8, thickest: 0.1 };
 
 /** Mark as cloud the observations that `covers` selects. Only good ones are scored: marginal ones are unreliable. */
 function hide(original: Cube, covers: (cell: number) => boolean): Problem {
@@ -91,6 +96,7 @@ export function addMissedClouds(cube: Cube, random: Random, percent: number): Pr
       values[cell] = Math.round(values[cell] * (KEPT.thinnest + thickness * (KEPT.thickest - KEPT.thinnest)));
     });
   });
-  const truth = cube.values.map((value, cell) => (cube.flags[cell] === Flag.good ? value : NODATA));
+  const isSeries = cube.days.length > 1;
+  const truth = cube.values.map((value, cell) => (isSeries && cube.flags[cell] === Flag.good ? value : NODATA));
   return { cube: { ...cube, values }, truth };
 }

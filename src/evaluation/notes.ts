@@ -26,7 +26,9 @@ export function notesOn(
     notes.push(`The dates are irregular, so ${composited.join(' and ')} ran on 16-day composites of them.`);
   }
   if (flagCounts[Flag.cloud] === 0 && flagCounts[Flag.missing] < MIN_MISSING * flagCounts[Flag.good]) {
-    notes.push('No cloud is flagged. Any unflagged clouds are scored as truth, which inflates every error.');
+    notes.push(
+      'No cloud is flagged. Any unflagged clouds are scored as truth, which inflates every error, and most those of screened methods.',
+    );
   }
   return notes;
 }

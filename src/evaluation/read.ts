@@ -1,7 +1,8 @@
 import { readScenes } from '../ingest/read/scenes.js';
 import { blocksOf, crop } from '../raster/blocks.js';
-import { Flag, type Cube, type Region } from '../raster/cube.js';
+import { Flag, NODATA, planeOf, type Cube, type Region } from '../raster/cube.js';
 import type { Delivery } from '../window/delivery.js';
+import { standingWater } from '../window/water.js';
 import { composite } from './composites.js';
 
 type Archive = Pick<Delivery, 'scenes' | 'grid' | 'calendar'>;
@@ -19,9 +20,15 @@ export async function countLand(job: Archive & { rows: Region; areaSize: number 
   );
 }
 
-/** Read one sample area, on all its dates. */
+/** Read one sample area, on all its dates. Standing water is emptied, since no value is published for it. */
 export async function readSampleArea({ scenes, grid, calendar, region }: Archive & { region: Region }): Promise<Cube> {
   const planes = await readScenes(scenes, grid, region);
   const images = scenes.map(({ date }, at) => ({ date, plane: planes[at] }));
-  return composite(images, region, calendar).cube;
+  const { cube } = composite(images, region, calendar);
+  const water = standingWater(cube, 0);
+  cube.days.forEach((_, t) => {
+    const { values, flags } = planeOf(cube, t);
+    for (const pixel of water.at(t)) [values[pixel], flags[pixel]] = [NODATA, Flag.water];
+  });
+  return cube;
 }

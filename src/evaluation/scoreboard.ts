@@ -1,15 +1,15 @@
-import { fitsCurves } from '../methods/per-pixel.js';
-import { methodNamed } from '../methods/registry.js';
-import { flagsFor, type Candidate } from './candidates.js';
+import { flagsFor } from './candidates.js';
+import type { Scored } from './estimate.js';
 import { addTally, emptyTally, maeOf, metricsOf, type Metrics, type Tally } from './metrics.js';
-import { isSimulated, PROTOCOLS, type Scenario } from './protocols.js';
+import { PROTOCOLS, whatIsScored, type Scenario } from './protocols.js';
 import type { Comparison, TrialResult } from './trial.js';
 
 export interface Score extends Metrics {
   method: string;
-  /** What was scored: the gaps of the `filled` band, the method's own whole curve, or the `smoothed` band. */
-  scored: 'filled' | 'own curve' | 'smoothed';
-  /** Elapsed in the method, summed over the worker threads. */
+  scored: Scored;
+  /** Whether the cloud screen ran before the method. */
+  screen: boolean;
+  /** Elapsed in the screen and the method, summed over the worker threads. */
   seconds: number;
 }
 
@@ -67,6 +67,7 @@ export class Scoreboard {
       scores: this.totals.get(scenario)!.map(({ tally, seconds }, at) => ({
         method: candidates[at].label,
         scored: whatIsScored(scenario, candidates[at]),
+        screen: candidates[at].screen,
         ...metricsOf(tally, threshold),
         seconds,
       })),
@@ -74,13 +75,15 @@ export class Scoreboard {
   }
 
   /**
-   * Rank the methods, best first. The simulated reference repeats each year, which favours some methods, so it counts
-   * only when no other scenario was scored. `windows` is the number of sample areas that counted.
+   * Rank the methods, best first. Missed cloud and live updates count only when no gaps were scored with hindsight. The
+   * simulated reference repeats each year, which favours some methods, so it counts only when nothing else was scored.
+   * `windows` is the number of sample areas that counted.
    */
   ranking(): { standings: Standing[]; scenarios: string[]; windows: number } {
     const { candidates } = this.comparison;
-    const real = this.scoredScenarios().filter((scenario) => !isSimulated(scenario));
-    const counted = real.length > 0 ? real : this.scoredScenarios();
+    const tierOf = ({ protocol }: Scenario): number => PROTOCOLS[protocol].tier;
+    const tier = Math.min(...this.scoredScenarios().map(tierOf));
+    const counted = this.scoredScenarios().filter((scenario) => tierOf(scenario) === tier);
     const byArea = [...this.areas.values()].flatMap((errors) => {
       const scenarios = counted.filter((scenario) => errors.has(scenario));
       return scenarios.length > 0 ? [candidates.map((_, at) => overall(scenarios, (one) => errors.get(one)![at]))] : [];
@@ -105,9 +108,4 @@ export class Scoreboard {
 function overall(scenarios: readonly Scenario[], errorIn: (scenario: Scenario) => number): number {
   const protocols = [...new Set(scenarios.map(({ protocol }) => protocol))];
   return mean(protocols.map((name) => mean(scenarios.filter(({ protocol }) => protocol === name).map(errorIn))));
-}
-
-function whatIsScored(scenario: Scenario, { method }: Candidate): Score['scored'] {
-  if (!isSimulated(scenario)) return 'filled';
-  return fitsCurves(methodNamed(method)) ? 'own curve' : 'smoothed';
 }

@@ -23,7 +23,11 @@ export function formatTables(result: TileResult, { seed, threshold }: Comparison
   return [
     [`${result.tile}: ${words.describeTile(result)}`, key],
     ...scenarios.map(formatScenario),
-    [`${result.tile}: ${words.describeSample(result, seed)}`, ...summary, words.describeRanking(result)],
+    [
+      `${result.tile}: ${words.describeSample(result, seed)}`,
+      ...summary,
+      `${words.describeRanking(result)} ${words.describeScreen(result)}`,
+    ],
     [...result.notes, words.verdict(result), `Use it with ${ranking.standings[0].flags}`],
   ]
     .map((lines) => lines.join('\n'))

@@ -3,9 +3,10 @@ import { NODATA, type Cube, type Region } from '../raster/cube.js';
 import type { OptionValues } from '../util/option-specs.js';
 import { hashToUnit, seededRandom, type Random } from '../util/random.js';
 import type { Candidate } from './candidates.js';
-import { filled, smoothed } from './estimate.js';
+import { estimate } from './estimate.js';
+import { firstPublished } from './live.js';
 import { compare, type Tally } from './metrics.js';
-import { isSimulated, PROTOCOLS, type Scenario } from './protocols.js';
+import { PROTOCOLS, whatIsScored, type Scenario } from './protocols.js';
 
 /** What is compared, and how it is scored. */
 export interface Comparison {
@@ -67,9 +68,13 @@ export function runTrial({ comparison, scenario, region, cube: original, ...tria
     estimates: [],
   }));
 
-  const scores = candidates.map(({ method, options }) => {
+  const scores = candidates.map((candidate) => {
+    const recipe = { ...candidate, method: methodNamed(candidate.method) };
     const began = performance.now();
-    const estimates = (isSimulated(scenario) ? smoothed : filled)(cube, methodNamed(method), options, trendOptions);
+    const estimates =
+      scenario.protocol === 'live'
+        ? firstPublished({ cube, truth }, recipe)
+        : estimate(cube, recipe, whatIsScored(scenario, candidate), trendOptions);
     const seconds = (performance.now() - began) / 1000;
     chosen.forEach((pixel, at) => examples[at].estimates.push(seriesOf(estimates, pixel)));
     return { ...compare(truth, estimates, pixels, threshold), seconds };

@@ -52,13 +52,16 @@ export function describeSample({ sample: { windows, windowSize, windowsWithLand 
 export function describeScoring(scenario: ScenarioResult): string {
   const cells = count(scenario.scores[0].cells);
   const green = `${fixed(100 * scenario.scores[0].vegetation, 1)} % of them vegetation`;
-  if (!isSimulated(scenario)) return `Filled values against ${cells} hidden good observations, ${green}.`;
-  const filtered = scenario.scores.filter(({ scored }) => scored === 'smoothed').map(({ method }) => method);
+  if (scenario.scores[0].scored === 'filled') {
+    return `${scenario.protocol === 'live' ? 'First published' : 'Filled'} values against ${cells} hidden good observations, ${green}.`;
+  }
+  const own = scenario.scores.filter(({ scored }) => scored === 'own curve').map(({ method }) => method);
   const curve =
-    filtered.length === scenario.scores.length
-      ? 'the smoothed band'
-      : `each method's own${filtered.length > 0 ? `, or the smoothed band for ${filtered.join(', ')}` : ''}`;
-  return `Whole curves against ${cells} simulated values, ${green}. The curve is ${curve}.`;
+    own.length === scenario.scores.length
+      ? "each method's own"
+      : `the smoothed band${own.length > 0 ? `, or the method's own for ${own.join(', ')}` : ''}`;
+  const truth = isSimulated(scenario) ? 'simulated values' : 'good observations as they were before the cloud';
+  return `Whole curves against ${cells} ${truth}, ${green}. The curve is ${curve}.`;
 }
 
 /** Which method to trust, and how clear its lead is. */
@@ -72,7 +75,14 @@ export function verdict({ ranking: { standings, windows }, scenarios }: TileResu
   return `${best.method} has the lowest error on ${truth}: MAE ${fixed(best.mae, 4)}, ${lead}.${spread}`;
 }
 
+/** Which methods had the cloud screen before them. */
+export function describeScreen({ scenarios: [{ scores }] }: TileResult): string {
+  const without = scores.filter(({ screen }) => !screen).map(({ method }) => method);
+  if (without.length === scores.length) return 'The cloud screen is off.';
+  return `The cloud screen is on${without.length > 0 ? `, except for ${without.join(' and ')}` : ''}.`;
+}
+
 export function describeRanking({ ranking, scenarios }: TileResult): string {
-  const left = scenarios.length > ranking.scenarios.length;
-  return `Overall is the mean of the protocols' MAEs${left ? ', without the simulated reference' : ''}.`;
+  const left = scenarios.map(({ name }) => name).filter((name) => !ranking.scenarios.includes(name));
+  return `Overall is the mean of the protocols' MAEs${left.length > 0 ? `, without ${left.join(', ')}` : ''}.`;
 }

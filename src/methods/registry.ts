@@ -6,14 +6,24 @@ import type { Method } from './method.js';
 import { savitzkyGolay } from './savitzky-golay.js';
 import { stTensor } from './st-tensor/index.js';
 import { swtsa } from './swtsa/index.js';
-import { whittaker } from './whittaker.js';
+import { upperWhittaker, whittaker } from './whittaker.js';
 
-export const METHODS: readonly Method[] = [stTensor, swtsa, linear, whittaker, savitzkyGolay, hants, idr];
+export const METHODS: readonly Method[] = [
+  stTensor,
+  swtsa,
+  linear,
+  whittaker,
+  savitzkyGolay,
+  hants,
+  idr,
+  upperWhittaker,
+];
 
 /**
  * Look up a gap-filling method.
  *
- * @param name One of `st-tensor`, `swtsa`, `linear`, `whittaker`, `savitzky-golay`, `hants` and `idr`.
+ * @param name One of `st-tensor`, `swtsa`, `linear`, `whittaker`, `savitzky-golay`, `hants`, `idr` and
+ * `upper-whittaker`.
  * @throws A `VerdureError` with the code `USAGE` for any other name.
  * @example
  * const cube: Cube = {

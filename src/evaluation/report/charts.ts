@@ -39,6 +39,7 @@ export function levelCharts({ scenarios }: TileResult, colourOf: ColourOf): Mark
   const axes = [
     ['random', 'As more is hidden at random', '% of observations hidden'],
     ['gaps', 'As gaps grow longer', 'images hidden in a row'],
+    ['missed', 'As more cloud is missed', '% of observations under missed cloud'],
   ];
   return axes.flatMap(([name, caption, xLabel]) => {
     const levels = scenarios.filter(({ protocol }) => protocol === name).sort((a, b) => a.level - b.level);
@@ -60,11 +61,13 @@ export function pixelChart(example: Example, scenario: ScenarioResult, index: st
   const lines = byError(scenario.scores).map((score, rank) => ({
     label: score.method,
     colour: colourOf(score.method),
-    mark: 'line' as const,
+    mark: scenario.protocol === 'live' ? ('dots' as const) : ('line' as const),
     hidden: rank >= LINES_SHOWN,
     y: scaled(estimates[scenario.scores.indexOf(score)]),
   }));
-  const [label, mark] = isSimulated(scenario) ? (['reference', 'dashes'] as const) : (['hidden', 'rings'] as const);
+  const [label, mark] = isSimulated(scenario)
+    ? (['reference', 'dashes'] as const)
+    : ([scenario.protocol === 'missed' ? 'clear' : 'hidden', 'rings'] as const);
   const lastScored = days[truth.findLastIndex((value) => value !== NODATA)];
   const end = Math.min(days[days.length - 1], Math.max(lastScored + 180, days[0] + DAYS_SHOWN));
   return figure(

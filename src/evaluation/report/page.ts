@@ -4,7 +4,7 @@ import { VERSION } from '../../version.js';
 import type { Evaluation } from '../evaluate.js';
 import type { ScenarioResult } from '../scoreboard.js';
 import type { Comparison } from '../trial.js';
-import { describeRanking, describeSample, describeScoring, describeTile, verdict } from '../wording.js';
+import { describeRanking, describeSample, describeScoring, describeScreen, describeTile, verdict } from '../wording.js';
 import { levelCharts, pixelChart } from './charts.js';
 import { Markup, markup } from './html.js';
 import { errorMaps, sampleMap } from './maps.js';
@@ -35,7 +35,7 @@ export function renderReport(evaluations: readonly Evaluation[], comparison: Com
 <body>
 <h1>Verdure evaluation</h1>
 ${evaluations.map((evaluation) => tileArticle(evaluation, comparison))}
-<footer>Made by Verdure ${VERSION}. Errors are in index units. Seconds are time in the method, summed over worker threads.</footer>
+<footer>Made by Verdure ${VERSION}. Errors are in index units. Seconds are time in the screen and the method, summed over worker threads.</footer>
 <script>${inline('uplot/dist/uPlot.iife.min.js')}</script>
 <script type="module">${inline('#dist/evaluation/report/script.js')}</script>
 </body>
@@ -69,7 +69,7 @@ function tileArticle(evaluation: Evaluation, { candidates, seed, threshold }: Co
     <div class="verdict"><p>${verdict(result)}</p><p>Use it with <code>${result.ranking.standings[0].flags}</code></p></div>
     ${result.notes.map((note) => markup`<p class="aside">${note}</p>`)}
     <h3>Ranking</h3>
-    <p class="aside">${describeRanking(result)} Lower is better.</p>
+    <p class="aside">${describeRanking(result)} ${describeScreen(result)} Lower is better.</p>
     ${rankingTable(result, name)}
     <div class="levels">${levelCharts(result, colourOf)}</div>
     <h3>By scenario</h3>

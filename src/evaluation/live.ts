@@ -1,0 +1,82 @@
+import type { Task } from '../methods/method.js';
+import { fitsCurves } from '../methods/per-pixel.js';
+import { Screening } from '../methods/screen/screening.js';
+import { NODATA, planeOf, type Cube, type Region, type Screened } from '../raster/cube.js';
+import { WINDOW_OPTIONS } from '../settings.js';
+import { mergeScenes, observationsIn } from '../window/merge.js';
+import { windowStart } from '../window/timeline.js';
+import { onCalendarOf } from './composites.js';
+import type { Recipe } from './estimate.js';
+import type { Problem } from './hide.js';
+
+const WINDOW_YEARS = WINDOW_OPTIONS.windowYears.default;
+const REVISE = WINDOW_OPTIONS.revise.default;
+
+/**
+ * The scored cells as `replay` would first publish them: each from its own and earlier images alone. The images before
+ * the first scored one are history. Cells that are not scored are NODATA.
+ */
+export function firstPublished({ cube, truth }: Problem, recipe: Recipe): Int16Array {
+  const pixels = cube.width * cube.height;
+  const estimates = new Int16Array(truth.length).fill(NODATA);
+  const first = Math.floor(truth.findIndex((value) => value !== NODATA) / pixels);
+  if (first < 0) return estimates;
+
+  const { cube: series, places } = onCalendarOf(recipe.method, cube);
+  const tile = new LiveTile(series, recipe);
+  for (let t = 0; t < places.length; t++) {
+    // A composite of several images holds only those that have come so far.
+    const [image, composite] = [planeOf(cube, t), planeOf(series, places[t])];
+    mergeScenes(places[t] === places[t - 1] ? [observationsIn(composite), image] : [image], composite);
+    if (t < first - 1) continue;
+    const scored = Array.from({ length: pixels }, (_, pixel) => pixel).filter(
+      (pixel) => truth[t * pixels + pixel] !== NODATA,
+    );
+    const filled = tile.update(places[t], scored);
+    for (const pixel of scored) estimates[t * pixels + pixel] = filled[pixel];
+  }
+  return estimates;
+}
+
+/** Slides a window along a series with the default settings, and keeps what one update hands to the next. */
+class LiveTile {
+  private readonly screened: (Screened | undefined)[] = [];
+  private last?: { newest: number; model: Uint8Array };
+
+  constructor(
+    private readonly series: Cube,
+    private readonly recipe: Recipe,
+  ) {}
+
+  /** Take in the composites up to `newest`, and return its filled values. Only those of `wanted` pixels are sure. */
+  update(newest: number, wanted: number[]): Int16Array {
+    const { series, last } = this;
+    const { method, options, screen } = this.recipe;
+    const changedFrom = last ? Math.min(newest, last.newest + 1) : 0;
+    const from = Math.max(0, changedFrom - REVISE);
+    const start = Math.min(from, windowStart(series, newest, WINDOW_YEARS));
+    const window = { ...slice(series, start, newest + 1), screened: this.screened.slice(start) };
+
+    const screening = new Screening(window, from - start, screen);
+    const pixelAt = (at: number): Region => ({ x: at % series.width, y: Math.floor(at / series.width), ...ONE_PIXEL });
+    // A curve is fitted afresh to each pixel, so the values that nobody scores can be left out.
+    const task: Task = fitsCurves(method)
+      ? { from: newest - start, only: wanted.map(pixelAt) }
+      : { from: from - start, warm: last && { model: last.model, changedFrom: changedFrom - start } };
+    const { model } = method.complete(screening.clear, task, options);
+    screening.finish(changedFrom - start);
+
+    this.screened.splice(start, Infinity, ...window.screened);
+    this.last = { newest, model };
+    return screening.filledAt(newest - start);
+  }
+}
+
+const ONE_PIXEL = { width: 1, height: 1 };
+
+/** Composites `start` up to `end`, sharing the cube's memory. */
+function slice(cube: Cube, start: number, end: number): Cube {
+  const [first, last] = [start, end].map((t) => t * cube.width * cube.height);
+  const [values, flags] = [cube.values.subarray(first, last), cube.flags.subarray(first, last)];
+  return { ...cube, days: cube.days.slice(start, end), values, flags };
+}
