@@ -33,6 +33,9 @@ export class VerdureError extends Error {
   }
 }
 
+/** The way out of most `STATE` errors. */
+export const REPAIR = 'Run verdure store verify --repair, or restore it from a backup.';
+
 /** The `code` of a VerdureError or of a system error. */
 export function codeOf(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null | undefined)?.code;

@@ -1,6 +1,7 @@
 import pLimit from 'p-limit';
 import { defer, lastValueFrom, of, Subject, type Observable, type OperatorFunction } from 'rxjs';
 import { VerdureError } from './errors.js';
+import { amendTile } from './operators/amend-tile.js';
 import { perTile } from './operators/per-tile.js';
 import { retryLostRace } from './operators/retry-lost-race.js';
 import { updateTile } from './operators/update-tile.js';
@@ -11,6 +12,7 @@ import type { Store } from './store/store.js';
 import { TileState } from './store/tile-state.js';
 import { withScratch } from './util/scratch.js';
 import { Pool } from './util/worker-pool.js';
+import type { Amendment } from './window/amend.js';
 import type { Request } from './window/plan.js';
 import { Stopwatch } from './workers/stats.js';
 import type { Workers } from './workers/worker.js';
@@ -54,7 +56,16 @@ export interface Pipeline {
  * for (const request of tiles.flatMap(asArchive)) await pipeline.submit(request);
  * await pipeline.close();
  */
-export function createPipeline({ store, settings, announce, ...options }: PipelineOptions): Pipeline {
+export function createPipeline(options: PipelineOptions): Pipeline {
+  return createAmendablePipeline(options);
+}
+
+/** A pipeline that also takes the amendments of the store commands, in turn with a tile's requests. */
+export interface AmendablePipeline extends Pipeline {
+  amend(tile: string, amendment: Amendment): Promise<Outcome>;
+}
+
+export function createAmendablePipeline({ store, settings, announce, ...options }: PipelineOptions): AmendablePipeline {
   if (typeof settings !== 'function') checkSettings(settings);
   const workers: Workers = new Pool('workers/worker.js', options.workers);
   // Two blocks for each worker, so that one's state is fetched or stored while the other is solved.
@@ -62,11 +73,10 @@ export function createPipeline({ store, settings, announce, ...options }: Pipeli
   const progress = new Subject<Progress>();
   const bounds = { concurrency: 2 * workers.size, capacity: CAPACITY };
 
-  function attempt(request: Request): Promise<Outcome> {
-    const { tile } = request;
+  function attempt(tile: string, steps: OperatorFunction<Update, Outcome>): Promise<Outcome> {
     return withScratch((scratch) => {
       const update: Update = {
-        request,
+        tile,
         stated: (method) => (typeof settings === 'function' ? settings(tile, method) : settings) ?? {},
         state: new TileState(store, tile),
         sink: new TileSink(store, announce),
@@ -76,7 +86,7 @@ export function createPipeline({ store, settings, announce, ...options }: Pipeli
         stopwatch: new Stopwatch(),
         report: (stage, done) => progress.next({ tile, stage, done }),
       };
-      return lastValueFrom(of(update).pipe(updateTile()));
+      return lastValueFrom(of(update).pipe(steps));
     });
   }
 
@@ -88,13 +98,13 @@ export function createPipeline({ store, settings, announce, ...options }: Pipeli
   const pending = new Set<Promise<unknown>>();
   let closed = false;
 
-  function submit(request: Request): Promise<Outcome> {
+  function enqueue(tile: string, steps: OperatorFunction<Update, Outcome>): Promise<Outcome> {
     if (closed) return Promise.reject(new VerdureError('USAGE', 'The pipeline is closed.'));
     const outcome = room(
       () =>
         new Promise<Outcome>((resolve, reject) => {
-          const tries = defer(() => attempt(request)).pipe(retryLostRace());
-          queue.next({ tile: request.tile, run: () => lastValueFrom(tries).then(resolve, reject) });
+          const tries = defer(() => attempt(tile, steps)).pipe(retryLostRace());
+          queue.next({ tile, run: () => lastValueFrom(tries).then(resolve, reject) });
         }),
     );
     const forget = (): boolean => pending.delete(outcome);
@@ -103,8 +113,11 @@ export function createPipeline({ store, settings, announce, ...options }: Pipeli
     return outcome;
   }
 
+  const submit = (request: Request): Promise<Outcome> => enqueue(request.tile, updateTile(request));
+
   return {
     submit,
+    amend: (tile, amendment) => enqueue(tile, amendTile(amendment)),
     reconstruct: () => perTile(submit, bounds),
     progress: progress.asObservable(),
     async close() {

@@ -11,7 +11,7 @@ import { registerPublish } from './publish.js';
 import { registerReconstruct } from './reconstruct.js';
 import { registerReplay } from './replay.js';
 import { registerServe } from './serve.js';
-import { say } from './terminal.js';
+import { say, sayWaits } from './terminal.js';
 import { registerView } from './view.js';
 
 const program = new Command('verdure')
@@ -46,6 +46,7 @@ process.stdout.on('error', (error) => {
   process.exit(codeOf(error) === 'EPIPE' ? 0 : 1);
 });
 
+sayWaits();
 try {
   await program.parseAsync();
 } catch (error) {

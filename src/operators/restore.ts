@@ -1,27 +1,44 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
 import { alertsIn } from '../monitoring/track.js';
+import type { Head } from '../store/tile-state.js';
 import { settingsForTile } from '../window/tile-settings.js';
-import type { Opened, Update } from './update.js';
+import type { Restored, Update } from './update.js';
 
 /**
  * Emits each update with its tile's manifest and settings, once whatever an earlier run left undone is finished.
  * The manifest is read anew each time, so any process can take over any tile.
  */
-export function restore(): OperatorFunction<Update, Opened> {
+export function restore(): OperatorFunction<Update, Restored> {
   return concatMap(async (update) => {
-    const { state, sink } = update;
-    const previous = await state.read();
-    if (previous) {
-      const attempts = await state.attempts();
-      if (attempts.includes(previous.manifest.update)) {
-        await sink.publish(previous.manifest, alertsIn(await state.readAlertState(previous.manifest)));
-        await state.finish(previous.manifest);
-      }
-      await state.sweep(previous.manifest, attempts);
-    }
+    const { manifest, tombstone, version } = await finishEarlierWork(update);
     update.stopwatch.lap('restore');
-    const stored = previous?.manifest;
-    const generation = (stored?.generation ?? 0) + 1;
-    return { ...update, ...settingsForTile(update.stated(stored?.method), stored), previous, generation };
+    return {
+      ...update,
+      ...settingsForTile(update.stated(manifest?.method), manifest),
+      previous: manifest && { manifest, version: version! },
+      headVersion: version,
+      generation: ((manifest ?? tombstone)?.generation ?? 0) + 1,
+    };
   });
+}
+
+/** Finish a committed update or removal, and delete what uncommitted updates wrote. Returns the head after that. */
+export async function finishEarlierWork({ state, sink }: Pick<Update, 'state' | 'sink'>): Promise<Head> {
+  const head = await state.readHead();
+  const { manifest, tombstone } = head;
+  if (tombstone?.removal === 'begun') {
+    await sink.withdraw(tombstone);
+    await state.deleteAll(tombstone);
+    await state.commit({ ...tombstone, removal: 'done', removedDates: [] }, head.version);
+    return state.readHead();
+  }
+  if (manifest) {
+    const attempts = await state.attempts();
+    if (attempts.includes(manifest.update)) {
+      await sink.publish(manifest, alertsIn(await state.readAlertState(manifest)));
+      await state.finish(manifest);
+    }
+    await state.sweep(manifest, attempts);
+  }
+  return head;
 }

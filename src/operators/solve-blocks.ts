@@ -14,7 +14,9 @@ export function solveBlocks(): OperatorFunction<Planned, Solved> {
     const { plan, previous, state, workers, blockSlots, scratch, settings } = update;
     const { grid, block } = plan.next;
     const shared = { scratch, label: state.label, raster: grid, block, window: plan.window, settings };
-    const regions = blocksOf(grid, block);
+    const { targets, spans, rejudgeFrom } = plan.window;
+    const hasWork = targets.length > 0 || spans.length > 0 || rejudgeFrom !== undefined;
+    const regions = hasWork ? blocksOf(grid, block) : [];
     const projection = await loadProjection(grid);
     const step = stepsOf(update, 'solve', regions.length);
 

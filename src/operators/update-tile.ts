@@ -1,15 +1,16 @@
-import { pipe, type OperatorFunction } from 'rxjs';
-import { commit } from './commit.js';
+import { map, pipe, type OperatorFunction } from 'rxjs';
+import type { Request } from '../window/plan.js';
 import { decode } from './decode.js';
-import { encode } from './encode.js';
-import { publish } from './publish.js';
 import { restore } from './restore.js';
 import { slideWindow } from './slide-window.js';
-import { solveBlocks } from './solve-blocks.js';
-import { track } from './track.js';
 import type { Outcome, Update } from './update.js';
 
-/** Every step from a delivery to its outcome. Recovery after a crash depends on the steps writing in this order. */
-export function updateTile(): OperatorFunction<Update, Outcome> {
-  return pipe(restore(), decode(), slideWindow(pipe(solveBlocks(), track(), encode(), commit(), publish())));
+/** Every step from a delivery to its outcome. */
+export function updateTile(request: Request): OperatorFunction<Update, Outcome> {
+  return pipe(
+    restore(),
+    map((update) => ({ ...update, request })),
+    decode(),
+    slideWindow(),
+  );
 }

@@ -18,9 +18,9 @@ export interface Progress {
   done: number;
 }
 
-/** One try at one request, with all that the operators need for it. Each operator adds its results. */
+/** One try at one request or amendment, with all that the operators need for it. Each operator adds its results. */
 export interface Update {
-  request: Request;
+  tile: string;
   /** What was stated for the tile, given the method that it has. The rest comes from its manifest. */
   stated: (method: string | undefined) => Partial<Settings>;
   state: TileState;
@@ -33,10 +33,16 @@ export interface Update {
   report: (stage: Progress['stage'], done: number) => void;
 }
 
-export interface Opened extends Update, TileSettings {
+export interface Restored extends Update, TileSettings {
   previous: Committed | undefined;
+  /** The version of the manifest or tombstone that the commit must replace. */
+  headVersion: string | undefined;
   /** The generation that this update would commit. */
   generation: number;
+}
+
+export interface Opened extends Restored {
+  request: Request;
 }
 
 export interface Decoded extends Opened {
@@ -44,7 +50,7 @@ export interface Decoded extends Opened {
   outOfRange: number;
 }
 
-export interface Planned extends Decoded {
+export interface Planned extends Omit<Decoded, 'request' | 'scenes'> {
   plan: Plan;
 }
 

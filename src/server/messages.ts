@@ -17,12 +17,20 @@ export function toTilesPublished(
   );
 }
 
+/** The message about what a store command did, if one made this announcement. */
+export function toTileChanges({ tile, change }: Announcement): wire.TileChanged[] {
+  return change
+    ? [create(wire.TileChangedSchema, { ...change, tile, kind: wire.TileChangeKind[upper(change.kind)] })]
+    : [];
+}
+
 export function toWireAlert(alert: Alert): wire.Alert {
   const geometry = alert.geometry ? JSON.stringify(alert.geometry) : '';
   return create(wire.AlertSchema, {
     ...alert,
     kind: wire.AlertKind[upper(alert.kind)],
     status: wire.AlertStatus[upper(alert.status)],
+    scope: wire.AlertScope[upper((alert as { scope?: 'local' | 'regional' | null }).scope ?? 'unspecified')],
     confirmedOn: alert.confirmedOn ?? '',
     closedOn: alert.closedOn ?? '',
     mergedInto: alert.mergedInto ?? '',

@@ -1,5 +1,5 @@
 /** Reading back what the sinks wrote. */
-import { codeOf, VerdureError } from '../errors.js';
+import { codeOf, REPAIR, VerdureError } from '../errors.js';
 import { fromGeoJson, type Alert, type AlertCollection } from '../monitoring/alert.js';
 import { BANDS, type BandName } from '../raster/bands.js';
 import type { IsoDate } from '../raster/calendar.js';
@@ -50,7 +50,7 @@ export async function withImage<Result>(
     if (codeOf(cause) !== 'CONFLICT') throw cause;
     const newer = await readManifest(store, manifest.tile);
     if (newer && newer.update !== manifest.update) return withImage(store, newer, date, which, use);
-    throw new VerdureError('STATE', `${store.location}/${key} is missing. Restore it from a backup.`, { cause });
+    throw new VerdureError('STATE', `${store.location}/${key} is missing. ${REPAIR}`, { cause });
   }
 }
 

@@ -36,6 +36,12 @@ export function catalogWith(tile: string, catalog: Catalog | undefined): Catalog
   return { ...base, links: links.sort((a, b) => (a.href < b.href ? -1 : 1)) };
 }
 
+/** The catalogue without its link to `tile`, or undefined if it has none. */
+export function catalogWithout(tile: string, catalog: Catalog | undefined): Catalog | undefined {
+  if (!tilesIn(catalog).includes(tile)) return undefined;
+  return { ...catalog, links: catalog?.links?.filter(({ href }) => href !== collectionHref(tile)) };
+}
+
 export function collectionOf(manifest: Manifest, footprint: Footprint | undefined): object {
   const dates = publishedIn(manifest).map(({ date }) => date);
   const interval = [dates.at(0), dates.at(-1)].map((date) => (date ? midnight(date) : null));

@@ -3,14 +3,14 @@ import { codeOf } from '../errors.js';
 import type { Listing } from '../monitoring/alert-state.js';
 import { toGeoJson, type AlertMessage } from '../monitoring/alert.js';
 import type { IsoDate } from '../raster/calendar.js';
-import { putIfNewer, updateJson } from '../store/json.js';
+import { deleteIfOlder, putIfNewer, updateJson } from '../store/json.js';
 import { CATALOG_KEY, keysOf } from '../store/keys.js';
 import type { Body, Store } from '../store/store.js';
 import { REQUESTS } from '../store/tile-state.js';
 import { concurrently } from '../util/concurrently.js';
-import { revisedBy, type Manifest } from '../window/manifest.js';
+import { publishedIn, revisedBy, type Manifest, type TileChange, type Tombstone } from '../window/manifest.js';
 import { footprintOf } from './footprint.js';
-import { catalogWith, collectionOf, itemOf, type Catalog } from './stac.js';
+import { catalogWith, catalogWithout, collectionOf, itemOf, type Catalog } from './stac.js';
 
 /** A published version of one date's tile. */
 export interface Revision {
@@ -34,6 +34,8 @@ export interface Announcement {
   method: string;
   revisions: Revision[];
   alerts: AlertMessage[];
+  /** Present when a store command made the commit. The id is the same however often it is announced. */
+  change?: { id: string } & Pick<TileChange, 'kind' | 'removedDates'>;
 }
 
 export type Announce = (announcement: Announcement) => Promise<void>;
@@ -59,20 +61,43 @@ export class TileSink {
   /** Make a committed manifest public, then announce it. Safe to repeat, and to run late. */
   async publish(manifest: Manifest, { alerts, messages }: Listing): Promise<Revision[]> {
     const { store } = this;
-    const { tile, generation, method } = manifest;
+    const { tile, generation, method, change, since = 1 } = manifest;
     const keys = keysOf(tile);
     const footprint = await footprintOf(manifest.grid);
-    const revisions = await concurrently(revisedBy(manifest), REQUESTS, async (composite): Promise<Revision> => {
-      const { date, published, scenes } = composite;
+    const relinked = new Set(manifest.superseded.flatMap(({ images }) => images));
+    const outdated = publishedIn(manifest).filter(
+      ({ date, published }) => published.current === manifest.update || relinked.has(date),
+    );
+    await concurrently(outdated, REQUESTS, (composite) =>
+      putIfNewer(store, keys.item(composite.date), generation, itemOf(manifest, composite, footprint)),
+    );
+    const revisions = revisedBy(manifest).map(({ date, published, scenes }): Revision => {
       const { revision, current } = published;
       const [item, image] = [keys.item(date), keys.image(date, current)];
-      await putIfNewer(store, item, generation, itemOf(manifest, composite, footprint));
       return { id: `${tile}/${date}/${revision}`, tile, date, revision, observed: scenes.length > 0, item, image };
     });
-    if (revisions.length > 0) await putIfNewer(store, keys.alerts, generation, toGeoJson(alerts));
+    const hasNews = revisions.length > 0 || !!change;
+    if (hasNews) await putIfNewer(store, keys.alerts, generation, toGeoJson(alerts));
     await putIfNewer(store, keys.collection, generation, collectionOf(manifest, footprint));
-    if (generation === 1) await updateJson<Catalog>(store, CATALOG_KEY, (catalog) => catalogWith(tile, catalog));
-    if (revisions.length > 0) await this.announce?.({ tile, method, revisions, alerts: messages });
+    await concurrently(change?.removedDates ?? [], REQUESTS, (date) =>
+      deleteIfOlder(store, keys.item(date), generation),
+    );
+    if (generation === since) await updateJson<Catalog>(store, CATALOG_KEY, (catalog) => catalogWith(tile, catalog));
+    if (hasNews) await this.announce?.({ tile, method, revisions, alerts: messages, ...changeOf(manifest, change) });
     return revisions;
   }
+
+  /** Take a tile out of the catalogue, and announce its removal. Safe to repeat. */
+  async withdraw(tombstone: Tombstone): Promise<void> {
+    const { tile, removedDates } = tombstone;
+    await updateJson<Catalog>(this.store, CATALOG_KEY, (catalog) => catalogWithout(tile, catalog));
+    const change = changeOf(tombstone, { kind: 'removed', removedDates });
+    await this.announce?.({ tile, method: '', revisions: [], alerts: [], ...change });
+  }
+}
+
+function changeOf({ tile, generation }: Manifest | Tombstone, change?: TileChange): Pick<Announcement, 'change'> {
+  return change
+    ? { change: { id: `${tile}/${generation}`, kind: change.kind, removedDates: change.removedDates } }
+    : {};
 }

@@ -5,6 +5,7 @@ import { dirname, join, relative, resolve, sep } from 'node:path';
 import { codeOf, VerdureError } from '../errors.js';
 import { concurrently } from '../util/concurrently.js';
 import { causeOf, OWNER, removeAbandoned } from '../util/files.js';
+import { waitFor } from '../util/waits.js';
 import { absentAsUndefined, flushFolder, inFolderOf, readWhole, writeDurably } from './folder-files.js';
 import { withLock } from './folder-lock.js';
 import type { Body, Condition, Store, StoredObject } from './store.js';
@@ -124,7 +125,8 @@ export class FolderStore implements Store {
 
   private async attempt<Result>(verb: string, key: string, act: (path: string) => Promise<Result>): Promise<Result> {
     try {
-      return await act(this.pathOf(key));
+      const path = this.pathOf(key);
+      return await waitFor({ peer: 'store', what: `${verb} ${path}` }, () => act(path));
     } catch (cause) {
       if (cause instanceof VerdureError) throw cause;
       const message = `Cannot ${verb} ${this.pathOf(key)}: ${causeOf(cause)}. Fix that and run again; nothing is lost.`;

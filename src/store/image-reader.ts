@@ -1,5 +1,5 @@
 import { GeoTIFF, type GeoTIFFImage } from 'geotiff';
-import { messageOf, VerdureError } from '../errors.js';
+import { messageOf, REPAIR, VerdureError } from '../errors.js';
 import { NODATA, type Region } from '../raster/cube.js';
 import type { Store } from './store.js';
 
@@ -59,6 +59,6 @@ async function explained<Result>(label: string, read: () => Promise<Result>): Pr
     return await read();
   } catch (cause) {
     if (cause instanceof VerdureError) throw cause;
-    throw new VerdureError('STATE', `${label} is damaged (${messageOf(cause)}). Restore it from a backup.`, { cause });
+    throw new VerdureError('STATE', `${label} is damaged (${messageOf(cause)}). ${REPAIR}`, { cause });
   }
 }

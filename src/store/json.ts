@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { codeOf, VerdureError } from '../errors.js';
+import { codeOf, REPAIR, VerdureError } from '../errors.js';
 import type { Condition, Store } from './store.js';
 
 const MAX_RACES = 40;
@@ -19,7 +19,7 @@ export async function getJson<Value>(
   try {
     return { value: JSON.parse(new TextDecoder().decode(object.bytes)) as Value, version: object.version };
   } catch (cause) {
-    const message = `${store.location}/${key} is not valid JSON. Restore it from a backup, or use a new store.`;
+    const message = `${store.location}/${key} is not valid JSON. ${REPAIR}`;
     throw new VerdureError('STATE', message, { cause });
   }
 }
@@ -53,4 +53,12 @@ export function putIfNewer(store: Store, key: string, generation: number, docume
       ? undefined
       : { ...document, 'verdure:generation': generation },
   );
+}
+
+/** Delete a document, unless a manifest after `generation` has written it again. */
+export async function deleteIfOlder(store: Store, key: string, generation: number): Promise<void> {
+  const current = await getJson<{ 'verdure:generation'?: number }>(store, key).catch((error: unknown) => {
+    if (codeOf(error) !== 'STATE') throw error;
+  });
+  if ((current?.value['verdure:generation'] ?? 0) < generation) await store.delete([key]);
 }

@@ -1,10 +1,17 @@
-import { VerdureError } from '../errors.js';
+import { REPAIR, VerdureError } from '../errors.js';
 import { blockCounts } from '../raster/blocks.js';
 import { concurrently } from '../util/concurrently.js';
 import { upgradeFormat1, type ManifestOfFormat1 } from '../window/format-1.js';
-import { ALERTS_OBJECT, FORMAT, generationOf, type Manifest, type Written } from '../window/manifest.js';
+import {
+  ALERTS_OBJECT,
+  FORMAT,
+  generationOf,
+  type Manifest,
+  type Tombstone,
+  type Written,
+} from '../window/manifest.js';
 import { encodeJson, getJson, unchangedSince } from './json.js';
-import { keysOf } from './keys.js';
+import { generationInKey, isOwnKey, keysOf } from './keys.js';
 import type { Store } from './store.js';
 
 /** Requests under way at once for one tile or block. */
@@ -15,12 +22,19 @@ export interface Committed {
   version: string;
 }
 
+/** What lies under a tile's manifest key: a manifest, a tombstone, or nothing. */
+export interface Head {
+  manifest?: Manifest;
+  tombstone?: Tombstone;
+  version?: string;
+}
+
 /** What an update is about to write. It is stored before the first object, and deleted after the clean-up. */
 interface Attempt extends Written {
   blocks: number;
 }
 
-const blockCount = ({ grid, block }: Manifest): number => {
+export const blockCount = ({ grid, block }: Manifest): number => {
   const { columns, rows } = blockCounts(grid, block);
   return columns * rows;
 };
@@ -39,12 +53,21 @@ export class TileState {
     this.label = `The state of tile ${tile} in ${store.location}`;
   }
 
+  /** Undefined when there is no such tile. */
   async read(): Promise<Committed | undefined> {
-    const stored = await getJson<Manifest | ManifestOfFormat1 | null>(this.store, this.keys.manifest);
-    if (!stored) return undefined;
-    const format: unknown = stored.value?.format;
-    if (stored.value?.format === FORMAT) return { manifest: stored.value, version: stored.version };
-    if (stored.value?.format === 1) return { manifest: upgradeFormat1(stored.value), version: stored.version };
+    const { manifest, version } = await this.readHead();
+    return manifest && { manifest, version: version! };
+  }
+
+  async readHead(): Promise<Head> {
+    const stored = await getJson<Manifest | ManifestOfFormat1 | Tombstone | null>(this.store, this.keys.manifest);
+    if (!stored) return {};
+    const { value, version } = stored;
+    const format: unknown = value?.format;
+    if (value?.format === FORMAT && 'removal' in value) return { tombstone: value, version };
+    if ((value?.format === FORMAT || value?.format === 1) && Array.isArray(value.composites) && value.pieces) {
+      return { manifest: value.format === 1 ? upgradeFormat1(value) : value, version };
+    }
     const cause =
       typeof format === 'number' && format > FORMAT
         ? `has format ${format}, but this Verdure reads up to ${FORMAT}. Upgrade Verdure.`
@@ -66,7 +89,7 @@ export class TileState {
       if ((await this.read())?.manifest.update !== manifest.update) {
         throw new VerdureError('CONFLICT', `Another run updated tile ${manifest.tile} first.`);
       }
-      const message = `${this.store.location}/${key} is missing. Restore it from a backup, or use a new store.`;
+      const message = `${this.store.location}/${key} is missing. ${REPAIR}`;
       throw new VerdureError('STATE', message);
     });
     return Object.fromEntries(entries);
@@ -86,9 +109,24 @@ export class TileState {
     return this.writeObjects(update, 0, { [ALERTS_OBJECT]: alertState });
   }
 
-  /** Throws `CONFLICT` when another run has committed since `previous` was read. */
-  commit(next: Manifest, previous: Committed | undefined): Promise<void> {
-    return this.store.put(this.keys.manifest, encodeJson(next), unchangedSince(previous));
+  /** Throws `CONFLICT` unless the head still has `version`, or with no version, unless there is none. */
+  commit(next: Manifest | Tombstone, version: string | undefined): Promise<void> {
+    return this.store.put(this.keys.manifest, encodeJson(next), unchangedSince(version ? { version } : undefined));
+  }
+
+  /** Every key of the tile, public and private, but for its manifest. */
+  async listKeys(): Promise<string[]> {
+    const lists = await Promise.all([this.store.list(this.keys.public), this.store.list(this.keys.state)]);
+    return lists.flat().filter((key) => key !== this.keys.manifest);
+  }
+
+  /** Delete all that a removed tile had. Throws `CONFLICT` if the tile has been begun anew. */
+  async deleteAll({ tile, generation }: Tombstone): Promise<void> {
+    const keys = (await this.listKeys()).filter((key) => isOwnKey(key) && (generationInKey(key) ?? 0) <= generation);
+    if ((await this.readHead()).tombstone?.generation !== generation) {
+      throw new VerdureError('CONFLICT', `Another run began tile ${tile} anew.`);
+    }
+    await this.store.delete(keys);
   }
 
   /** The updates that began and were not cleaned up after. */

@@ -33,6 +33,8 @@ export interface TileChange {
   kind: 'retracted' | 'rebuilt' | 'repaired' | 'pruned' | 'removed';
   /** Dates that were published, and no longer are. */
   removedDates: IsoDate[];
+  /** The date that was retracted. */
+  date?: IsoDate;
 }
 
 /** What one update wrote, or made obsolete. */

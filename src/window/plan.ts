@@ -9,6 +9,7 @@ import type { Manifest, Written } from './manifest.js';
 import { nextManifest, type Draft } from './next-manifest.js';
 import type { SceneRecord } from './scene-record.js';
 import type { TileSettings } from './tile-settings.js';
+import type { Step } from './steps.js';
 import { calendarFor, placeScenes, windowStart } from './timeline.js';
 
 /** A delivery, and how the pipeline is to publish it. */
@@ -42,6 +43,12 @@ export interface WindowPlan {
   spans: string[];
   /** Dates that the tile no longer has. */
   dropped: IsoDate[];
+  /** Solves to run one after another, in place of a single one. Each target is published as its last solve left it. */
+  steps?: Step[];
+  /** Derive the targets' bands from the stored estimates, and solve nothing. */
+  keepFills?: boolean;
+  /** List the changes from this composite on, though it may precede the targets. */
+  rejudgeFrom?: number;
 }
 
 export interface Plan {
@@ -51,8 +58,11 @@ export interface Plan {
   /** The state objects that each block reads. */
   reads: string[];
   written: Written;
-  /** `rejudge` when the whole history is judged again, and `keep` when the alerts stay as they are. */
-  alerts: 'continue' | 'rejudge' | 'keep';
+  /**
+   * What becomes of the alerts. `rejudge`: the whole history is judged again. `restart`: the same, but the stored alerts
+   * are lost. `keep`: they stay as they are.
+   */
+  alerts: 'continue' | 'rejudge' | 'restart' | 'keep';
 }
 
 const NO_COUNTS = { judged: 0, low: 0, unjudged: 0 };

@@ -1,4 +1,5 @@
 import { rmSync, writeFileSync } from 'node:fs';
+import { detect } from '../monitoring/detect.js';
 import { BAND_NAMES } from '../raster/bands.js';
 import type { Size } from '../raster/blocks.js';
 import { compressTile } from '../raster/cog/compress.js';
@@ -10,7 +11,8 @@ import { bytesOf } from '../util/bytes.js';
 import { MODEL_OBJECT } from '../window/manifest.js';
 import type { WindowPlan } from '../window/plan.js';
 import { BlockWindow, type StateObjects } from './block-window.js';
-import { reconstructBlock, type BlockState, type Reconstruction } from './reconstruct.js';
+import type { BlockState } from './reconstruct.js';
+import { Replay } from './replay.js';
 import { eventsFile, scenesFile, tilesFile, writeRecords } from './spool.js';
 import { Stopwatch, type UpdateStats } from './stats.js';
 
@@ -43,27 +45,31 @@ export function solveBlock(job: BlockJob): { objects: StateObjects; stats: Updat
   const carried = held && (decodeParts(held, `${label}, object ${MODEL_OBJECT},`) as BlockState);
   stopwatch.lap('load');
 
-  const result = reconstructBlock(
-    window.cube,
-    { ...job.window, settings, carried, seed: index, pixelHectares },
-    stopwatch,
-  );
+  const { cube } = window;
+  const { dates, from, changedFrom, targets, rejudgeFrom } = job.window;
+  const steps = job.window.steps ?? [{ start: 0, end: dates.length - 1, from, changedFrom }];
+  const replay = new Replay(cube, steps, { ...job.window, settings, carried, seed: index, pixelHectares }, stopwatch);
+  if (targets.length > 0) spoolTiles(job, replay);
+  const result = replay.finish();
+
   // Skip alerts while loading history. A change still active then is announced with the first published composite.
-  if (job.window.targets.length > 0) {
-    if (result.events.length > 0) writeFileSync(eventsFile(scratch, index), result.events);
-    spoolTiles(job, result);
+  let events = targets.length > 0 ? result.events : undefined;
+  if (rejudgeFrom !== undefined) {
+    const whole = { from: rejudgeFrom, changedFrom: 0, revise: settings.revise, pixelHectares };
+    ({ events } = detect(cube, whole, settings.alertOptions));
   }
-  const objects = { ...window.save(), [MODEL_OBJECT]: encodeParts(result.carried) };
+  if (events?.length) writeFileSync(eventsFile(scratch, index), events);
+  const objects = job.window.keepFills ? {} : { ...window.save(), [MODEL_OBJECT]: encodeParts(result.carried) };
   stopwatch.lap('compress');
   return { objects, stats: { ...result.stats, seconds: stopwatch.seconds } };
 }
 
 /** Write one record for each target: each band's compressed tile, then each band halved if the image has overviews. */
-function spoolTiles(job: BlockJob, { bandsAt }: Reconstruction): void {
+function spoolTiles(job: BlockJob, replay: Replay): void {
   const { targets } = job.window;
   const hasOverviews = overviewSizes(job.raster).length > 0;
   writeRecords(tilesFile(job.scratch, job.index), targets.length, (target) => {
-    const named = bandsAt(targets[target]);
+    const named = replay.bandsAt(targets[target]);
     const bands = BAND_NAMES.map((name) => named[name]);
     const halves = hasOverviews ? bands.map((pixels) => bytesOf(halve(pixels, job.region))) : [];
     return [...bands.map((pixels) => compressTile(pixels, job.region, job.block)), ...halves];
