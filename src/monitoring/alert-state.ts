@@ -38,7 +38,11 @@ export function decodeAlertState(bytes: Uint8Array): AlertState {
     const message = "The tile's alert state is damaged. Restore it from a backup, or use a new store.";
     throw new VerdureError('STATE', message, { cause });
   }
-  if (alertState.format === FORMAT) return alertState;
+  if (alertState.format === FORMAT) {
+    // Older versions wrote no scope.
+    for (const { alert } of alertState.entries) alert.scope ??= null;
+    return alertState;
+  }
   throw new VerdureError(
     'STATE',
     `The tile's alert state has format ${alertState.format}, not ${FORMAT}. Upgrade Verdure.`,

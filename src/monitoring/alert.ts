@@ -7,6 +7,9 @@ export type AlertKind = (typeof ALERT_KINDS)[number];
 export const ALERT_STATUSES = ['provisional', 'confirmed', 'withdrawn', 'ended'] as const;
 export type AlertStatus = (typeof ALERT_STATUSES)[number];
 
+/** A `local` change stands out from the land around it, as a clearing does. That land shares a `regional` one. */
+export type AlertScope = 'local' | 'regional';
+
 export type Position = [lon: number, lat: number];
 
 /** RFC 7946: closed rings, the outer one anticlockwise and holes clockwise, cut at the antimeridian. */
@@ -43,6 +46,8 @@ export interface Alert {
   magnitude: number;
   /** The strength of the evidence, from 0 to 1. */
   confidence: number;
+  /** Null when too little of its surroundings was seen, for a point series, and for alerts closed by older versions. */
+  scope: AlertScope | null;
   /** Null when the tile has no coordinate system. */
   geometry: Geometry | null;
 }
@@ -78,4 +83,4 @@ export function toGeoJson(alerts: readonly Alert[]): AlertCollection {
 }
 
 export const fromGeoJson = ({ features }: AlertCollection): Alert[] =>
-  features.map(({ geometry, properties }) => ({ ...properties, geometry }));
+  features.map(({ geometry, properties }) => ({ ...properties, scope: properties.scope ?? null, geometry }));

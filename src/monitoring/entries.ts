@@ -59,6 +59,7 @@ export function entryFor({ groups, entry: old }: AlertMatch, context: Context): 
     hectares: rounded(hectaresOf(parts), 4) || null,
     magnitude: rounded(change.magnitude, 3),
     confidence: rounded(change.confidence, 2),
+    scope: null,
     geometry: old && isDeepStrictEqual(shape, old.shape) ? old.alert.geometry : draw(),
   };
   if (!isDeepStrictEqual(alert, old?.alert)) alert.updatedOn = date;

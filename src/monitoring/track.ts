@@ -27,6 +27,11 @@ export interface TrackingTask {
   blocks: readonly { region: Region; events: Uint8Array }[];
   /** The `alertState` that the last call for this tile returned. */
   alertState?: Uint8Array;
+  /**
+   * The tile's history was judged again, so `blocks` hold all its events from the start. Listed alerts that still hold
+   * keep their ids, and the others are withdrawn. `date` may then be earlier than that of `alertState`.
+   */
+  rejudged?: boolean;
   /** Without it, alerts have no geometry. */
   toLonLat?: ToLonLat;
 }

@@ -14,6 +14,7 @@ export interface TrackJob {
   block: Size;
   date: IsoDate;
   alertState: Uint8Array | undefined;
+  rejudged?: boolean;
   options: OptionValues;
 }
 
@@ -25,6 +26,7 @@ export async function trackTile({
   block,
   date,
   alertState,
+  rejudged,
   options,
 }: TrackJob): Promise<Tracking> {
   const blocks = blocksOf(grid, block).map((region, index) => {
@@ -33,5 +35,5 @@ export async function trackTile({
   });
   const projection = await loadProjection(grid);
   const toLonLat = projection && ((column: number, row: number) => projection.toLonLat(column, row));
-  return trackAlerts({ tile, date, raster: grid, blocks, alertState, toLonLat }, options);
+  return trackAlerts({ tile, date, raster: grid, blocks, alertState, rejudged, toLonLat }, options);
 }
