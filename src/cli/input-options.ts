@@ -1,6 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Bbox } from '../ingest/options.js';
 import { PROFILES } from '../ingest/products/profiles.js';
+import { CALENDARS } from '../raster/calendar.js';
 
 export type { InputOptions } from '../ingest/options.js';
 
@@ -15,6 +16,8 @@ function scale(text: string): number {
   if (number(text) > 0) return Number(text) > 1 ? 1 / Number(text) : Number(text);
   throw new InvalidArgumentError('Give a number above 0, such as 0.0001.');
 }
+
+const list = (text: string): string[] => text.split(',').map((item) => item.trim() || '-');
 
 function bbox(text: string): Bbox {
   const edges = text
@@ -39,8 +42,13 @@ export function addInputOptions(command: Command): Command {
     .option('--bbox <w,s,e,n>', "read only this box, in degrees or the grid's own units", bbox)
     .option('--dates <file>', 'a date for each band of a stack, or for each file')
     .addOption(new Option('--date-order <order>', 'how to read 01/02/2024').choices(['dmy', 'mdy', 'ymd']))
-    .option('--date-pattern <pattern>', 'how the names spell their dates')
+    .option('--date-pattern <pattern>', 'how names give their date, such as P{year}{week} or ea{yy}{dekad}')
+    .addOption(new Option('--calendar <name>', 'the days on which composites start (default: from the dates)').choices(CALENDARS))
+    .option('--bands <name,...>', "a file's unnamed bands in order, such as -,ndvi,scl; - skips one", list)
+    .option('--mask <name:rule>', 'a mask layer and its codes: CLOUD:clear=4,5,6, QA:cloud-bits=1-4 or CLOUD:scl')
     .option('--scale <factor>', 'turns stored numbers into the index or reflectance', scale)
     .option('--offset <number>', 'is added after --scale', number)
-    .option('--nodata <number>', 'an extra stored value that means no data', number);
+    .option('--nodata <number>', 'an extra stored value that means no data', number)
+    .option('--trust-values', 'keep values however unlike the other scenes they look')
+    .option('--skip-bad', 'leave out files that cannot be read, list them, and exit with 3');
 }

@@ -27,8 +27,9 @@ function tileLines({ tile, product, index, calendar, grid, bbox, first, last, ga
     row('grid', `${grid.summary}, ${grid.crs}`),
     ...(bbox ? [row('extent', `${bbox.join(',')} (west,south,east,north)`)] : []),
     ...[...alike.values()].map((same) => {
-      const { role, scale, offset, nodata } = same[0];
+      const { role, scale, offset, nodata, rule } = same[0];
       const how = [
+        rule,
         scale !== 1 && `times ${scale}`,
         offset !== 0 && `${offset < 0 ? 'minus' : 'plus'} ${Math.abs(offset)}`,
         nodata.length > 0 && `nodata ${nodata.join(' and ')}`,

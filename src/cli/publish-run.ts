@@ -9,6 +9,7 @@ import { authority } from '../server/access.js';
 import type { Config } from '../server/config/schema.js';
 import { readSettingFile } from '../server/config/sources.js';
 import { openStore } from '../store/open.js';
+import { firstAndCount } from '../util/collections.js';
 import { concurrently } from '../util/concurrently.js';
 import type { InputOptions } from './input-options.js';
 import { withInputs } from './inputs.js';
@@ -37,6 +38,10 @@ export async function runPublish(inputs: string[], options: PublishOptions): Pro
       .flatMap((tile) => eventsFor(tile, options, pathOf))
       .filter(({ date }) => !date || date >= (options.from ?? ''))
       .map((event) => checkEvent({ ...event, stamp: options.stamp ?? '' }));
+    const renamed = wanted.filter(({ overrideName }) => overrideName).map(({ files }) => urls.named(files[0]));
+    if (renamed.length > 0) {
+      say(`Note: The tile or date of ${firstAndCount(renamed)} contradicts its granule name. Check --tile and --dates.`);
+    }
     return concurrently(wanted, EVENTS_AT_ONCE, async (bare) => {
       const event = await withSidecars(bare);
       if (target) return upload(event, target);

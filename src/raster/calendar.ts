@@ -3,6 +3,7 @@ export type IsoDate = string;
 
 /** The dates on which a product's composites start. All regular calendars restart each January. */
 export type Calendar = 'terra' | 'aqua' | '8-day' | 'irregular';
+export const CALENDARS: readonly Calendar[] = ['terra', 'aqua', '8-day', 'irregular'];
 export type RegularCalendar = Exclude<Calendar, 'irregular'>;
 
 const DAY_MS = 86_400_000;

@@ -4,13 +4,16 @@ import { firstAndCount, groupBy } from '../../util/collections.js';
 import type { Delivery } from '../../window/delivery.js';
 import { productNamed } from '../names/products.js';
 import type { DiscoverOptions, Notes } from '../options.js';
+import { parseMask } from '../products/stated.js';
 import { inferCalendar } from './calendars.js';
 import type { Candidate } from './candidates.js';
 import { checkSize, clipToBbox, chooseTileGrid } from './grids.js';
 import { pair, type Pairing } from './pairing.js';
-import { checkReliability, checkSentinelOffset, noteUntaggedFill } from './pixel-checks.js';
+import { checkReliability, noteUntaggedFill } from './pixel-checks.js';
 import { assignRoles, type BandAssignment } from './roles.js';
+import { taggedScaling } from './scaling.js';
 import { buildScenes } from './scenes.js';
+import { settleSentinelOffsets } from './sentinel-offset.js';
 
 const LONG_STACK = 16;
 
@@ -23,14 +26,23 @@ function noteUnchecked(pairings: Pairing[], { profile }: BandAssignment, notes: 
       `There is no quality layer for ${dates} (${unchecked[0].label}), so those values are marginal.`,
     );
   } else if (unchecked.length > 0 && (profile.composites || unchecked[0].role === 'red')) {
-    notes.warnings.push(`There is no quality layer for ${labels}, so clouds that were not masked count as data.`);
+    const cause = `There is no quality layer for ${labels}, so clouds that were not masked count as data.`;
+    notes.warnings.push(`${cause} If there is one, name it with --mask.`);
   }
+}
+
+/** One date may lack its mask, but if a whole series does, the name is wrong. */
+function checkMaskFound(pairings: Pairing[], { mask }: DiscoverOptions, notes: Notes): void {
+  if (!mask || pairings.some(({ quality }) => quality?.role === 'cloud-mask')) return;
+  const cause = `No layer named ${JSON.stringify(parseMask(mask).name)} goes with ${pairings[0].values[0].label}.`;
+  if (pairings.every(({ date }) => date === pairings[0].date)) return void notes.warnings.push(`${cause} Check --mask.`);
+  throw new VerdureError('INPUT', `${cause} Give --mask a word of the mask's file name or band description.`);
 }
 
 function noScenesError(candidates: Candidate[], { index }: BandAssignment): VerdureError {
   const { label, layer } = candidates[0];
   const cause = `${label} is a ${layer} layer, and there is no ${index.toUpperCase()} with it.`;
-  return new VerdureError('INPUT', `${cause} Add the index or its red and near-infrared bands, or check --index.`);
+  return new VerdureError('INPUT', `${cause} Add the index or its red and near-infrared bands, or check --index, --bands and --mask.`);
 }
 
 /** One tile's scenes, ready to be read. Undefined when the tile lies outside `bbox`. */
@@ -40,7 +52,7 @@ export async function buildDelivery(tile: string, candidates: Candidate[], optio
   const pairings = pair(assignment, notes);
   if (pairings.length === 0) throw noScenesError(candidates, assignment);
   const leads = pairings.map(({ values }) => values[0]);
-  const calendar = inferCalendar(profile, leads);
+  const calendar = inferCalendar(profile, leads, options.calendar);
 
   const extentVaries = !!profile.reflectance || leads.some(({ exportPart }) => exportPart);
   let grid = chooseTileGrid(tile, pairings, extentVaries, !profile.composites);
@@ -53,6 +65,7 @@ export async function buildDelivery(tile: string, candidates: Candidate[], optio
   if (grid.crs.keys.length === 0) {
     notes.warnings.push(`${leads[0].image.label} has no coordinate system, so the results will have none.`);
   }
+  checkMaskFound(pairings, options, notes);
   noteUnchecked(pairings, assignment, notes);
   const scenes = await buildScenes(pairings, assignment, grid, options, notes);
 
@@ -60,16 +73,21 @@ export async function buildDelivery(tile: string, candidates: Candidate[], optio
   const userScaling =
     options.offset ?? options.scale ?? (options.product ? productNamed(options.product).scaling : undefined);
   if (profile.id === 'sentinel-2' && userScaling === undefined) {
-    // ESA's own JPEG 2000 files always have the offset that their baseline implies, so they need no check.
-    const doubtful = scenes.filter((_, at) => !(leads[at].scaling && leads[at].image.gdal));
-    await checkSentinelOffset(doubtful, grid);
+    const clues = leads.map((lead, at) => ({
+      scene: scenes[at],
+      named: !!lead.scaling || !!taggedScaling(lead)?.offset,
+      // ESA's own JPEG 2000 files always have the offset that their baseline implies, so they need no check.
+      certain: !!(lead.scaling && lead.image.gdal),
+    }));
+    await settleSentinelOffsets(clues, grid, notes);
   }
-  await noteUntaggedFill(scenes, grid, notes);
+  if (!options.trustValues) await noteUntaggedFill(scenes, grid, notes);
   for (const stack of groupBy(
     scenes.flatMap(({ source }) => source.layers),
     ({ path }) => path,
   ).values()) {
     if (stack.length >= LONG_STACK) for (const layer of stack) layer.scratch = options.scratch;
   }
-  return { tile, product: profile.id, index, calendar, grid, extentVaries, scenes } satisfies Delivery;
+  const { skipBad } = options;
+  return { tile, product: profile.id, index, ...calendar, grid, extentVaries, scenes, skipBad } satisfies Delivery;
 }

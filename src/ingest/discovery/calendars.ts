@@ -1,21 +1,18 @@
 import { VerdureError } from '../../errors.js';
 import { isOnCalendar, nearestOnCalendar, type Calendar, type RegularCalendar } from '../../raster/calendar.js';
 import { groupBy } from '../../util/collections.js';
+import { fittingCalendar } from '../../window/compositing.js';
+import type { Delivery } from '../../window/delivery.js';
 import type { Profile } from '../products/profiles.js';
 import type { AssignedBand } from './roles.js';
 
 const NAMES = { terra: 'Terra', aqua: 'Aqua', '8-day': '8-day' };
 
-function fittingCalendar(bands: AssignedBand[]): Calendar {
-  const calendars = ['terra', 'aqua', '8-day'] as const;
-  return calendars.find((calendar) => bands.every(({ date }) => isOnCalendar(calendar, date!))) ?? 'irregular';
-}
-
 function checkOnCalendar({ date, label }: AssignedBand, calendar: RegularCalendar): void {
   if (isOnCalendar(calendar, date!)) return;
   const cause = `${label} is dated ${date}, but no ${NAMES[calendar]} composite starts then.`;
   const nearest = `The nearest is ${nearestOnCalendar(calendar, date!)}.`;
-  throw new VerdureError('INPUT', `${cause} ${nearest} Correct the date, or give --product index.`);
+  throw new VerdureError('INPUT', `${cause} ${nearest} Correct the date, or give --product index or --calendar irregular.`);
 }
 
 /**
@@ -33,15 +30,23 @@ function expectedCalendars(stack: AssignedBand[]): (band: AssignedBand) => Regul
   };
 }
 
-/** Infer a tile's calendar from one band of each scene. Throws `INPUT` for a composite whose date is not on it. */
-export function inferCalendar(profile: Profile, bands: AssignedBand[]): Calendar {
-  if (profile.reflectance || bands.some(({ sensor }) => sensor === 'monthly')) return 'irregular';
+/** A tile's calendar, from one band of each scene. Throws `INPUT` for a composite whose date is not on it. */
+export function inferCalendar(
+  profile: Profile,
+  bands: AssignedBand[],
+  stated?: Calendar,
+): Pick<Delivery, 'calendar' | 'calendarBasis'> {
+  if (stated) {
+    if (stated !== 'irregular') for (const band of bands) checkOnCalendar(band, stated);
+    return { calendar: stated, calendarBasis: 'stated' };
+  }
+  if (profile.reflectance || bands.some(({ sensor }) => sensor === 'monthly')) return { calendar: 'irregular' };
+  const dates = [...new Set(bands.map(({ date }) => date!))];
   // A single date proves nothing: one day in eight is on a calendar by chance.
-  if (!profile.composites)
-    return new Set(bands.map(({ date }) => date)).size > 1 ? fittingCalendar(bands) : 'irregular';
-  for (const stack of groupBy(bands, ({ image }) => image).values()) {
+  if (!profile.composites && dates.length === 1) return { calendar: 'irregular', calendarBasis: 'open' };
+  for (const stack of profile.composites ? groupBy(bands, ({ image }) => image).values() : []) {
     const calendarFor = profile.composites === 'viirs' ? () => '8-day' as const : expectedCalendars(stack);
     for (const band of stack) checkOnCalendar(band, calendarFor(band));
   }
-  return fittingCalendar(bands);
+  return { calendar: fittingCalendar(dates) };
 }

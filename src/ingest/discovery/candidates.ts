@@ -1,4 +1,4 @@
-import { basename, dirname, resolve, sep } from 'node:path';
+import { dirname, resolve, sep } from 'node:path';
 import type { IsoDate } from '../../raster/calendar.js';
 import type { Items } from '../../raster/geotiff/metadata.js';
 import type { Image } from '../formats/image.js';
@@ -6,6 +6,8 @@ import { cfDate } from '../names/cf-time.js';
 import { dateInName, yearLastInName, type NameDate } from '../names/dates.js';
 import { isBandNumber, layerInName, type LayerName } from '../names/layers.js';
 import { productInName, type ProductClues } from '../names/products.js';
+import type { InputOptions } from '../options.js';
+import { statedLayers, stemOf } from './stated-layers.js';
 
 /** A band that may be part of a scene, with everything that its names and tags say about it. */
 export interface Candidate extends ProductClues {
@@ -14,6 +16,8 @@ export interface Candidate extends ProductClues {
   band: number;
   label: string;
   layer?: LayerName;
+  /** What a `cloud-mask`'s codes mean. */
+  rule?: string;
   /** Whether the layer comes only from a folder's name. That is weak evidence, since the file may be unrelated. */
   layerFromFolder: boolean;
   date?: IsoDate;
@@ -72,11 +76,11 @@ function cluesOfFolder(path: string): NonNullable<typeof lastFolder> {
 }
 
 /**
- * One candidate for each band of an image. Clues come from the band's description first, then from the file's name, its
- * tags and its folders.
+ * One candidate for each band of an image. What the user states comes first. Then clues come from the band's
+ * description, the file's name, its tags and its folders.
  */
-export function findCandidates(image: Image): Candidate[] {
-  const stem = basename(image.label).replace(/\.[a-z][a-z\d]*$/i, '');
+export function findCandidates(image: Image, options: InputOptions = {}): Candidate[] {
+  const stem = stemOf(image);
   const folder = cluesOfFolder(dirname(resolve(image.label)));
   const exportPart = /-(\d{10}-\d{10})$/.exec(stem)?.[1];
   const bands = image.bands.filter((_, at) => at + 1 !== image.mask);
@@ -90,6 +94,8 @@ export function findCandidates(image: Image): Candidate[] {
   // R names the result of a calculation after its first operand, so an index may be described as band 5.
   else if (fileLayer && (image.name || (new Set(layers).size === 1 && isBandNumber(layers[0])))) layers = [];
   else if (fileLayer && !fileClues.product && layers.every((layer, at) => layer === `B${at + 1}`)) layers = [];
+  const stated = statedLayers(image, names, options);
+  if (stated.some(Boolean)) layers = stated.map((own, at) => own?.layer ?? layers[at]);
 
   const oneDate = bands.length === 1 || (layers.some(Boolean) && !isRepeated(layers));
   const fileDate = oneDate ? dateAmong([stem, ...itemsOf(image.items, DATE_ITEMS), ...tags]) : {};
@@ -112,6 +118,7 @@ export function findCandidates(image: Image): Candidate[] {
       band: at + 1,
       label: bands.length > 1 ? `${file} band ${at + 1}` : file,
       layer: named ?? folder.layer,
+      rule: stated[at]?.rule,
       layerFromFolder: !named,
       date,
       time,

@@ -9,10 +9,14 @@ import type { Image } from '../formats/image.js';
 import { NOT_A_RASTER, NOT_NEEDED, openImages } from '../formats/open.js';
 import { listFiles, type InputFile } from '../list.js';
 import type { DiscoverOptions, Notes } from '../options.js';
+import { checkStated } from '../products/stated.js';
+import { withoutBadFiles, withoutUnmasked, type BadFile } from './bad-files.js';
 import { buildDelivery } from './build-delivery.js';
+import type { Candidate } from './candidates.js';
 import { assignDates } from './dating.js';
+import { granuleConflict, granuleError } from './granules.js';
 import { selectBands } from './select-bands.js';
-import { groupIntoTiles } from './tiles.js';
+import { groupIntoTiles, idWordsOf } from './tiles.js';
 
 export type { DiscoverOptions } from '../options.js';
 
@@ -20,19 +24,26 @@ export type { DiscoverOptions } from '../options.js';
 export interface Discovery extends Notes {
   /** Each tile with all its scenes, sorted by tile id. There is at least one. */
   tiles: Delivery[];
+  /** The files that `skipBad` left out, if any. They are among `skipped` too. */
+  bad?: BadFile[];
 }
 
 const MAX_BANDS = 500_000;
 
-async function openAllImages(files: InputFile[], options: DiscoverOptions, notes: Notes): Promise<Image[]> {
+async function openAllImages(files: InputFile[], options: DiscoverOptions, notes: Notes, bad: BadFile[]): Promise<Image[]> {
   let bands = 0;
   const brokenVrts: unknown[] = [];
   const found = await concurrently(files, Math.min(8, availableParallelism()), async (file) => {
     const images = await openImages(file, options).catch((error: unknown) => {
+      if (codeOf(error) !== 'INPUT') throw error;
       // A VRT holds no pixels, and one that came with a download often names paths that have since moved.
-      if (!/\.vrt$/i.test(file.label) || codeOf(error) !== 'INPUT' || options.allowPath) throw error;
-      brokenVrts.push(error);
-      return 'a VRT that cannot be read';
+      if (/\.vrt$/i.test(file.label) && !options.allowPath) {
+        brokenVrts.push(error);
+        return 'a VRT that cannot be read';
+      }
+      if (!options.skipBad) throw error;
+      bad.push({ path: file.label, reason: messageOf(error) });
+      return [];
     });
     if (typeof images === 'string') return void notes.skipped.push({ path: file.label, reason: images });
     bands += images.reduce((sum, image) => sum + image.bands.length, 0);
@@ -64,6 +75,23 @@ function skippedFiles(files: InputFile[], tiles: Delivery[], { skipped }: Notes,
   return [...reasons].flatMap(([path, reason]) => (read.has(path) || used.has(resolve(path)) ? [] : { path, reason }));
 }
 
+async function buildTiles(candidates: Candidate[], options: DiscoverOptions, notes: Notes): Promise<Delivery[]> {
+  const bands = groupBy(candidates, ({ image, layer }) => `${image.label}\n${image.name}\n${layer}`);
+  const stacks = new Set([...bands.values()].flatMap(([{ image }, second]) => (second ? image.label : [])));
+  const tiles: Delivery[] = [];
+  const found = groupIntoTiles(await assignDates(candidates, options, notes), options, notes);
+  for (const [tile, own] of found) {
+    const delivery = await buildDelivery(tile, own, options, notes);
+    const conflict = delivery && options.checkGranules && granuleConflict(delivery, options, (file) => stacks.has(file));
+    if (conflict) throw granuleError(conflict);
+    if (delivery) tiles.push(options.tile ? delivery : { ...delivery, idWords: idWordsOf(tile, own) });
+    else for (const { image } of own) notes.skipped.push({ path: image.label, reason: 'outside --bbox' });
+  }
+  if (tiles.length > 0) return tiles;
+  const cause = `--bbox ${options.bbox?.join()} does not touch ${found[0][1][0].image.label}.`;
+  throw new VerdureError('INPUT', `${cause} Give --bbox west,south,east,north; verdure inspect shows the extent.`);
+}
+
 /**
  * Find the scenes in files, folders and globs, and work out how to read each one.
  *
@@ -76,22 +104,25 @@ function skippedFiles(files: InputFile[], tiles: Delivery[], { skipped }: Notes,
  * for (const { tile, scenes } of tiles) console.log(tile, scenes.length);
  */
 export async function discover(inputs: readonly string[], options: DiscoverOptions = {}): Promise<Discovery> {
-  const notes: Notes = { skipped: [], warnings: [] };
-  const files = await listFiles(inputs, options, notes);
-  const candidates = selectBands(await openAllImages(files, options, notes), options, notes);
-  if (candidates.length === 0) throw nothingFoundError(inputs, skippedFiles(files, [], notes));
+  checkStated(options);
+  const listed: Notes = { skipped: [], warnings: [] };
+  const files = await listFiles(inputs, options, listed);
+  const bad: BadFile[] = [];
+  const images = await withoutBadFiles(files, options, bad, (rest) => openAllImages(rest, options, listed, bad));
+  if (images.length === 0 && bad.length > 0) throw new VerdureError('INPUT', bad[0].reason);
 
-  const tiles: Delivery[] = [];
-  const found = groupIntoTiles(await assignDates(candidates, options, notes), options, notes);
-  for (const [tile, tileCandidates] of found) {
-    const delivery = await buildDelivery(tile, tileCandidates, options, notes);
-    if (delivery) tiles.push(delivery);
-    else for (const { image } of tileCandidates) notes.skipped.push({ path: image.label, reason: 'outside --bbox' });
-  }
-  if (tiles.length === 0) {
-    const cause = `--bbox ${options.bbox?.join()} does not touch ${found[0][1][0].image.label}.`;
-    throw new VerdureError('INPUT', `${cause} Give west,south,east,north; verdure inspect shows the extent.`);
-  }
+  const { found, notes } = await withoutBadFiles(files, options, bad, async (rest) => {
+    const labels = new Set(rest.map(({ label }) => label));
+    const sound = images.filter(({ label }) => labels.has(label));
+    const notes = structuredClone(listed);
+    const candidates = selectBands(sound, options, notes);
+    if (candidates.length > 0) return { found: await buildTiles(candidates, options, notes), notes };
+    throw bad.length > 0 ? new VerdureError('INPUT', bad[0].reason) : nothingFoundError(inputs, skippedFiles(files, [], notes));
+  });
+  const tiles = bad.length > 0 ? withoutUnmasked(found, options, bad) : found;
+  if (tiles.length === 0) throw new VerdureError('INPUT', bad[0].reason);
+  for (const { path } of bad) notes.skipped.unshift({ path, reason: 'set aside by --skip-bad' });
+
   const skipped = skippedFiles(files, tiles, notes, options.dates);
   for (const [reason, paths] of groupBy(
     skipped.map(({ path }) => path),
@@ -99,5 +130,5 @@ export async function discover(inputs: readonly string[], options: DiscoverOptio
   )) {
     if (reason) notes.warnings.push(`Left out ${firstAndCount(paths)}: ${reason}.`);
   }
-  return { tiles, skipped, warnings: notes.warnings };
+  return { tiles, skipped, warnings: notes.warnings, ...(bad.length > 0 && { bad }) };
 }

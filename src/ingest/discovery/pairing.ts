@@ -83,7 +83,8 @@ export function pair(assignment: BandAssignment, notes: Notes): Pairing[] {
         const cause = `${values[0].label} has no ${lacking} band with it, which ${index.toUpperCase()} needs.`;
         throw new VerdureError('INPUT', `${cause} Add that band, or remove this one.`);
       }
-      const qualities = bands.filter(({ role }) => role in profile.quality);
+      const masks = bands.filter(({ role }) => role === 'cloud-mask');
+      const qualities = masks.length > 0 ? masks : bands.filter(({ role }) => role in profile.quality);
       const matching = qualities.filter(({ stamp }) => stamp === values[0]?.stamp);
       if (values.length === 0) orphans.push(bands[0]);
       else pairings.push({ date, part, values, quality: best(matching.length > 0 ? matching : qualities, ties) });
@@ -93,7 +94,7 @@ export function pair(assignment: BandAssignment, notes: Notes): Pairing[] {
     const [first, second] = ties[0];
     const cause = `${first.label} and ${second.label} are both the ${first.role} layer of ${first.date}.`;
     // Two copies of a provider's composite are the same, so a tie is only a warning. Other files may really differ.
-    const advice = 'Remove one, or pick each series with a quoted glob and give it its own --tile.';
+    const advice = 'Remove one, or pick each series with a quoted glob and give it its own --tile. If one marks clouds, name it with --mask.';
     if (!profile.composites) throw new VerdureError('INPUT', `${cause} ${advice}`);
     notes.warnings.push(`${cause} The first is used${ties.length > 1 ? `, as in ${ties.length - 1} more cases` : ''}.`);
   }

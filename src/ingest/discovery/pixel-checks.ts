@@ -12,8 +12,6 @@ import { readSample } from './sample.js';
 
 const SAMPLE_SCENES = 8;
 const SAMPLE_ROWS = 128;
-const MIN_SAMPLES = 100;
-const VEGETATION = 4;
 
 const layerIn = ({ source }: Scene, role: string): Layer | undefined => source.layers.find((l) => l.role === role);
 
@@ -41,29 +39,6 @@ export async function checkReliability(scenes: Scene[], grid: Grid): Promise<voi
   if (strange.length <= codes.length / 100) return;
   const cause = `${layers[0].label} holds codes such as ${strange[0]}, but MODIS reliability runs from 0 to 3.`;
   throw new VerdureError('INPUT', `${cause} If it is VIIRS, give --product vnp13.`);
-}
-
-/**
- * Check the assumed Sentinel-2 offset against the red band of vegetation. The offset of 1000 is a reflectance of 0.1.
- * Without it, much vegetation is stored below 1000; with it, almost none is.
- */
-export async function checkSentinelOffset(scenes: Scene[], grid: Grid): Promise<void> {
-  const masked = scenes.filter((scene) => layerIn(scene, 'red')?.scale === 0.0001 && layerIn(scene, 'scl'));
-  for (const scene of spread(masked, SAMPLE_SCENES)) {
-    const red = layerIn(scene, 'red')!;
-    const [stored, classes] = await readMiddleRows([red, layerIn(scene, 'scl')!], grid);
-    const plants = Array.from(stored).filter((value, cell) => value > 0 && classes[cell] === VEGETATION);
-    if (plants.length < MIN_SAMPLES) continue;
-    const dark = plants.filter((value) => value < 950).length / plants.length;
-    const [is, product] =
-      red.offset === 0
-        ? [dark < 0.001 && 'has', 'sentinel-2-offset']
-        : [dark > 0.5 && 'lacks', 'sentinel-2-harmonized'];
-    if (!is) continue;
-    const cause = `${red.label} looks as if it ${is} the offset of 1000 that came with baseline 04.00.`;
-    const other = product === 'sentinel-2-offset' ? 'sentinel-2-harmonized' : 'sentinel-2-offset';
-    throw new VerdureError('INPUT', `${cause} Give --product ${product} if so, or --product ${other} if not.`);
-  }
 }
 
 /** Warn about a likely fill value in files with no nodata tag: a round number that is a valid index, but too common. */

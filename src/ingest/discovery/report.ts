@@ -37,8 +37,8 @@ async function reportTile({ tile, product, index, calendar, grid, scenes }: Deli
       date,
       part,
       stamp,
-      layers: source.layers.map(({ role, label, band, scale, offset, nodata, gdal }) => {
-        return { role, file: label, band, scale, offset, nodata, reader: gdal ? `GDAL ${gdal.drivers[0]}` : 'GeoTIFF' };
+      layers: source.layers.map(({ role, label, band, scale, offset, nodata, rule, gdal }) => {
+        return { role, file: label, band, scale, offset, nodata, rule, reader: gdal ? `GDAL ${gdal.drivers[0]}` : 'GeoTIFF' };
       }),
     })),
   };
@@ -47,6 +47,6 @@ async function reportTile({ tile, product, index, calendar, grid, scenes }: Deli
 export type TileReport = Awaited<ReturnType<typeof reportTile>>;
 
 /** What would be read and how, as plain data. */
-export async function reportOf({ tiles, skipped, warnings }: Discovery) {
-  return { tiles: await Promise.all(tiles.map(reportTile)), skipped, warnings };
+export async function reportOf({ tiles, skipped, warnings, bad }: Discovery) {
+  return { tiles: await Promise.all(tiles.map(reportTile)), skipped, warnings, bad };
 }

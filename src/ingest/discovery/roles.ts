@@ -1,6 +1,6 @@
 import { VerdureError } from '../../errors.js';
 import { firstAndCount } from '../../util/collections.js';
-import type { SpectralBand, Index, Role } from '../../window/scene-source.js';
+import { isQualityRole, type SpectralBand, type Index, type Role } from '../../window/scene-source.js';
 import { isBandNumber } from '../names/layers.js';
 import type { DiscoverOptions, Notes } from '../options.js';
 import { profileOf, profileWith, type Profile } from '../products/profiles.js';
@@ -22,12 +22,19 @@ export interface BandAssignment {
 
 export const bandsFor = (index: Index): SpectralBand[] => (index === 'evi' ? ['red', 'nir', 'blue'] : ['red', 'nir']);
 
+const labelsOf = (candidates: Candidate[]): string => firstAndCount([...new Set(candidates.map(({ label }) => label))]);
+
+export function noteOnUnknownMasks(masks: Candidate[]): string {
+  const cause = `Left out ${labelsOf(masks)}: its codes are not known, so clouds count as data.`;
+  return `${cause} Give a word of its name and its codes, as in --mask NAME:clear=0 or --mask NAME:cloud-bits=1,2.`;
+}
+
 function resolveProduct(tile: string, candidates: Candidate[]): Pick<BandAssignment, 'profile' | 'certain'> {
   const first = candidates.find(({ product }) => product);
   const other = candidates.find(({ product }) => product && product !== first?.product);
   if (first && other) {
     const cause = `${first.label} is ${first.product} and ${other.label} is ${other.product}`;
-    throw new VerdureError('INPUT', `${cause}, but tile ${tile} can hold one product. Run them separately.`);
+    throw new VerdureError('INPUT', `${cause}, but tile ${tile} can hold one product. Run them separately, each with its own --tile.`);
   }
   if (first) return { profile: profileOf(first.product!), certain: true };
   const has = (pattern: RegExp): boolean =>
@@ -56,7 +63,7 @@ function checkNumbered(candidates: Candidate[]): void {
   const other = numbered.find(({ layer, date }) => layer !== numbered[0].layer && date === numbered[0].date);
   if (!other) return;
   const cause = `${numbered[0].label} and ${other.label} are bands of an unknown satellite.`;
-  throw new VerdureError('INPUT', `${cause} Give --product sentinel-2, landsat-8, landsat-7, HLSL30 or HLSS30.`);
+  throw new VerdureError('INPUT', `${cause} Give --product sentinel-2, landsat-8, landsat-7, HLSL30 or HLSS30, or name a file's bands with --bands.`);
 }
 
 /** Decide a tile's product and index, and the role of each candidate. Candidates with no role are left out. */
@@ -80,6 +87,7 @@ export function assignRoles(
     const { layer = '', image } = candidate;
     if (layer === index) return [index, 0];
     if (isUnnamed(candidate)) return hasValues ? undefined : [index, 0];
+    if (layer === 'cloud-mask') return [layer, 0];
     if (qualities.includes(layer)) return [layer as Role, qualities.indexOf(layer)];
     if (layer === 'qa' && qualities.length > 0) {
       const isBits = profile.composites && image.samples !== 'byte';
@@ -91,14 +99,17 @@ export function assignRoles(
   };
 
   const bands: AssignedBand[] = [];
-  const doubtful = new Set<string>();
+  const [unnamed, masks]: Candidate[][] = [[], []];
   for (const candidate of candidates) {
     const found = resolveRole(candidate);
     if (found) bands.push({ ...candidate, role: found[0], rank: found[1] });
-    else if (!candidate.layer || candidate.layer === 'qa') doubtful.add(candidate.label);
+    else if (!candidate.layer) unnamed.push(candidate);
+    else if (candidate.layer === 'qa' || profileWith(candidate.layer)) masks.push(candidate);
   }
-  if (doubtful.size > 0) {
-    notes.warnings.push(`Left out ${firstAndCount([...doubtful])}: the name does not say what layer of what product.`);
+  if (unnamed.length > 0) {
+    const cause = `Left out ${labelsOf(unnamed)}: the name does not say what layer of what product.`;
+    notes.warnings.push(`${cause} If it marks clouds, they count as data: name it with --mask, or bands with --bands.`);
   }
+  if (masks.length > 0 && !bands.some(({ role }) => isQualityRole(role))) notes.warnings.push(noteOnUnknownMasks(masks));
   return { profile, certain, index, bands };
 }

@@ -30,7 +30,7 @@ const layersOf = (bands: ScaledBand[]): Layer[] => bands.map(({ layer }) => laye
  * The scaling in a band's tags. MODIS's scale tag is a divisor, and everyone else's is a factor. No product stores
  * values smaller than they are, so a tag above 1 must be a divisor.
  */
-function taggedScaling({ image, band }: AssignedBand): Scaling | undefined {
+export function taggedScaling({ image, band }: AssignedBand): Scaling | undefined {
   const { scale, offset, items } = image.bands[band - 1];
   const item = (name: string) => finiteNumber(items.get(name) ?? image.items.get(name));
   const [factor, shift] = scale && scale !== 1 ? [scale, offset] : [item('scale_factor'), item('add_offset')];

@@ -4,10 +4,13 @@ import { firstAndCount } from '../../util/collections.js';
 import type { Image } from '../formats/image.js';
 import { dateInName } from '../names/dates.js';
 import { isSummaryName } from '../names/layers.js';
+import { looksLikeMask } from '../names/masks.js';
 import { productNamed } from '../names/products.js';
 import type { DiscoverOptions, Notes } from '../options.js';
 import { profileWith } from '../products/profiles.js';
 import { findCandidates, type Candidate } from './candidates.js';
+import { noteOnUnknownMasks } from './roles.js';
+import { checkBandsFit, stemOf } from './stated-layers.js';
 
 /**
  * Drop duplicates: a VRT beside its own sources would give each scene twice. If the VRT only stacks dated files, keep
@@ -64,16 +67,22 @@ function withoutResults(images: Image[], notes: Notes): Image[] {
   return kept;
 }
 
-/** Warn about cloud masks. They are not applied, since a mask does not say whether 1 means cloud or clear. */
-function noteCloudMasks(bands: Candidate[], notes: Notes): void {
-  if (bands.some(({ layer }) => layer && profileWith(layer))) return;
-  const masks = bands.filter(({ layer, date, image, band }) => {
-    const name = `${basename(image.label)} ${image.bands[band - 1].description}`;
-    return layer === 'other' && date && /cloud.?mask/i.test(name);
-  });
-  if (masks.length === 0) return;
-  const cause = `Left out ${firstAndCount(masks.map(({ label }) => label))}: its codes are not known, so clouds count as data.`;
-  notes.warnings.push(`${cause} Mask the index first, or name it "reliability" with 0 for clear and 3 for cloud.`);
+const nameOf = ({ image, band }: Candidate): string =>
+  [image.name, image.bands[band - 1].description, stemOf(image)].find((name) => name && looksLikeMask(name)) ?? '';
+
+/**
+ * Drop the layers that look like masks but have unknown codes, since a mask does not say whether 1 means cloud or
+ * clear. Unless another layer marks the clouds, warn that they count as data.
+ */
+function withoutUnknownMasks(bands: Candidate[], notes: Notes): Candidate[] {
+  const suspects = new Set(bands.filter((band) => (!band.layer || band.layer === 'other' || band.layerFromFolder) && nameOf(band)));
+  const rest = bands.filter((band) => !suspects.has(band));
+  // With nothing else to read, the word is part of a place's name, as in "cloud_forest".
+  if (rest.every(({ layer }) => layer === 'other' || layer === 'qa')) return bands;
+  const masks = [...suspects].filter(({ date, dateText, image }) => date ?? dateText ?? image.bands.length > 1);
+  const isMasked = rest.some(({ layer }) => layer === 'cloud-mask' || (layer && profileWith(layer)));
+  if (masks.length > 0 && !isMasked) notes.warnings.push(noteOnUnknownMasks(masks));
+  return rest;
 }
 
 /**
@@ -92,8 +101,8 @@ function withUserProduct(candidates: Candidate[], { product }: DiscoverOptions):
 
 /** The bands of these images that may belong to a scene. */
 export function selectBands(images: Image[], options: DiscoverOptions, notes: Notes): Candidate[] {
-  const bands = withoutDuplicates(withoutResults(images, notes)).flatMap(findCandidates);
-  noteCloudMasks(bands, notes);
-  const useful = bands.filter(({ layer }) => layer !== 'other');
+  checkBandsFit(images, options);
+  const bands = withoutDuplicates(withoutResults(images, notes)).flatMap((image) => findCandidates(image, options));
+  const useful = withoutUnknownMasks(bands, notes).filter(({ layer }) => layer !== 'other');
   return withUserProduct(withoutSummaries(useful, notes), options);
 }

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { VerdureError } from '../../errors.js';
 import { sameGrid, sameGround } from '../../raster/align.js';
 import { isTileId } from '../../store/keys.js';
@@ -36,6 +37,18 @@ function wordsOf({ image }: Candidate): string[] {
   return (undated.match(/[a-z\d]+/g) ?? []).filter((word) => word !== 'ndvi' && word !== 'evi');
 }
 
+const sharedWords = (candidates: Candidate[]): string[] =>
+  candidates.map((candidate) => wordsOf(candidate)).reduce((kept, words) => kept.filter((word) => words.includes(word)));
+
+/** Every word that could be part of this tile's id, had the inputs held other sites or products beside it. */
+export function idWordsOf(id: string, candidates: Candidate[]): string[] {
+  const [{ tile = UNNAMED, product = 'index' }] = candidates;
+  // The folders above the inputs count too, since an earlier run may have started from further up.
+  const images = [...new Set(candidates.map(({ image }) => image))];
+  const paths = images.map((image) => ({ ...candidates[0], image: { ...image, label: resolve(image.label) } }));
+  return [...new Set([...[id, tile, product].flatMap((part) => part.split('-')), ...sharedWords(paths)])];
+}
+
 /**
  * Split a tile into sites, as in "north/" and "south/". Each site needs its own extent, its own word in all its paths,
  * and a date in common with the largest site. Otherwise it stays one tile, and mismatched grids are rejected later.
@@ -48,8 +61,7 @@ function bySite([id, candidates]: Tiles[number]): Tiles {
   const sites = clusters(images, ([a], [b]) => sameGround(a.image.grid, b.image.grid));
   if (sites.length === 1) return whole;
   const shared = sites.map((site) =>
-    site.map(([first]) => wordsOf(first)).reduce((kept, words) => kept.filter((word) => words.includes(word))),
-  );
+sharedWords(site.map(([first]) => first)));
   const names = shared.map((words) => [...new Set(words)].filter((word) => !shared.every((all) => all.includes(word))));
   const ids = names.map((words) => [...(id === UNNAMED ? [] : [id]), ...words].join('-'));
   const dates = new Set(sites[0].flat().map(({ date }) => date));

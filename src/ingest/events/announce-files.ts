@@ -2,6 +2,7 @@ import { create } from '@bufbuild/protobuf';
 import { CompositeEventSchema, type CompositeEvent } from '../../generated/verdure/v1/events_pb.js';
 import { groupBy } from '../../util/collections.js';
 import type { Delivery, Scene } from '../../window/delivery.js';
+import { granuleConflict } from '../discovery/granules.js';
 import type { InputOptions } from '../options.js';
 
 /**
@@ -9,17 +10,23 @@ import type { InputOptions } from '../options.js';
  * stack share one event, so that it is fetched once. `pathOf` maps a label to its local file.
  */
 export function eventsFor(
-  { tile, index, scenes }: Delivery,
+  delivery: Delivery,
   options: InputOptions,
   pathOf: (label: string) => string,
 ): CompositeEvent[] {
+  const { tile, index, calendar, scenes } = delivery;
+  // One event cannot show the calendar of its series, but these files can.
+  const isShown = delivery.calendarBasis === 'stated' || (delivery.product === 'index' && !delivery.calendarBasis && (calendar === 'irregular' || calendar === '8-day'));
   const filesOf = (ofDate: Scene[]): string[] =>
     [...new Set(ofDate.flatMap(({ source }) => source.layers.map(({ label }) => pathOf(label))))].sort();
-  const { product, bbox, dateOrder, datePattern, bands, mask, scale, offset, nodata } = options;
+  const { product, bbox, dateOrder, datePattern, bands, mask, scale, offset, nodata, trustValues } = options;
   const dates = [...groupBy(scenes, ({ date }) => date).values()];
   return [...groupBy(dates, (ofDate) => filesOf(ofDate).join('\0')).values()].map(([first, ...later]) => {
     return create(CompositeEventSchema, {
-      ...{ tile, index, product, bbox, dateOrder, datePattern, bands, mask, scale, offset, nodata },
+      ...{ tile, index, product, bbox, dateOrder, datePattern, bands, mask, scale, offset, nodata, trustValues },
+      calendar: isShown ? calendar : '',
+      lacksQuality: first.some(({ source }) => source.unchecked),
+      overrideName: !!granuleConflict({ ...delivery, scenes: first }, { ...options, date: first[0].date }, () => later.length > 0),
       date: later.length > 0 ? '' : first[0].date,
       files: filesOf(first),
       datesFile: later.length > 0 && options.dates ? pathOf(options.dates) : '',

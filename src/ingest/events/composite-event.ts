@@ -1,9 +1,10 @@
 import { VerdureError, messageOf } from '../../errors.js';
 import { CompositeEventSchema } from '../../generated/verdure/v1/events_pb.js';
 import type { CompositeEvent } from '../../generated/verdure/v1/events_pb.js';
-import { isIsoDate } from '../../raster/calendar.js';
+import { CALENDARS, isIsoDate } from '../../raster/calendar.js';
 import { keysOf } from '../../store/keys.js';
 import type { DiscoverOptions } from '../options.js';
+import { checkStated } from '../products/stated.js';
 import { DATE_ORDERS } from '../text/dates.js';
 import { decode } from './encoding.js';
 
@@ -33,6 +34,12 @@ export function checkEvent(event: CompositeEvent): CompositeEvent {
   if (!(scale > 0 && scale <= 1 && Number.isFinite(offset))) {
     refuse("The event's scale must be a factor such as 0.0001, and its offset a number.");
   }
+  if (!['', ...CALENDARS].includes(event.calendar)) refuse(`The event's calendar must be ${CALENDARS.join(', ')}.`);
+  try {
+    checkStated(event);
+  } catch (error) {
+    refuse(messageOf(error).replace(/^--/, "The event's "));
+  }
   return event;
 }
 
@@ -57,5 +64,6 @@ export function optionsOf(event: CompositeEvent): DiscoverOptions {
   const { scale, offset, nodata } = event;
   const fields = { tile, date, product, stamp, index, dateOrder, datePattern, calendar, bands, mask, bbox };
   const given = Object.entries(fields).filter(([, { length }]) => length);
-  return { ...Object.fromEntries(given), scale, offset, nodata };
+  const switches = { trustValues: event.trustValues, expectsQuality: event.lacksQuality, checkGranules: !event.overrideName };
+  return { ...Object.fromEntries(given), ...switches, scale, offset, nodata };
 }

@@ -4,7 +4,7 @@ import type { SpectralBand, Index, QualityRole } from '../../window/scene-source
  * What a layer holds, according to its name. `qa` is a quality layer of unknown kind, `bands` is sen2r's file of all
  * reflectances, and `other` is not used. A band number such as `B8A` is resolved once the sensor is known.
  */
-export type LayerName = Index | SpectralBand | QualityRole | 'qa' | 'bands' | 'other' | `B${string}`;
+export type LayerName = Index | SpectralBand | QualityRole | 'cloud-mask' | 'qa' | 'bands' | 'other' | `B${string}`;
 
 const words = (source: string): RegExp => new RegExp(` (?:${source}) `);
 
@@ -14,7 +14,7 @@ const RULES: [LayerName, RegExp][] = [
   [
     'other',
     words(
-      'msk|(?:st|sr|radsat|aerosol) (?:\\w+ )?qa|st b \\d+|day ?of ?(?:the )?year|std dev|' +
+      'msk|(?:st|sr|radsat|aerosol) (?:\\w+ )?qa|st b \\d+|q ?flags?|nobs|unc|timegrid|day ?of ?(?:the )?year|std dev|' +
         'qa (?:radsat|aerosol|lineage|usef|aer|adj|brdf|mix|land|snow|shd|10|20)',
     ),
   ],
@@ -28,7 +28,7 @@ const RULES: [LayerName, RegExp][] = [
   ['qa60', words('qa 60')],
   ['qa', words('qa|qc|quality')],
   ['other', words('evi 2(?! \\d\\d? (?:19|20)\\d\\d)')],
-  ['ndvi', words('\\w*(?<![gbk])ndvi')],
+  ['ndvi', words('\\w*(?<![gbk])ndvi|ndv')],
   ['evi', words('evi')],
   ['bands', words('boa(?= \\d)|toa(?= \\d0 )')],
   [
@@ -52,7 +52,7 @@ const INCIDENTAL = [
 ];
 
 /** Lower-case words and numbers, each between spaces. A capital starts a word, except in "gNDVI". */
-function spaced(name: string): string {
+export function spaced(name: string): string {
   const cut = name.replace(/(?<=[a-z]{2})(?=[A-Z])/g, ' ').toLowerCase();
   return ` ${(cut.match(/\p{L}+|\d+/gu) ?? []).join(' ')} `;
 }

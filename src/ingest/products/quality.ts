@@ -66,6 +66,14 @@ export const sceneClass: QualityRule = (code) => SCENE_CLASSES[code] ?? missing;
 /** Sentinel-2's QA60: opaque cloud at bit 10, cirrus at 11. */
 export const qa60: QualityRule = (code) => (code === 0 ? good : pair(code, 10) ? cloud : missing);
 
+/** FORCE's QAI: no data at bit 0, cloud at 1 and 2, shadow at 3, snow at 4, then aerosol, subzero and saturation. */
+export const forceQai: QualityRule = (code) => {
+  if (bit(code, 0)) return missing;
+  if (code & 0b1110) return cloud;
+  if (bit(code, 4)) return snow;
+  return pair(code, 6) >= 2 || pair(code, 8) > 0 ? marginal : good;
+};
+
 /** The flag for a quality code, whether it was stored signed, unsigned or as a float. */
 export function flagOf(rule: QualityRule, code: number): number {
   return Number.isInteger(code) && code >= -32768 && code <= 65535 ? rule(code & 0xffff) : missing;

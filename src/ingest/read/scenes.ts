@@ -1,8 +1,7 @@
-import { Flag, type Plane, type Region } from '../../raster/cube.js';
+import { Flag, NODATA, type Plane, type Region } from '../../raster/cube.js';
 import type { Grid } from '../../raster/grid.js';
 import type { Scene } from '../../window/delivery.js';
-import type { Layer, SceneSource } from '../../window/scene-source.js';
-import type { QualityRole } from '../../window/scene-source.js';
+import { isComputed, isQualityRole, type Layer, type SceneSource } from '../../window/scene-source.js';
 import { profileOf } from '../products/profiles.js';
 import { readLayers, type Reading } from './layers.js';
 import { computedValues, indexValues, qualityFlags, reconcile } from './values.js';
@@ -22,22 +21,31 @@ function markUncovered(flags: Uint8Array, region: Region, covered: Region = { x:
   flags.fill(Flag.missing, from);
 }
 
-function decode({ product, layers, unchecked }: SceneSource, readings: Map<Layer, Reading>, region: Region) {
-  const profile = profileOf(product);
-  const samplesOf = (layer: Layer) => readings.get(layer)!.samples;
-  const quality = layers.find(({ role }) => role in profile.quality);
+type Readings = Map<Layer, Reading>;
+
+/** A scene's flags, from its quality layer, its mask and its extent. Its values are not looked at. */
+export function flagsFrom({ product, layers, unchecked }: SceneSource, readings: Readings, region: Region): Uint8Array {
+  const quality = layers.find(({ role }) => isQualityRole(role));
   const mask = layers.find(({ role }) => role === 'mask');
-  const own = layers.filter((layer) => layer !== quality && layer !== mask);
-  const values =
-    own.length === 1 ? indexValues(samplesOf(own[0]), own[0], profile) : computedValues(own.map(samplesOf), own);
   const flags = quality
-    ? qualityFlags(samplesOf(quality), quality, product, profile.quality[quality.role as QualityRole]!)
-    : new Uint8Array(values.length).fill(unchecked ? Flag.marginal : Flag.good);
+    ? qualityFlags(readings.get(quality)!.samples, quality, profileOf(product))
+    : new Uint8Array(region.width * region.height).fill(unchecked ? Flag.marginal : Flag.good);
   if (mask) {
-    const opaque = samplesOf(mask);
+    const opaque = readings.get(mask)!.samples;
     for (let cell = 0; cell < flags.length; cell++) if (opaque[cell] === 0) flags[cell] = Flag.missing;
   }
   for (const layer of layers) markUncovered(flags, region, readings.get(layer)!.covered);
+  return flags;
+}
+
+function decode(source: SceneSource, readings: Readings, region: Region): DecodedPlane {
+  const own = source.layers.filter(({ role }) => role !== 'mask' && !isQualityRole(role));
+  const samples = own.map((layer) => readings.get(layer)!.samples);
+  const values = isComputed(source) ? computedValues(samples, own) : indexValues(samples[0], own[0], profileOf(source.product));
+  for (const masked of source.masked ?? []) {
+    for (let cell = 0; cell < values.length; cell++) if (values[cell] === masked) values[cell] = NODATA;
+  }
+  const flags = flagsFrom(source, readings, region);
   return { values, flags, outOfRange: reconcile(values, flags) };
 }
 

@@ -1,8 +1,9 @@
 import { Flag, NODATA, SCALE } from '../../raster/cube.js';
 import type { Samples } from '../../raster/geotiff/layout.js';
-import type { Layer } from '../../window/scene-source.js';
+import type { Layer, QualityRole } from '../../window/scene-source.js';
 import { COMMON_FILLS, type Profile } from '../products/profiles.js';
-import { flagOf, type QualityRule } from '../products/quality.js';
+import { flagOf } from '../products/quality.js';
+import { parseMaskRule } from '../products/stated.js';
 
 /** Placeholder for an out-of-range value, until `reconcile` compares it with its flag. */
 const OUT_OF_RANGE = 32767;
@@ -67,10 +68,10 @@ export function indexValues(samples: Samples, layer: Layer, { id, lowest, fills 
   const convertOne = (stored: number): number => {
     const scaled = stored * gain + bias;
     if (isFill(stored) || fills.includes(stored) || fills.includes(Math.round(scaled))) return NODATA;
-    return toValue(scaled, lowest);
+    return toValue(scaled, layer.lowest ?? lowest);
   };
   const values = samples instanceof Int16Array ? samples : new Int16Array(samples.length);
-  convert(samples, [id, gain, bias, ...layer.nodata].join(), convertOne, values);
+  convert(samples, [id, gain, bias, layer.lowest, ...layer.nodata].join(), convertOne, values);
   return values;
 }
 
@@ -95,14 +96,15 @@ export function computedValues(samples: Samples[], layers: Layer[]): Int16Array 
   return values;
 }
 
-export function qualityFlags(samples: Samples, { role, nodata }: Layer, product: string, rule: QualityRule) {
+export function qualityFlags(samples: Samples, { role, rule, nodata }: Layer, { id, quality }: Profile): Uint8Array {
   const flags = new Uint8Array(samples.length);
+  const flagFor = rule ? parseMaskRule(rule)! : (code: number) => flagOf(quality[role as QualityRole]!, code);
   const convertOne = (code: number): number => {
-    const flag = flagOf(rule, code);
+    const flag = flagFor(code);
     // VIIRS lists its code for water among its fills.
     return nodata.includes(code) && flag !== Flag.water ? Flag.missing : flag;
   };
-  convert(samples, [product, role, ...nodata].join(), convertOne, flags);
+  convert(samples, [id, role, rule, ...nodata].join(' '), convertOne, flags);
   return flags;
 }
 
