@@ -43,7 +43,11 @@ export function addInputOptions(command: Command): Command {
     .option('--dates <file>', 'a date for each band of a stack, or for each file')
     .addOption(new Option('--date-order <order>', 'how to read 01/02/2024').choices(['dmy', 'mdy', 'ymd']))
     .option('--date-pattern <pattern>', 'how names give their date, such as P{year}{week} or ea{yy}{dekad}')
-    .addOption(new Option('--calendar <name>', 'the days on which composites start (default: from the dates)').choices(CALENDARS))
+    .addOption(
+      new Option('--calendar <name>', 'the days on which composites start (default: from the dates)').choices(
+        CALENDARS,
+      ),
+    )
     .option('--bands <name,...>', "a file's unnamed bands in order, such as -,ndvi,scl; - skips one", list)
     .option('--mask <name:rule>', 'a mask layer and its codes: CLOUD:clear=4,5,6, QA:cloud-bits=1-4 or CLOUD:scl')
     .option('--scale <factor>', 'turns stored numbers into the index or reflectance', scale)

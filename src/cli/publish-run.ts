@@ -40,7 +40,9 @@ export async function runPublish(inputs: string[], options: PublishOptions): Pro
       .map((event) => checkEvent({ ...event, stamp: options.stamp ?? '' }));
     const renamed = wanted.filter(({ overrideName }) => overrideName).map(({ files }) => urls.named(files[0]));
     if (renamed.length > 0) {
-      say(`Note: The tile or date of ${firstAndCount(renamed)} contradicts its granule name. Check --tile and --dates.`);
+      say(
+        `Note: The tile or date of ${firstAndCount(renamed)} contradicts its granule name. Check --tile and --dates.`,
+      );
     }
     return concurrently(wanted, EVENTS_AT_ONCE, async (bare) => {
       const event = await withSidecars(bare);

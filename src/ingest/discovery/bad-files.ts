@@ -26,7 +26,9 @@ function culpritOf(error: unknown, files: InputFile[]): InputFile | undefined {
   const message = messageOf(error);
   if (codeOf(error) !== 'INPUT' || SETTLED_BY_FLAG.test(message)) return undefined;
   const place = ({ label }: InputFile): number => message.indexOf(label);
-  return files.filter((file) => place(file) >= 0).sort((a, b) => place(a) - place(b) || b.label.length - a.label.length)[0];
+  return files
+    .filter((file) => place(file) >= 0)
+    .sort((a, b) => place(a) - place(b) || b.label.length - a.label.length)[0];
 }
 
 /** Run `attempt` on the files. With `skipBad`, add each file that it refuses to `bad`, and try again without it. */
@@ -68,7 +70,8 @@ export function withoutUnmasked(tiles: Delivery[], options: DiscoverOptions, bad
       if (source.layers.some(({ role }) => isQualityRole(role))) return true;
       const { tile } = productInName(label);
       const mask = masks.find((path) => dateOf(path) === date && productInName(path).tile === tile);
-      if (mask) bad.push({ path: source.layers[0].label, reason: `${label} goes with ${mask}, which marks its clouds.` });
+      if (mask)
+        bad.push({ path: source.layers[0].label, reason: `${label} goes with ${mask}, which marks its clouds.` });
       return !mask;
     });
     return { ...delivery, scenes };

@@ -35,14 +35,18 @@ function noteUnchecked(pairings: Pairing[], { profile }: BandAssignment, notes: 
 function checkMaskFound(pairings: Pairing[], { mask }: DiscoverOptions, notes: Notes): void {
   if (!mask || pairings.some(({ quality }) => quality?.role === 'cloud-mask')) return;
   const cause = `No layer named ${JSON.stringify(parseMask(mask).name)} goes with ${pairings[0].values[0].label}.`;
-  if (pairings.every(({ date }) => date === pairings[0].date)) return void notes.warnings.push(`${cause} Check --mask.`);
+  if (pairings.every(({ date }) => date === pairings[0].date))
+    return void notes.warnings.push(`${cause} Check --mask.`);
   throw new VerdureError('INPUT', `${cause} Give --mask a word of the mask's file name or band description.`);
 }
 
 function noScenesError(candidates: Candidate[], { index }: BandAssignment): VerdureError {
   const { label, layer } = candidates[0];
   const cause = `${label} is a ${layer} layer, and there is no ${index.toUpperCase()} with it.`;
-  return new VerdureError('INPUT', `${cause} Add the index or its red and near-infrared bands, or check --index, --bands and --mask.`);
+  return new VerdureError(
+    'INPUT',
+    `${cause} Add the index or its red and near-infrared bands, or check --index, --bands and --mask.`,
+  );
 }
 
 /** One tile's scenes, ready to be read. Undefined when the tile lies outside `bbox`. */

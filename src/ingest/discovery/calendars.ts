@@ -12,7 +12,10 @@ function checkOnCalendar({ date, label }: AssignedBand, calendar: RegularCalenda
   if (isOnCalendar(calendar, date!)) return;
   const cause = `${label} is dated ${date}, but no ${NAMES[calendar]} composite starts then.`;
   const nearest = `The nearest is ${nearestOnCalendar(calendar, date!)}.`;
-  throw new VerdureError('INPUT', `${cause} ${nearest} Correct the date, or give --product index or --calendar irregular.`);
+  throw new VerdureError(
+    'INPUT',
+    `${cause} ${nearest} Correct the date, or give --product index or --calendar irregular.`,
+  );
 }
 
 /**

@@ -30,7 +30,12 @@ export interface Discovery extends Notes {
 
 const MAX_BANDS = 500_000;
 
-async function openAllImages(files: InputFile[], options: DiscoverOptions, notes: Notes, bad: BadFile[]): Promise<Image[]> {
+async function openAllImages(
+  files: InputFile[],
+  options: DiscoverOptions,
+  notes: Notes,
+  bad: BadFile[],
+): Promise<Image[]> {
   let bands = 0;
   const brokenVrts: unknown[] = [];
   const found = await concurrently(files, Math.min(8, availableParallelism()), async (file) => {
@@ -82,7 +87,8 @@ async function buildTiles(candidates: Candidate[], options: DiscoverOptions, not
   const found = groupIntoTiles(await assignDates(candidates, options, notes), options, notes);
   for (const [tile, own] of found) {
     const delivery = await buildDelivery(tile, own, options, notes);
-    const conflict = delivery && options.checkGranules && granuleConflict(delivery, options, (file) => stacks.has(file));
+    const conflict =
+      delivery && options.checkGranules && granuleConflict(delivery, options, (file) => stacks.has(file));
     if (conflict) throw granuleError(conflict);
     if (delivery) tiles.push(options.tile ? delivery : { ...delivery, idWords: idWordsOf(tile, own) });
     else for (const { image } of own) notes.skipped.push({ path: image.label, reason: 'outside --bbox' });
@@ -117,7 +123,9 @@ export async function discover(inputs: readonly string[], options: DiscoverOptio
     const notes = structuredClone(listed);
     const candidates = selectBands(sound, options, notes);
     if (candidates.length > 0) return { found: await buildTiles(candidates, options, notes), notes };
-    throw bad.length > 0 ? new VerdureError('INPUT', bad[0].reason) : nothingFoundError(inputs, skippedFiles(files, [], notes));
+    throw bad.length > 0
+      ? new VerdureError('INPUT', bad[0].reason)
+      : nothingFoundError(inputs, skippedFiles(files, [], notes));
   });
   const tiles = bad.length > 0 ? withoutUnmasked(found, options, bad) : found;
   if (tiles.length === 0) throw new VerdureError('INPUT', bad[0].reason);

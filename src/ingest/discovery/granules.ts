@@ -19,7 +19,11 @@ const GRANULE_DATES = [
 ];
 
 /** Providers' tile ids: MODIS's grid, Landsat's path and row, and Sentinel-2's. */
-const TILE_SCHEMES = [/(?<![a-z\d])h\d\dv\d\d(?!\d)/i, /(?<![a-z\d])p\d{3}r\d{3}(?!\d)/i, /(?<![a-z\d])t\d\d[a-z]{3}(?![a-z\d])/i];
+const TILE_SCHEMES = [
+  /(?<![a-z\d])h\d\dv\d\d(?!\d)/i,
+  /(?<![a-z\d])p\d{3}r\d{3}(?!\d)/i,
+  /(?<![a-z\d])t\d\d[a-z]{3}(?![a-z\d])/i,
+];
 
 /** The file's name and its folder's, since some providers name only the folder. */
 const namesOf = (label: string): string[] => label.split(/[/\\]/).slice(-2).reverse();
@@ -50,7 +54,8 @@ function tileConflict({ source }: Scene, tile: string): string | undefined {
   for (const { label } of source.layers) {
     const named = productInName(basename(label)).tile ?? productInName(namesOf(label)[1] ?? '').tile ?? '';
     const scheme = TILE_SCHEMES.find((pattern) => pattern.test(named) && pattern.test(tile));
-    if (scheme && !tile.toLowerCase().includes(named.toLowerCase())) return `${label} is a granule of ${named}, not of ${tile}`;
+    if (scheme && !tile.toLowerCase().includes(named.toLowerCase()))
+      return `${label} is a granule of ${named}, not of ${tile}`;
   }
   return undefined;
 }

@@ -94,7 +94,8 @@ export function pair(assignment: BandAssignment, notes: Notes): Pairing[] {
     const [first, second] = ties[0];
     const cause = `${first.label} and ${second.label} are both the ${first.role} layer of ${first.date}.`;
     // Two copies of a provider's composite are the same, so a tie is only a warning. Other files may really differ.
-    const advice = 'Remove one, or pick each series with a quoted glob and give it its own --tile. If one marks clouds, name it with --mask.';
+    const advice =
+      'Remove one, or pick each series with a quoted glob and give it its own --tile. If one marks clouds, name it with --mask.';
     if (!profile.composites) throw new VerdureError('INPUT', `${cause} ${advice}`);
     notes.warnings.push(`${cause} The first is used${ties.length > 1 ? `, as in ${ties.length - 1} more cases` : ''}.`);
   }

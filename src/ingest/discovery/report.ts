@@ -38,7 +38,16 @@ async function reportTile({ tile, product, index, calendar, grid, scenes }: Deli
       part,
       stamp,
       layers: source.layers.map(({ role, label, band, scale, offset, nodata, rule, gdal }) => {
-        return { role, file: label, band, scale, offset, nodata, rule, reader: gdal ? `GDAL ${gdal.drivers[0]}` : 'GeoTIFF' };
+        return {
+          role,
+          file: label,
+          band,
+          scale,
+          offset,
+          nodata,
+          rule,
+          reader: gdal ? `GDAL ${gdal.drivers[0]}` : 'GeoTIFF',
+        };
       }),
     })),
   };

@@ -34,7 +34,10 @@ function resolveProduct(tile: string, candidates: Candidate[]): Pick<BandAssignm
   const other = candidates.find(({ product }) => product && product !== first?.product);
   if (first && other) {
     const cause = `${first.label} is ${first.product} and ${other.label} is ${other.product}`;
-    throw new VerdureError('INPUT', `${cause}, but tile ${tile} can hold one product. Run them separately, each with its own --tile.`);
+    throw new VerdureError(
+      'INPUT',
+      `${cause}, but tile ${tile} can hold one product. Run them separately, each with its own --tile.`,
+    );
   }
   if (first) return { profile: profileOf(first.product!), certain: true };
   const has = (pattern: RegExp): boolean =>
@@ -63,7 +66,10 @@ function checkNumbered(candidates: Candidate[]): void {
   const other = numbered.find(({ layer, date }) => layer !== numbered[0].layer && date === numbered[0].date);
   if (!other) return;
   const cause = `${numbered[0].label} and ${other.label} are bands of an unknown satellite.`;
-  throw new VerdureError('INPUT', `${cause} Give --product sentinel-2, landsat-8, landsat-7, HLSL30 or HLSS30, or name a file's bands with --bands.`);
+  throw new VerdureError(
+    'INPUT',
+    `${cause} Give --product sentinel-2, landsat-8, landsat-7, HLSL30 or HLSS30, or name a file's bands with --bands.`,
+  );
 }
 
 /** Decide a tile's product and index, and the role of each candidate. Candidates with no role are left out. */
@@ -110,6 +116,7 @@ export function assignRoles(
     const cause = `Left out ${labelsOf(unnamed)}: the name does not say what layer of what product.`;
     notes.warnings.push(`${cause} If it marks clouds, they count as data: name it with --mask, or bands with --bands.`);
   }
-  if (masks.length > 0 && !bands.some(({ role }) => isQualityRole(role))) notes.warnings.push(noteOnUnknownMasks(masks));
+  if (masks.length > 0 && !bands.some(({ role }) => isQualityRole(role)))
+    notes.warnings.push(noteOnUnknownMasks(masks));
   return { profile, certain, index, bands };
 }

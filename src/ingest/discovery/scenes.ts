@@ -39,7 +39,8 @@ function rangeByName({ image, role }: AssignedBand, product: string): Pick<Layer
 /** A quality layer's 0 is its best code, and so is one that the user calls clear, even where a program has tagged it as "no data". */
 function qualityLayer(band: AssignedBand): Layer {
   const layer = layerOf(band, []);
-  const isClear = (code: number): boolean => !!band.rule?.startsWith('clear=') && parseMaskRule(band.rule)!(code) === Flag.good;
+  const isClear = (code: number): boolean =>
+    !!band.rule?.startsWith('clear=') && parseMaskRule(band.rule)!(code) === Flag.good;
   return { ...layer, nodata: layer.nodata.filter((value) => value !== 0 && !isClear(value)) };
 }
 

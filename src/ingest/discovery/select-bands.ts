@@ -75,7 +75,9 @@ const nameOf = ({ image, band }: Candidate): string =>
  * clear. Unless another layer marks the clouds, warn that they count as data.
  */
 function withoutUnknownMasks(bands: Candidate[], notes: Notes): Candidate[] {
-  const suspects = new Set(bands.filter((band) => (!band.layer || band.layer === 'other' || band.layerFromFolder) && nameOf(band)));
+  const suspects = new Set(
+    bands.filter((band) => (!band.layer || band.layer === 'other' || band.layerFromFolder) && nameOf(band)),
+  );
   const rest = bands.filter((band) => !suspects.has(band));
   // With nothing else to read, the word is part of a place's name, as in "cloud_forest".
   if (rest.every(({ layer }) => layer === 'other' || layer === 'qa')) return bands;

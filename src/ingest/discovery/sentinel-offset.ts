@@ -82,7 +82,9 @@ export async function settleSentinelOffsets(
   });
   const advice = 'To state it for all scenes, give --product sentinel-2-offset or sentinel-2-harmonized.';
   if (changed.length > 0) {
-    notes.warnings.push(`Sentinel-2's offset of 1000 was settled from the pixels for ${firstAndCount(changed)}. ${advice}`);
+    notes.warnings.push(
+      `Sentinel-2's offset of 1000 was settled from the pixels for ${firstAndCount(changed)}. ${advice}`,
+    );
   }
   if (unknown.length > 0) {
     const cause = `Nothing shows whether ${firstAndCount(unknown)} has Sentinel-2's offset of 1000`;

@@ -54,9 +54,12 @@ export function statedLayers(image: Image, names: string[], options: InputOption
   const isMask = (name: string): boolean => isStatedMask(name, options);
   if (rule && !names.some(isMask)) {
     const inMaskFolder = isMask(basename(dirname(resolve(image.label))));
-    const holdsValues = [image.name || stem, ...names].some((name) => /^(ndvi|evi|red|nir)$/.test(layerInName(name) ?? ''));
+    const holdsValues = [image.name || stem, ...names].some((name) =>
+      /^(ndvi|evi|red|nir)$/.test(layerInName(name) ?? ''),
+    );
     const isListed = names.length > 1 && options.bands?.some(isMask);
-    if (!isListed && (isMask(image.name || stem) || (inMaskFolder && !holdsValues))) return maskFile(image, names, rule);
+    if (!isListed && (isMask(image.name || stem) || (inMaskFolder && !holdsValues)))
+      return maskFile(image, names, rule);
   }
   const known = knownMaskRule(stem);
   if (known && !names.some(isMask)) return options.mask ? names.map(() => UNUSED) : maskFile(image, names, known);

@@ -38,7 +38,9 @@ function wordsOf({ image }: Candidate): string[] {
 }
 
 const sharedWords = (candidates: Candidate[]): string[] =>
-  candidates.map((candidate) => wordsOf(candidate)).reduce((kept, words) => kept.filter((word) => words.includes(word)));
+  candidates
+    .map((candidate) => wordsOf(candidate))
+    .reduce((kept, words) => kept.filter((word) => words.includes(word)));
 
 /** Every word that could be part of this tile's id, had the inputs held other sites or products beside it. */
 export function idWordsOf(id: string, candidates: Candidate[]): string[] {
@@ -60,8 +62,7 @@ function bySite([id, candidates]: Tiles[number]): Tiles {
   if (grids.size > MAX_SITES || candidates.some(({ exportPart }) => exportPart)) return whole;
   const sites = clusters(images, ([a], [b]) => sameGround(a.image.grid, b.image.grid));
   if (sites.length === 1) return whole;
-  const shared = sites.map((site) =>
-sharedWords(site.map(([first]) => first)));
+  const shared = sites.map((site) => sharedWords(site.map(([first]) => first)));
   const names = shared.map((words) => [...new Set(words)].filter((word) => !shared.every((all) => all.includes(word))));
   const ids = names.map((words) => [...(id === UNNAMED ? [] : [id]), ...words].join('-'));
   const dates = new Set(sites[0].flat().map(({ date }) => date));

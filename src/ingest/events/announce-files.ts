@@ -16,7 +16,9 @@ export function eventsFor(
 ): CompositeEvent[] {
   const { tile, index, calendar, scenes } = delivery;
   // One event cannot show the calendar of its series, but these files can.
-  const isShown = delivery.calendarBasis === 'stated' || (delivery.product === 'index' && !delivery.calendarBasis && (calendar === 'irregular' || calendar === '8-day'));
+  const isShown =
+    delivery.calendarBasis === 'stated' ||
+    (delivery.product === 'index' && !delivery.calendarBasis && (calendar === 'irregular' || calendar === '8-day'));
   const filesOf = (ofDate: Scene[]): string[] =>
     [...new Set(ofDate.flatMap(({ source }) => source.layers.map(({ label }) => pathOf(label))))].sort();
   const { product, bbox, dateOrder, datePattern, bands, mask, scale, offset, nodata, trustValues } = options;
@@ -26,7 +28,11 @@ export function eventsFor(
       ...{ tile, index, product, bbox, dateOrder, datePattern, bands, mask, scale, offset, nodata, trustValues },
       calendar: isShown ? calendar : '',
       lacksQuality: first.some(({ source }) => source.unchecked),
-      overrideName: !!granuleConflict({ ...delivery, scenes: first }, { ...options, date: first[0].date }, () => later.length > 0),
+      overrideName: !!granuleConflict(
+        { ...delivery, scenes: first },
+        { ...options, date: first[0].date },
+        () => later.length > 0,
+      ),
       date: later.length > 0 ? '' : first[0].date,
       files: filesOf(first),
       datesFile: later.length > 0 && options.dates ? pathOf(options.dates) : '',

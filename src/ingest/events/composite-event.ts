@@ -64,6 +64,10 @@ export function optionsOf(event: CompositeEvent): DiscoverOptions {
   const { scale, offset, nodata } = event;
   const fields = { tile, date, product, stamp, index, dateOrder, datePattern, calendar, bands, mask, bbox };
   const given = Object.entries(fields).filter(([, { length }]) => length);
-  const switches = { trustValues: event.trustValues, expectsQuality: event.lacksQuality, checkGranules: !event.overrideName };
+  const switches = {
+    trustValues: event.trustValues,
+    expectsQuality: event.lacksQuality,
+    checkGranules: !event.overrideName,
+  };
   return { ...Object.fromEntries(given), ...switches, scale, offset, nodata };
 }

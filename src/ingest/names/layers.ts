@@ -14,7 +14,7 @@ const RULES: [LayerName, RegExp][] = [
   [
     'other',
     words(
-      'msk|(?:st|sr|radsat|aerosol) (?:\\w+ )?qa|st b \\d+|q ?flags?|nobs|unc|timegrid|day ?of ?(?:the )?year|std dev|' +
+      'msk|(?:st|sr|radsat|aerosol) (?:\\w+ )?qa|st b \\d+|q ?flags?|ndvi \\d+ (?:nobs|unc|timegrid)|day ?of ?(?:the )?year|std dev|' +
         'qa (?:radsat|aerosol|lineage|usef|aer|adj|brdf|mix|land|snow|shd|10|20)',
     ),
   ],

@@ -23,7 +23,9 @@ export const knownMaskRule = (stem: string): string | undefined =>
 export function looksLikeMask(name: string): boolean {
   const words = spaced(name);
   const layer = layerInName(name);
-  return (!layer || layer === 'other' || layer === 'qa') && MASK_WORDS.test(words) && !/ (?:water|land) ?mask /.test(words);
+  return (
+    (!layer || layer === 'other' || layer === 'qa') && MASK_WORDS.test(words) && !/ (?:water|land) ?mask /.test(words)
+  );
 }
 
 /** Whether `name` has the words of the layer that `--mask` names. */

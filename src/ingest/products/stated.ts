@@ -62,7 +62,13 @@ export function parseMaskRule(text: string): MaskRule | undefined {
 /** The layer's name and the rule in the value of `--mask`. Throws `USAGE`. */
 export function parseMask(text: string): { name: string; rule: string } {
   const colon = text.lastIndexOf(':');
-  const [name, rule] = [text.slice(0, Math.max(0, colon)), text.slice(colon + 1).replace(/\s/g, '').toLowerCase()];
+  const [name, rule] = [
+    text.slice(0, Math.max(0, colon)),
+    text
+      .slice(colon + 1)
+      .replace(/\s/g, '')
+      .toLowerCase(),
+  ];
   if (text.length > MAX_LENGTH || !/[\p{L}\d]/u.test(name) || !parseMaskRule(rule)) refuseMask(text);
   return { name: name.trim(), rule };
 }
@@ -75,6 +81,10 @@ export function checkStated({ bands = [], mask }: Pick<InputOptions, 'bands' | '
     (name) => name !== SKIPPED_BAND && name.toLowerCase() !== maskName && !layerInName(name.slice(0, MAX_LENGTH)),
   );
   if (unknown === undefined) return;
-  const names = 'ndvi, evi, red, nir, blue, a quality layer such as reliability or scl, the NAME of --mask, or - to skip';
-  throw new VerdureError('USAGE', `--bands names no known layer with ${JSON.stringify(unknown.slice(0, 60))}. Use ${names}.`);
+  const names =
+    'ndvi, evi, red, nir, blue, a quality layer such as reliability or scl, the NAME of --mask, or - to skip';
+  throw new VerdureError(
+    'USAGE',
+    `--bands names no known layer with ${JSON.stringify(unknown.slice(0, 60))}. Use ${names}.`,
+  );
 }

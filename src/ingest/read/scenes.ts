@@ -41,7 +41,9 @@ export function flagsFrom({ product, layers, unchecked }: SceneSource, readings:
 function decode(source: SceneSource, readings: Readings, region: Region): DecodedPlane {
   const own = source.layers.filter(({ role }) => role !== 'mask' && !isQualityRole(role));
   const samples = own.map((layer) => readings.get(layer)!.samples);
-  const values = isComputed(source) ? computedValues(samples, own) : indexValues(samples[0], own[0], profileOf(source.product));
+  const values = isComputed(source)
+    ? computedValues(samples, own)
+    : indexValues(samples[0], own[0], profileOf(source.product));
   for (const masked of source.masked ?? []) {
     for (let cell = 0; cell < values.length; cell++) if (values[cell] === masked) values[cell] = NODATA;
   }
