@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { VerdureError } from '../errors.js';
 import { asStream } from '../ingest/requests.js';
 import { datesBetween, type IsoDate } from '../raster/calendar.js';
-import { isGap, SCALE } from '../raster/cube.js';
+import { Flag, isGap, isObserved, NODATA, SCALE } from '../raster/cube.js';
 import { Landscape } from '../simulation/landscape.js';
 import { drawPanels } from '../simulation/picture.js';
 import { writeSimulatedScene } from '../simulation/scenes.js';
@@ -21,7 +21,7 @@ const AREA = { x: 0, y: 0, width: 128, height: 96 };
 const LIVE_FROM = '2024-01-01';
 const DATES = datesBetween('terra', '2019-01-01', '2024-12-31');
 const CLEARING = { x: 84, y: 40, radius: 7, date: '2024-06-09' };
-const LANDSCAPE = new Landscape({ ...AREA, seed: 7, clearing: CLEARING });
+const LANDSCAPE = new Landscape({ ...AREA, seed: 7, clearing: CLEARING, missedCloud: true });
 
 /** Returns the store, and the viewer's query that shows the clearing. */
 export async function runDemo(options: RunOptions & { out: string }): Promise<{ store: string; search: string }> {
@@ -53,6 +53,10 @@ export async function runDemo(options: RunOptions & { out: string }): Promise<{ 
     );
   }
 
+  const unflagged = live.flatMap(({ missed, flags }) => missed.map((cell) => flags[cell]));
+  const caught = unflagged.filter((flag) => flag === Flag.screened).length;
+  console.log(`No flag marked the cloud on ${unflagged.length.toLocaleString('en')} of them. The screen caught ${caught.toLocaleString('en')}.`);
+
   console.log(`\nA simulated clearing was made on ${CLEARING.date}. Confirmed alerts:`);
   for (const { kind, status, hectares, onset, confirmedOn } of await readAlerts(store, TILE)) {
     if (status === 'confirmed')
@@ -61,14 +65,14 @@ export async function runDemo(options: RunOptions & { out: string }): Promise<{ 
 
   const fromHalf = ({ gaps, truth }: (typeof live)[number]): number => Math.abs(gaps.length - truth.length / 2);
   const shown = live.reduce((best, composite) => (fromHalf(composite) < fromHalf(best) ? composite : best));
-  const before = { values: shown.cloudy, hidden: (cell: number) => isGap(shown.flags[cell]) };
+  const before = { values: shown.cloudy, hidden: (cell: number) => isGap(shown.reliability[cell]) };
   const picture = join(options.out, 'before-after.png');
   await writeOutput(picture, drawPanels([before, { values: shown.current }, { values: shown.truth }], AREA));
   console.log(`\n${picture} shows ${shown.date}: observed, filled, and the truth.`);
   return { store: store.location, search: `?date=2024-10-15&pixel=${CLEARING.x},${CLEARING.y}` };
 }
 
-/** One date's observed, published and true values. */
+/** One date's observed, published and true values. `gaps` are its cloudy cells, and `missed` those with no flag. */
 async function compare(store: Store, date: IsoDate) {
   const manifest = (await readManifest(store, TILE))!;
   const read = (which: 'first' | 'current', band: string) =>
@@ -79,6 +83,11 @@ async function compare(store: Store, date: IsoDate) {
     read('current', 'flag'),
   ]);
   const truth = LANDSCAPE.truth(date, AREA);
-  const cloudy = LANDSCAPE.observe(date, AREA).ndvi.map((value, cell) => (isGap(flags[cell]) ? value : current[cell]));
-  return { date, first, current, flags, truth, cloudy, gaps: [...flags.keys()].filter((cell) => isGap(flags[cell])) };
+  const { ndvi, reliability } = LANDSCAPE.observe(date, AREA);
+  const cloudy = ndvi.map((value, cell) => (truth[cell] === NODATA ? NODATA : value));
+  const land = [...truth.keys()].filter((cell) => truth[cell] !== NODATA);
+  const unflagged = LANDSCAPE.missedCloud(date, AREA);
+  const missed = land.filter((cell) => unflagged[cell] > 0 && isObserved(reliability[cell]));
+  const gaps = [...land.filter((cell) => isGap(reliability[cell])), ...missed];
+  return { date, first, current, flags, truth, cloudy, reliability, gaps, missed };
 }

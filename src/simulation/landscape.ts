@@ -38,6 +38,8 @@ export interface LandscapeOptions {
   seed?: number;
   /** A round area of forest that is felled on a date. */
   clearing?: { x: number; y: number; radius: number; date: IsoDate };
+  /** Whether there are small clouds that the reliability layer does not mark. */
+  missedCloud?: boolean;
 }
 
 /** Smooth noise in [0, 1) over a region, with features about `size` pixels across. */
@@ -101,6 +103,7 @@ export class Landscape {
     const wetSeason = Math.cos((2 * Math.PI * (dayOfYear(date) - 20)) / 365);
     const clear = 0.66 - 0.13 * wetSeason + 0.2 * (hashToUnit(this.seed, day) - 0.5);
     const reliability = new Int16Array(banks.length);
+    const missed = this.missedCloud(date, region);
     const ndvi = this.truth(date, region).map((truth, cell) => {
       const [x, y] = [region.x + (cell % region.width), region.y + Math.floor(cell / region.width)];
       const thickness = 0.75 * banks[cell] + 0.25 * wisps[cell] - clear;
@@ -108,9 +111,16 @@ export class Landscape {
       reliability[cell] = truth === NODATA ? -1 : flag;
       if (truth === NODATA) return MODIS_FILL;
       const kept = flag === Flag.cloud ? Math.max(0.1, 0.7 - 5 * thickness) : flag === Flag.marginal ? 0.95 : 1;
-      return Math.round(truth * kept + 0.04 * SCALE * (hashToUnit(this.seed + day, x, y) - 0.5));
+      return Math.round(truth * kept * (1 - missed[cell]) + 0.04 * SCALE * (hashToUnit(this.seed + day, x, y) - 0.5));
     });
     return { ndvi, reliability };
+  }
+
+  /** The share of each pixel's NDVI that unflagged cloud takes away. It is 0 under a clear sky. */
+  missedCloud(date: IsoDate, region: Region): Float32Array {
+    if (!this.options.missedCloud) return new Float32Array(region.width * region.height);
+    const puffs = noiseField(region, 8, this.seed, toDay(date), 8);
+    return puffs.map((puff) => (puff > 0.84 ? 0.3 + 3 * (puff - 0.84) : 0));
   }
 
   /** Wet and dry spells, from -0.5 to 0.5, each lasting some months. */

@@ -38,7 +38,7 @@ test('with no other flag, ranks every method under every protocol and names the 
   const summary = tables.slice(tables.lastIndexOf('  MAE  ')).split('\n');
   const [header, ...rows] = summary.slice(0, METHODS.length + 1).map((line) => line.trim().split(/ +/));
   expect(header.join(' ')).toBe(
-    'MAE overall clouds random:25 random:50 random:80 gaps:2 gaps:6 gaps:12 reference seconds',
+    'MAE overall clouds random:25 random:50 random:80 gaps:2 gaps:6 gaps:12 missed:10 live:23 reference seconds',
   );
   expect(rows.map(([name]) => name).sort()).toEqual(METHODS.map(({ name }) => name).sort());
   expect(rows.map(([, mae]) => mae)).toEqual(rows.map(([, mae]) => mae).sort());
@@ -72,6 +72,23 @@ test('compares one method under several options, and says what was scored', asyn
   expect(ranking.standings.at(-1).flags).toBe('--method whittaker --option lambda=100000 --option marginal=1');
 });
 
+test('screens missed cloud for every method but the rival, unless the screen is off', async () => {
+  const missed = (...flags) => evaluate(years, '--protocol', 'missed', '--method', 'linear,upper-whittaker', ...flags);
+  const runs = [await missed(), await missed('--screen', 'off')];
+  const [[on, rival], [off, sameRival]] = runs.map(({ scenarios }) => scenarios[0].scores);
+  expect([on, rival, off].map(({ screen, scored }) => [screen, scored])).toEqual([
+    [true, 'smoothed'],
+    [false, 'own curve'],
+    [false, 'smoothed'],
+  ]);
+  expect(on.mae).toBeLessThan(0.6 * off.mae);
+  expect(rival.mae).toBe(sameRival.mae);
+  expect(runs.map(({ ranking }) => ranking.standings.map(({ flags }) => flags).sort())).toEqual([
+    ['--method linear', '--method upper-whittaker --screen off'],
+    ['--method linear --screen off', '--method upper-whittaker --screen off'],
+  ]);
+});
+
 test('picks sample areas on land, the same whatever the workers, and others for another seed', async () => {
   const sample = (...flags) => evaluate(coast, '--method', 'linear,idr', '--window-size', 8, '--windows', 3, ...flags);
   const [first, again, other] = await Promise.all([
@@ -97,17 +114,18 @@ test('the report needs no other file, and a browser draws its charts and maps', 
   ];
   const page = await run('chromium', [...flags, '--virtual-time-budget=5000', '--dump-dom', pathToFileURL(report)]);
   expect(page.match(/<canvas/g)).toHaveLength(2 + 4);
-  expect(page.match(/<section class="scenario" hidden/g)).toHaveLength(7);
-  expect(page.match(/<img src="data:image\/png/g)).toHaveLength(8 * METHODS.length);
+  expect(page.match(/<section class="scenario" hidden/g)).toHaveLength(9);
+  expect(page.match(/<img src="data:image\/png/g)).toHaveLength(10 * METHODS.length);
 });
 
 test.each([
   [['--method', 'spline'], 'There is no method "spline"'],
   [['--method', 'whittaker:lambda=-1'], 'lambda must be a number from'],
   [['--method', 'whittaker:10'], 'Write whittaker:NAME=VALUE'],
-  [['--protocol', 'fog'], 'Choose one of clouds, random, gaps, reference'],
+  [['--protocol', 'fog'], 'Choose one of clouds, random, gaps, missed, live, reference'],
   [['--protocol', 'random:0.5'], 'percent must be a whole number from 1 to 99'],
   [['--protocol', 'clouds:3'], 'has no levels'],
+  [['--screen', 'no'], 'Allowed choices are on, off'],
   [['--threshold', '5000'], 'from -1 to 1'],
   [['--report', 'scene.tif'], 'ends in .html'],
   [['--protocol', 'reference'], 'nothing to score in its 12 dates: the reference protocol needs'],

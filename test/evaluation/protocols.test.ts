@@ -16,7 +16,7 @@ function cubeOf(length, flagAt = () => Flag.good, perYear = 23) {
 const pose = (name, cube, level, seed = 1) => PROTOCOLS[name].pose(cube, seededRandom(seed), level);
 const scored = ({ truth }) => [...truth.keys()].filter((cell) => truth[cell] !== NODATA);
 
-test.each([['clouds'], ['random', 40], ['gaps', 3]])(
+test.each([['clouds'], ['random', 40], ['gaps', 3], ['live', 23]])(
   '%s scores just the good observations that it hides, and leaks none',
   (name, level) => {
     const original = cubeOf(69, (t, pixel) => Math.floor(6 * hashToUnit(t, pixel)));
@@ -35,6 +35,22 @@ test.each([['clouds'], ['random', 40], ['gaps', 3]])(
 
 test.each([25, 80])('random hides %i %% of the observations', (percent) => {
   expect(scored(pose('random', cubeOf(230), percent)).length / (230 * PIXELS)).toBeCloseTo(percent / 100, 1.5);
+});
+
+test.each([10, 40])('missed lowers %i %% of the observations, marks none, and scores every good one', (percent) => {
+  const original = cubeOf(2000, (t, pixel) => Math.floor(4 * hashToUnit(t, pixel)));
+  const { cube, truth } = pose('missed', original, percent);
+  const observed = [...truth.keys()].filter((cell) => isObserved(original.flags[cell]));
+  const lowered = observed.filter((cell) => cube.values[cell] < original.values[cell]);
+  expect(lowered.length / observed.length).toBeCloseTo(percent / 100, 1.3);
+  expect(cube.values.some((value, cell) => value > original.values[cell])).toBe(false);
+  expect(cube.flags).toEqual(original.flags);
+  expect(truth).toEqual(original.values.map((value, cell) => (original.flags[cell] === Flag.good ? value : NODATA)));
+});
+
+test.each([[100, 77], [20, 10]])('live keeps history: of %i images, it scores those from %i on', (length, first) => {
+  const earliest = (seed) => scored(pose('live', cubeOf(length), 23, seed))[0] ?? Infinity;
+  expect(Math.floor(Math.min(...Array.from({ length: 20 }, (_, seed) => earliest(seed))) / PIXELS)).toBe(first);
 });
 
 test('gaps are whole images, exactly as long as asked, with an image on each side', () => {

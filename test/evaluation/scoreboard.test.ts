@@ -17,8 +17,8 @@ function rank(areas) {
     .standings.map(({ method, mae, windowsLed }) => [method, Math.round(1e4 * mae), windowsLed]);
 }
 
-test('weighs each protocol the same however many levels it has, and leaves out the simulated reference', () => {
-  const errors = { clouds: [500, 100], 'gaps:2': [100, 300], 'gaps:6': [300, 500], reference: [0, 9000] };
+test('weighs each protocol the same however many levels it has, and counts only gaps filled with hindsight', () => {
+  const errors = { clouds: [500, 100], 'gaps:2': [100, 300], 'gaps:6': [300, 500], 'missed:10': [0, 9000], 'live:23': [0, 9000], reference: [0, 9000] };
   expect(rank([errors])).toEqual([
     ['idr', 250, 1],
     ['linear', 350, 0],

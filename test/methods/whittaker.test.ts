@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { Matrix, solve } from 'ml-matrix';
 import { expect, test } from 'vitest';
-import { whittaker } from '../../src/methods/whittaker.js';
+import { upperWhittaker, whittaker } from '../../src/methods/whittaker.js';
 import { anySeries, apart, curveOf, evenDays, pixelCube } from '../support/series.js';
 
 /** Eilers's definition, with dense matrices: divided differences by recursion, then one solve. */
@@ -30,6 +30,17 @@ test('equals the dense solution, on composites and on irregular dates, with gaps
     const options = { lambda, marginal: 0.3 };
     const curve = curveOf(whittaker, values, { days: regular ? undefined : days, marginal, options });
     expect(apart(curve, dense(values, regular ? evenDays(days.length) : days, weights, lambda))).toBeLessThan(6e-5);
+  });
+  fc.assert(property, { seed: 4, numRuns: 60 });
+});
+
+test('the upper envelope is the dense solution for the weights that its own sides give', () => {
+  const property = fc.property(anySeries({ minLength: 3, cloudy: true }), ({ values, days }) => {
+    fc.pre(values.filter((value) => value !== null).length >= 2);
+    const curve = curveOf(upperWhittaker, values, { days, options: { lambda: 5 } });
+    const weights = values.map((value, t) => (value === null ? 0 : value > curve[t] ? 0.9 : 0.1));
+    const seen = (series) => series.filter((_, t) => values[t] !== null);
+    expect(apart(seen(curve), seen(dense(values, days, weights, 5)))).toBeLessThan(5e-4);
   });
   fc.assert(property, { seed: 4, numRuns: 60 });
 });

@@ -12,6 +12,7 @@ import { run, verdure } from '../support/cli.js';
 import { temporaryFolder } from '../support/environment.js';
 
 export const CLEARING = { x: 30, y: 12, radius: 5, date: '2023-06-10' };
+export const HAZY = new Landscape({ width: 48, height: 32, seed: 3, missedCloud: true });
 export const SMALL = new Landscape({ width: 48, height: 32, seed: 3, clearing: CLEARING });
 /** Several chunks each way, with odd sides and three overviews. */
 export const LARGE = new Landscape({ width: 1101, height: 555, seed: 4 });
@@ -55,7 +56,7 @@ export async function imageOf(store, tile, date, asset = 'ndvi') {
   return join(store.location, tile, date, item.assets[asset].href);
 }
 
-const BANDS = ['filled', 'smoothed', 'flag', 'uncertainty', 'anomaly', 'alert'];
+const BANDS = ['filled', 'smoothed', 'flag', 'uncertainty', 'anomaly', 'alert', 'screened'];
 
 /** Every band of a published image, as GDAL reads it. */
 export async function bandsByGdal(store, tile, date, asset = 'ndvi') {

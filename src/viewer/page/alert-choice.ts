@@ -12,11 +12,12 @@ const COMPARISONS: Record<View['order'], (a: MappedAlert, b: MappedAlert) => num
 };
 
 /** The alerts that pass the view's filters, confirmed ones first. */
-export function chooseAlerts(alerts: readonly MappedAlert[], { status, kind, search, order }: View): MappedAlert[] {
+export function chooseAlerts(alerts: readonly MappedAlert[], { status, kind, scope, search, order }: View): MappedAlert[] {
   const text = search.trim().toLowerCase();
   const rank = (alert: MappedAlert): number => STATUS_ORDER.indexOf(alert.status);
   return alerts
     .filter((alert) => (!status || alert.status === status) && (!kind || alert.kind === kind))
+    .filter((alert) => !scope || alert.scope === scope)
     .filter(({ id, onset, confirmedOn }) => [id, onset, confirmedOn].join(' ').toLowerCase().includes(text))
     .sort((a, b) => rank(a) - rank(b) || COMPARISONS[order](a, b));
 }

@@ -2,7 +2,7 @@ import { ALERT_KINDS } from '../../monitoring/alert.js';
 import type { MappedAlert } from '../contract.js';
 import { chooseAlerts, STATUS_ORDER } from './alert-choice.js';
 import { byId, capitalised, counted, element, signed } from './dom.js';
-import { ORDERS, type Change, type View } from './view.js';
+import { ORDERS, SCOPES, type Change, type View } from './view.js';
 
 const PAGE = 100;
 
@@ -12,14 +12,14 @@ function areaOf({ hectares, pixels }: MappedAlert): string {
 }
 
 function rowOf(alert: MappedAlert): HTMLButtonElement {
-  const { id, kind, status, onset, confirmedOn, closedOn, mergedInto, magnitude, confidence } = alert;
+  const { id, kind, scope, status, onset, confirmedOn, closedOn, mergedInto, magnitude, confidence } = alert;
   const since = closedOn ? `${mergedInto ? 'merged' : status} ${closedOn}` : confirmedOn && `confirmed ${confirmedOn}`;
   const line = (...parts: (string | null)[]) =>
     element('span', { className: 'quiet' }, parts.filter(Boolean).join(' · '));
   const row = element(
     'button',
     { value: id, title: id },
-    element('strong', {}, `${capitalised(kind)} of ${areaOf(alert)}`),
+    element('strong', {}, `${capitalised(scope ? `${scope} ${kind}` : kind)} of ${areaOf(alert)}`),
     element('span', { className: 'status' }, status),
     line(`From ${onset}`, since),
     line(`Change ${signed(magnitude, 2)}`, `confidence ${Math.round(100 * confidence)} %`),
@@ -41,13 +41,14 @@ export class AlertList {
     change: Change,
     private readonly jump: (alert: MappedAlert) => void,
   ) {
-    const offer = (name: 'status' | 'kind' | 'order', options: string[][]): void => {
+    const offer = (name: 'status' | 'kind' | 'scope' | 'order', options: string[][]): void => {
       const select = byId<HTMLSelectElement>(name);
       select.append(...options.map(([value, label = capitalised(value)]) => new Option(label, value)));
       select.onchange = () => change({ [name]: select.value || undefined });
     };
     offer('status', [['', 'Any status'], ...STATUS_ORDER.map((status) => [status])]);
     offer('kind', [['', 'Loss and gain'], ...ALERT_KINDS.map((kind) => [kind])]);
+    offer('scope', [['', 'Any scope'], ...SCOPES.map((scope) => [scope])]);
     offer(
       'order',
       ORDERS.map((order) => [order, `${capitalised(order)} first`]),
@@ -58,7 +59,7 @@ export class AlertList {
   }
 
   update(all: MappedAlert[] | undefined, view: View): void {
-    const names = ['status', 'kind', 'order', 'search'] as const;
+    const names = ['status', 'kind', 'scope', 'order', 'search'] as const;
     const filters = JSON.stringify(names.map((name) => view[name]));
     if (all !== this.all || filters !== this.filters) {
       for (const name of names) byId<HTMLInputElement>(name).value = view[name] ?? '';

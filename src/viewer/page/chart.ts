@@ -13,9 +13,10 @@ export const Z_90 = 1.645;
 const secondsOf = (date: IsoDate): number => toDay(date) * DAY;
 const themed = (name: string) => (): string => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 
-export const chartKey = (): HTMLElement[] => [
+export const chartKey = (rows: SeriesRow[]): HTMLElement[] => [
   keyEntry('Good', 'var(--ink)', 'dot'),
   keyEntry('Marginal', 'var(--ink)', 'ring'),
+  ...(rows.some(({ screened }) => screened !== null) ? [keyEntry('Taken for cloud', 'var(--screened)', 'dot')] : []),
   keyEntry('Filled', 'var(--filled)', 'line'),
   keyEntry('90 % interval', 'var(--interval)'),
   keyEntry('Smoothed', 'var(--smoothed)', 'dashes'),
@@ -30,7 +31,8 @@ function columnsOf(rows: SeriesRow[]): uPlot.AlignedData {
     rows.map((row) => row.smoothed),
     rows.map((row) => row.filled),
   ];
-  return [times, edge(1), edge(-1), smoothed, filled, flagged(Flag.marginal), flagged(Flag.good)];
+  const screened = rows.map((row) => row.screened);
+  return [times, edge(1), edge(-1), smoothed, filled, screened, flagged(Flag.marginal), flagged(Flag.good)];
 }
 
 /** One pixel's history. Dragging zooms in time, and a double click zooms out. */
@@ -47,9 +49,9 @@ export class Chart {
     const axis = { stroke: themed('quiet'), grid: { stroke: themed('grid'), width: 1 }, ticks: { show: false } };
     const line = { points: { show: false } };
     const size = (): number => (this.rows.length > 150 ? 4 : 7);
-    const dots = (fill: string): uPlot.Series => ({
+    const dots = (fill: string, stroke = 'ink'): uPlot.Series => ({
       paths: () => null,
-      points: { show: true, size: 6, width: 1, stroke: themed('ink'), fill: themed(fill) },
+      points: { show: true, size: 6, width: 1, stroke: themed(stroke), fill: themed(fill) },
     });
     const options: uPlot.Options = {
       width: holder.clientWidth,
@@ -77,13 +79,14 @@ export class Chart {
         { ...line, width: 0, stroke: 'transparent' },
         { ...line, width: 1.5, stroke: themed('smoothed'), dash: [6, 4] },
         { ...line, width: 2, stroke: themed('filled') },
+        dots('screened', 'screened'),
         dots('card'),
         dots('ink'),
       ],
       bands: [{ series: [1, 2], fill: themed('interval') }],
       hooks: {
         drawAxes: [() => this.drawBehind()],
-        setData: [({ series }) => series.slice(-2).forEach(({ points }) => (points!.size = size()))],
+        setData: [({ series }) => series.slice(-3).forEach(({ points }) => (points!.size = size()))],
         setCursor: [({ cursor }) => on.point(this.rows[cursor.idx ?? -1])],
       },
     };

@@ -36,7 +36,9 @@ const GAPS: Record<number, Category> = {
   [Flag.cloud]: category('Cloud', ...CLOUD),
   [Flag.snow]: category('Snow', 196, 160, 232),
   [Flag.missing]: category('Missing', 150, 150, 158),
+  [Flag.screened]: category('Taken for cloud', 226, 110, 170),
 };
+const gap = category('Gap', 176, 178, 184);
 const withoutValue = (flag: number): Category => (flag === Flag.water ? water : neverClear);
 
 /** Indexed by flag. */
@@ -48,6 +50,7 @@ export const FLAGS = [
   { ...GAPS[Flag.missing], label: 'Filled missing' },
   water,
   neverClear,
+  { ...GAPS[Flag.screened], label: 'Filled, taken for cloud' },
 ];
 
 /** Keyed by the alert band's value. Orange and blue stay apart in every kind of colour blindness. */
@@ -101,6 +104,14 @@ export const LAYERS = {
     band: 'flag',
     categories: FLAGS,
     classify: (raw) => FLAGS[raw] ?? neverClear,
+  },
+  screened: {
+    title: 'Screened',
+    meaning: 'Observations taken for cloud, as they came',
+    band: 'screened',
+    scale: index,
+    categories: [observed, gap, water],
+    classify: (raw, flag) => (raw !== NODATA ? undefined : flag === Flag.water ? water : isObserved(flag) ? observed : gap),
   },
   uncertainty: {
     title: 'Uncertainty',

@@ -13,11 +13,12 @@ function placeOf({ pixel: [column, row], lonLat }: PixelSeries): string {
   return `${degrees}column ${column}, row ${row}`;
 }
 
-function describeRow({ date, flag, filled, uncertainty, smoothed, anomaly, alert }: SeriesRow): string {
+function describeRow({ date, flag, filled, uncertainty, screened, smoothed, anomaly, alert }: SeriesRow): string {
   const interval = uncertainty ? ` ± ${(Z_90 * uncertainty).toFixed(4)}` : '';
   return [
     date,
     `${FLAGS[flag ?? -1]?.label ?? 'No value'}${filled === null ? '' : ` ${filled.toFixed(4)}${interval}`}`,
+    screened !== null && `observed ${screened.toFixed(4)}`,
     smoothed !== null && `smoothed ${smoothed.toFixed(4)}`,
     anomaly !== null && `anomaly ${signed(anomaly, 2)} σ`,
     ALERTS.get(alert ?? 0)?.label.toLowerCase(),
@@ -64,7 +65,7 @@ export class PixelPanel {
     byId('csv').hidden = !series;
     byId('hint').textContent = hint;
     const alerts = [...ALERTS].filter(([value]) => this.rows.some(({ alert }) => alert === value));
-    const key = [...chartKey(), ...alerts.map(([, { label, colour }]) => keyEntry(label, cssColour(colour), 'span'))];
+    const key = [...chartKey(this.rows), ...alerts.map(([, { label, colour }]) => keyEntry(label, cssColour(colour), 'span'))];
     byId('chart-key').replaceChildren(...(hint ? [] : key));
     this.chart.show(this.rows);
     this.showValues();

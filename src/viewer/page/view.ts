@@ -4,6 +4,7 @@ import type { Pixel, TileInfo } from '../contract.js';
 import { LAYER_NAMES, type LayerName } from './layers.js';
 
 export const ORDERS = ['largest', 'newest', 'strongest'] as const;
+export const SCOPES = ['local', 'regional'] as const;
 
 /** Everything the user has chosen. It is kept in the page's URL. */
 export interface View {
@@ -17,6 +18,7 @@ export interface View {
   alert?: string;
   status?: AlertStatus;
   kind?: AlertKind;
+  scope?: (typeof SCOPES)[number];
   order: (typeof ORDERS)[number];
   search: string;
 }
@@ -51,6 +53,7 @@ export function parseView(search: string, tile: TileInfo): View {
     alert: query.get('alert') || undefined,
     status: oneOf('status', ALERT_STATUSES),
     kind: oneOf('kind', ALERT_KINDS),
+    scope: oneOf('scope', SCOPES),
     order: oneOf('order', ORDERS) ?? DEFAULTS.order,
     search: query.get('search') ?? DEFAULTS.search,
   };

@@ -1,10 +1,12 @@
 import { beforeEach, describe, expect, it } from 'vitest';
+import { datesBetween } from '../../../src/raster/calendar.js';
 import { CLOUD, ERROR_RAMP, NDVI_RAMP, shade } from '../../../src/raster/colours.js';
 import { needProgram } from '../../support/environment.js';
 import { coloursAt, mapOf, parameter, placesOf, settled, shows, useBrowser } from '../browser.js';
-import { bandsByGdal, CLEARING, publishLarge, publishSmall, serve, sharedStore } from '../setting.js';
+import { bandsByGdal, CLEARING, HAZY, publish, publishLarge, publishSmall, serve, sharedStore } from '../setting.js';
 
-const store = sharedStore(publishSmall, publishLarge);
+const publishHazy = (store) => publish(store, 'unflagged', HAZY, datesBetween('terra', '2021-01-01', '2023-09-30'), '--from', '2023-07-28');
+const store = sharedStore(publishSmall, publishLarge, publishHazy);
 const open = useBrowser();
 beforeEach((context) => needProgram(context, 'gdal_translate'));
 
@@ -77,6 +79,30 @@ describe('the maps', () => {
     await settled(page);
     const first = await bandsByGdal(store, 'small', DATE, 'first');
     await right((cell) => Math.abs(first.smoothed[cell] - smoothed[cell]) > 100 && index(first.smoothed)(cell));
+  });
+
+  it('mark what was taken for cloud, and show the kept observation on a layer and in the chart', async () => {
+    const { flag, filled, screened } = await bandsByGdal(store, 'unflagged', DATE);
+    const page = await openAt(`tile=unflagged&date=${DATE}&at=${WHOLE}&outlines=false&layer=screened`);
+    const taken = await keyed(page, 'left', 'Taken for cloud');
+    await expectDrawn(page, 'left', WHOLE, ALL, (cell) => flag[cell] === 7 && taken);
+    await expectDrawn(page, 'right', WHOLE, ALL, (cell) => flag[cell] === 7 && shade(NDVI_RAMP, screened[cell] / 1e4));
+    await page.getByRole('radio', { name: 'Flag' }).check();
+    await settled(page);
+    const replaced = await keyed(page, 'right', 'Filled, taken for cloud');
+    await expectDrawn(page, 'right', WHOLE, ALL, (cell) => flag[cell] === 7 && replaced);
+
+    const cell = flag.indexOf(7);
+    await page.goto(`${page.url()}&pixel=${ALL[cell]}`);
+    const [value, kept] = [filled, screened].map((band) => (band[cell] / 1e4).toFixed(4));
+    await shows(page, '#values').toMatch(new RegExp(`taken for cloud ${value} ± .* · observed ${kept} ·`));
+    await shows(page, '#chart-key').toContain('Taken for cloud');
+    await settled(page);
+    const canvas = page.locator('#chart canvas');
+    const [whole, plot] = [await canvas.boundingBox(), await page.locator('.u-over').boundingBox()];
+    // It is the first of five dates.
+    const point = [plot.x - whole.x + (plot.width * 4) / 72, plot.y - whole.y + plot.height * (1 - screened[cell] / 1e4)];
+    expect(await coloursAt(canvas, [point])).toEqual([[0xc8, 0x32, 0x7f]]);
   });
 
   it('show a large tile from an overview, and at full size where four chunks meet', async () => {

@@ -56,6 +56,30 @@ describe('the page', () => {
     await shows(page, 'figcaption').toContain(DATES[1]);
   });
 
+  it("names each alert's scope where it has one, and filters by it", async () => {
+    const store = copyInto(emptyStore());
+    const alerts = [alertOf(7, { scope: 'local' }), alertOf(5, { scope: 'regional' }), alertOf(3, { scope: null }), alertOf(1)];
+    await store.put('small/alerts.geojson', encodeJson(toGeoJson(alerts)));
+    const page = await open((await serve(store)).address);
+    const titles = () => page.locator('#alert-list strong').allInnerTexts();
+    await shows(page, '#alert-count').toBe('4');
+    expect(await titles()).toEqual(['Local loss of 7 ha', 'Regional loss of 5 ha', 'Loss of 3 ha', 'Loss of 1 ha']);
+    await page.getByLabel('Scope').selectOption('regional');
+    await parameter(page, 'scope').toBe('regional');
+    expect(await titles()).toEqual(['Regional loss of 5 ha']);
+  });
+
+  it('opens a store of the first format, whose images have no screened band', async () => {
+    const store = emptyStore();
+    cpSync(new URL('../../fixtures/store-format-1/store', import.meta.url), store.location, { recursive: true });
+    const page = await open(`${(await serve(store)).address}/?tile=swtsa&layer=screened&pixel=1,1`);
+    await shows(page, '#values').toMatch(/^2022-07-12 · .* smoothed 0\.\d{4}/);
+    await settled(page);
+    expect(await page.locator('.reading').last().innerText()).toMatch(/^(Observed|Gap)$/);
+    expect(await page.locator('#chart-key').innerText()).not.toContain('cloud');
+    await shows(page, '#problems').toBe('');
+  });
+
   it('lists twenty thousand alerts a page at a time, confirmed first, and filters them', async () => {
     const store = copyInto(emptyStore());
     const alerts = Array.from({ length: 20_000 }, (_, at) => alertOf(at + 1));

@@ -21,6 +21,7 @@ describe('the view', () => {
       alert: maybe(fc.string({ minLength: 1 })),
       status: maybe(fc.constant('ended')),
       kind: maybe(fc.constant('gain')),
+      scope: maybe(fc.constant('regional')),
       order: fc.constantFrom(...ORDERS),
       search: fc.string({ unit: 'grapheme' }),
     });
