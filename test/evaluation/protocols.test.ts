@@ -122,6 +122,6 @@ test('a protocol runs at its usual levels or at those given, each once', () => {
     parseScenarios(texts)
       .map(({ name }) => name)
       .join(' ');
-  expect(names()).toBe('clouds random:25 random:50 random:80 gaps:2 gaps:6 gaps:12 reference');
+  expect(names()).toBe('clouds random:25 random:50 random:80 gaps:2 gaps:6 gaps:12 missed:10 live:23 reference');
   expect(names(['gaps:4, 8', 'clouds', 'gaps:04'])).toBe('gaps:4 gaps:8 clouds');
 });
