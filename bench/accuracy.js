@@ -2,8 +2,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { format, resolveConfig } from 'prettier';
+import { live, uncertainty } from './accuracy/live.js';
 import { oracles } from './accuracy/oracles.js';
-import { folding, methods, patches, weights } from './accuracy/tables.js';
+import { folding, methods, missed, patches, weights } from './accuracy/tables.js';
 import { rankTable } from './swtsa/ranks.js';
 
 const PAGE = resolve(import.meta.dirname, '../docs/benchmarks/accuracy.md');
@@ -12,6 +13,9 @@ const PAGE = resolve(import.meta.dirname, '../docs/benchmarks/accuracy.md');
 const PARTS = {
   ranks: async () => ({ ranks: await rankTable() }),
   methods,
+  missed,
+  live,
+  uncertainty,
   folding,
   patches,
   weights,

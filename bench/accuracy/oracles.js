@@ -1,7 +1,7 @@
 // Checks the baselines and the metrics against independent programs, on real series.
 import { join } from 'node:path';
 import { withInputs } from '#dist/cli/inputs.js';
-import { filled } from '#dist/evaluation/estimate.js';
+import { estimate } from '#dist/evaluation/estimate.js';
 import { hideAtRandom } from '#dist/evaluation/hide.js';
 import { compare, metricsOf } from '#dist/evaluation/metrics.js';
 import { readSampleArea } from '#dist/evaluation/read.js';
@@ -35,7 +35,7 @@ async function check(scene) {
     readSampleArea({ ...tiles[0], region: REGION }),
   );
   const { cube, truth } = hideAtRandom(original, seededRandom(1), 25);
-  const estimates = filled(cube, whittaker, {});
+  const estimates = estimate(cube, { method: whittaker, options: {}, screen: false }, 'filled');
   const flags = byPixel(cube.flags);
   const scored = (values) => [...values.filter((_, cell) => truth[cell] !== NODATA)];
   const peer = runPeer(join(import.meta.dirname, 'oracles.py'), PEERS, {

@@ -14,6 +14,8 @@ const PLAIN_SWTSA = 'window=3,lookAhead=false,seasonal=false,residuals=false,row
 const LONG = ['Garnica', 'Mohinora'];
 
 const repeat = (flag, values) => values.flatMap((value) => [flag, value]);
+/** The protocols that the overall MAE is taken over. */
+const RANKED = repeat('--protocol', ['clouds', 'random', 'gaps']);
 const figure = (value) => value.toFixed(4);
 const overall = ({ ranking }, name) => ranking.standings.find(({ method }) => method === name).mae;
 const scoreOf = ({ scores }, name) => scores.find(({ method }) => method === name);
@@ -28,9 +30,9 @@ function withCommands(table, ...runs) {
 export function methods() {
   const scenes = [...LONG, 'Central America', 'Tura'];
   const runs = scenes.map((scene) => evaluate(scene, []));
-  const sweeps = scenes.map((scene) => evaluate(scene, repeat('--method', LAMBDAS)));
+  const sweeps = scenes.map((scene) => evaluate(scene, [...RANKED, ...repeat('--method', LAMBDAS)]));
   const plain = { 'st-tensor, plain': `st-tensor:${PLAIN}`, 'swtsa, plain': `swtsa:${PLAIN_SWTSA}` };
-  const plainRuns = scenes.map((scene) => evaluate(scene, repeat('--method', Object.values(plain))));
+  const plainRuns = scenes.map((scene) => evaluate(scene, [...RANKED, ...repeat('--method', Object.values(plain))]));
   const tuned = sweeps.map(({ ranking }, at) => Math.min(ranking.standings[0].mae, overall(runs[at], 'whittaker')));
   const byScene = markdownTable(
     ['overall MAE', ...scenes],
@@ -41,7 +43,7 @@ export function methods() {
     ],
   );
 
-  const hidden = runs[0].scenarios.filter(({ protocol }) => protocol !== 'reference');
+  const hidden = runs[0].scenarios.filter(({ protocol }) => RANKED.includes(protocol));
   const byScenario = markdownTable(
     ['MAE on Garnica', ...hidden.map(({ name }) => name)],
     [
@@ -61,6 +63,30 @@ export function methods() {
     ]),
   );
   return { scenes: withCommands(byScene, runs, sweeps, plainRuns), scenarios: byScenario, reference };
+}
+
+/** Whole curves under cloud that no flag marks: with and without the screen, and the rival at its best lambda. */
+export function missed() {
+  const scenes = [...LONG, 'Central America', 'Tura'];
+  const run = (...flags) => scenes.map((scene) => evaluate(scene, ['--protocol', 'missed', ...flags]));
+  const on = run('--method', 'st-tensor,swtsa,upper-whittaker');
+  const off = run('--method', 'st-tensor', '--screen', 'off');
+  const sweeps = run(
+    ...repeat(
+      '--method',
+      [0.03, 0.1, 1, 5, 30].map((lambda) => `upper-whittaker:lambda=${lambda}`),
+    ),
+  );
+  const row = (title, runs, name = title) => [title, ...runs.map((one) => figure(overall(one, name)))];
+  const tuned = sweeps.map(({ ranking }, at) => Math.min(ranking.standings[0].mae, overall(on[at], 'upper-whittaker')));
+  const rows = [
+    row('st-tensor', on),
+    row('swtsa', on),
+    row('st-tensor, screen off', off, 'st-tensor'),
+    row('upper-whittaker', on),
+    ['upper-whittaker, best lambda', ...tuned.map(figure)],
+  ];
+  return { missed: withCommands(markdownTable(['MAE', ...scenes], rows), on, off, sweeps) };
 }
 
 /** `variants` maps a row's title to the options of st-tensor. */

@@ -55,7 +55,9 @@ export async function runDemo(options: RunOptions & { out: string }): Promise<{ 
 
   const unflagged = live.flatMap(({ missed, flags }) => missed.map((cell) => flags[cell]));
   const caught = unflagged.filter((flag) => flag === Flag.screened).length;
-  console.log(`No flag marked the cloud on ${unflagged.length.toLocaleString('en')} of them. The screen caught ${caught.toLocaleString('en')}.`);
+  console.log(
+    `No flag marked the cloud on ${unflagged.length.toLocaleString('en')} of them. The screen caught ${caught.toLocaleString('en')}.`,
+  );
 
   console.log(`\nA simulated clearing was made on ${CLEARING.date}. Confirmed alerts:`);
   for (const { kind, status, hectares, onset, confirmedOn } of await readAlerts(store, TILE)) {

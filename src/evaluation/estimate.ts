@@ -2,9 +2,10 @@ import type { Method } from '../methods/method.js';
 import { fitsCurves } from '../methods/per-pixel.js';
 import { screen } from '../methods/screen/screening.js';
 import { trendFilter } from '../methods/trend-filter.js';
+import { fromDay } from '../raster/calendar.js';
 import { planeOf, type Cube } from '../raster/cube.js';
 import type { OptionValues } from '../util/option-specs.js';
-import { onCalendarOf } from './composites.js';
+import { composite, keptCalendar } from '../window/compositing.js';
 
 /** How a cube is to be filled. */
 export interface Recipe {
@@ -32,4 +33,13 @@ export function estimate(cube: Cube, recipe: Recipe, scored: Scored, trendOption
   const values = new Int16Array(cube.values.length);
   places.forEach((place, t) => values.set(planeOf(result, place).values, t * cube.width * cube.height));
   return values;
+}
+
+/** A copy of a cube as a method is given it: irregular images become 16-day composites if it needs a calendar. */
+export function onCalendarOf({ needsCalendar }: Method, cube: Cube): { cube: Cube; places: number[] } {
+  if (cube.perYear > 0 || !needsCalendar) {
+    return { cube: { ...cube, values: cube.values.slice(), flags: cube.flags.slice() }, places: [...cube.days.keys()] };
+  }
+  const images = cube.days.map((day, t) => ({ date: fromDay(day), plane: planeOf(cube, t) }));
+  return composite(images, cube, keptCalendar('irregular', needsCalendar));
 }

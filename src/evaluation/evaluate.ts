@@ -1,6 +1,7 @@
 import { blocksOf } from '../raster/blocks.js';
 import { Flag, type Region } from '../raster/cube.js';
 import { concurrently } from '../util/concurrently.js';
+import { keptCalendar } from '../window/compositing.js';
 import type { Delivery } from '../window/delivery.js';
 import { placeScenes } from '../window/timeline.js';
 import { needingCalendar } from './candidates.js';
@@ -83,8 +84,8 @@ export async function evaluateTile(delivery: Delivery, job: EvaluationJob): Prom
 /** The tile's dates. Like the pipeline, it refuses a series that is too long on any calendar that will be used. */
 function datesOf({ tile, calendar, scenes }: Delivery, comparison: Comparison): string[] {
   const records = scenes.map((scene) => ({ ...scene, roles: '', digest: '' }));
-  if (calendar === 'irregular' && needingCalendar(comparison.candidates).length > 0)
-    placeScenes(tile, 'terra', [], records);
+  const kept = keptCalendar(calendar, needingCalendar(comparison.candidates).length > 0);
+  if (kept !== calendar) placeScenes(tile, kept, [], records);
   return placeScenes(tile, calendar, [], records).map(({ date }) => date);
 }
 

@@ -5,12 +5,12 @@ import { NODATA, planeOf, type Cube, type Region, type Screened } from '../raste
 import { WINDOW_OPTIONS } from '../settings.js';
 import { mergeScenes, observationsIn } from '../window/merge.js';
 import { windowStart } from '../window/timeline.js';
-import { onCalendarOf } from './composites.js';
-import type { Recipe } from './estimate.js';
+import { onCalendarOf, type Recipe } from './estimate.js';
 import type { Problem } from './hide.js';
 
 const WINDOW_YEARS = WINDOW_OPTIONS.windowYears.default;
 const REVISE = WINDOW_OPTIONS.revise.default;
+const ONE_PIXEL = { width: 1, height: 1 };
 
 /**
  * The scored cells as `replay` would first publish them: each from its own and earlier images alone. The images before
@@ -71,8 +71,6 @@ class LiveTile {
     return screening.filledAt(newest - start);
   }
 }
-
-const ONE_PIXEL = { width: 1, height: 1 };
 
 /** Composites `start` up to `end`, sharing the cube's memory. */
 function slice(cube: Cube, start: number, end: number): Cube {

@@ -1,9 +1,9 @@
 import { readScenes } from '../ingest/read/scenes.js';
 import { blocksOf, crop } from '../raster/blocks.js';
 import { Flag, NODATA, planeOf, type Cube, type Region } from '../raster/cube.js';
+import { composite } from '../window/compositing.js';
 import type { Delivery } from '../window/delivery.js';
 import { standingWater } from '../window/water.js';
-import { composite } from './composites.js';
 
 type Archive = Pick<Delivery, 'scenes' | 'grid' | 'calendar'>;
 

@@ -10,7 +10,9 @@ test('a method that needs a calendar gives each irregular date the value of its 
   const days = ['2020-01-02', '2020-01-05', '2020-01-10', '2020-01-31', '2020-02-20'].map(toDay);
   const cube = pixelCube([0.1, null, 0.2, null, 0.8], { days });
   const before = structuredClone(cube);
-  expect([...estimate(cube, { method: { ...linear, needsCalendar: true }, options: {} }, 'filled')]).toEqual([2000, 2000, 2000, 4000, 8000]);
+  expect([...estimate(cube, { method: { ...linear, needsCalendar: true }, options: {} }, 'filled')]).toEqual([
+    2000, 2000, 2000, 4000, 8000,
+  ]);
   expect(cube).toEqual(before);
 });
 

@@ -48,7 +48,10 @@ test.each([10, 40])('missed lowers %i %% of the observations, marks none, and sc
   expect(truth).toEqual(original.values.map((value, cell) => (original.flags[cell] === Flag.good ? value : NODATA)));
 });
 
-test.each([[100, 77], [20, 10]])('live keeps history: of %i images, it scores those from %i on', (length, first) => {
+test.each([
+  [100, 77],
+  [20, 10],
+])('live keeps history: of %i images, it scores those from %i on', (length, first) => {
   const earliest = (seed) => scored(pose('live', cubeOf(length), 23, seed))[0] ?? Infinity;
   expect(Math.floor(Math.min(...Array.from({ length: 20 }, (_, seed) => earliest(seed))) / PIXELS)).toBe(first);
 });

@@ -18,7 +18,14 @@ function rank(areas) {
 }
 
 test('weighs each protocol the same however many levels it has, and counts only gaps filled with hindsight', () => {
-  const errors = { clouds: [500, 100], 'gaps:2': [100, 300], 'gaps:6': [300, 500], 'missed:10': [0, 9000], 'live:23': [0, 9000], reference: [0, 9000] };
+  const errors = {
+    clouds: [500, 100],
+    'gaps:2': [100, 300],
+    'gaps:6': [300, 500],
+    'missed:10': [0, 9000],
+    'live:23': [0, 9000],
+    reference: [0, 9000],
+  };
   expect(rank([errors])).toEqual([
     ['idr', 250, 1],
     ['linear', 350, 0],

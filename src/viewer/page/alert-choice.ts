@@ -12,7 +12,10 @@ const COMPARISONS: Record<View['order'], (a: MappedAlert, b: MappedAlert) => num
 };
 
 /** The alerts that pass the view's filters, confirmed ones first. */
-export function chooseAlerts(alerts: readonly MappedAlert[], { status, kind, scope, search, order }: View): MappedAlert[] {
+export function chooseAlerts(
+  alerts: readonly MappedAlert[],
+  { status, kind, scope, search, order }: View,
+): MappedAlert[] {
   const text = search.trim().toLowerCase();
   const rank = (alert: MappedAlert): number => STATUS_ORDER.indexOf(alert.status);
   return alerts

@@ -111,7 +111,8 @@ export const LAYERS = {
     band: 'screened',
     scale: index,
     categories: [observed, gap, water],
-    classify: (raw, flag) => (raw !== NODATA ? undefined : flag === Flag.water ? water : isObserved(flag) ? observed : gap),
+    classify: (raw, flag) =>
+      raw !== NODATA ? undefined : flag === Flag.water ? water : isObserved(flag) ? observed : gap,
   },
   uncertainty: {
     title: 'Uncertainty',

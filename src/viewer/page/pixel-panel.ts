@@ -65,7 +65,10 @@ export class PixelPanel {
     byId('csv').hidden = !series;
     byId('hint').textContent = hint;
     const alerts = [...ALERTS].filter(([value]) => this.rows.some(({ alert }) => alert === value));
-    const key = [...chartKey(this.rows), ...alerts.map(([, { label, colour }]) => keyEntry(label, cssColour(colour), 'span'))];
+    const key = [
+      ...chartKey(this.rows),
+      ...alerts.map(([, { label, colour }]) => keyEntry(label, cssColour(colour), 'span')),
+    ];
     byId('chart-key').replaceChildren(...(hint ? [] : key));
     this.chart.show(this.rows);
     this.showValues();

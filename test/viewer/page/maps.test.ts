@@ -5,7 +5,8 @@ import { needProgram } from '../../support/environment.js';
 import { coloursAt, mapOf, parameter, placesOf, settled, shows, useBrowser } from '../browser.js';
 import { bandsByGdal, CLEARING, HAZY, publish, publishLarge, publishSmall, serve, sharedStore } from '../setting.js';
 
-const publishHazy = (store) => publish(store, 'unflagged', HAZY, datesBetween('terra', '2021-01-01', '2023-09-30'), '--from', '2023-07-28');
+const publishHazy = (store) =>
+  publish(store, 'unflagged', HAZY, datesBetween('terra', '2021-01-01', '2023-09-30'), '--from', '2023-07-28');
 const store = sharedStore(publishSmall, publishLarge, publishHazy);
 const open = useBrowser();
 beforeEach((context) => needProgram(context, 'gdal_translate'));
@@ -101,7 +102,10 @@ describe('the maps', () => {
     const canvas = page.locator('#chart canvas');
     const [whole, plot] = [await canvas.boundingBox(), await page.locator('.u-over').boundingBox()];
     // It is the first of five dates.
-    const point = [plot.x - whole.x + (plot.width * 4) / 72, plot.y - whole.y + plot.height * (1 - screened[cell] / 1e4)];
+    const point = [
+      plot.x - whole.x + (plot.width * 4) / 72,
+      plot.y - whole.y + plot.height * (1 - screened[cell] / 1e4),
+    ];
     expect(await coloursAt(canvas, [point])).toEqual([[0xc8, 0x32, 0x7f]]);
   });
 

@@ -58,7 +58,12 @@ describe('the page', () => {
 
   it("names each alert's scope where it has one, and filters by it", async () => {
     const store = copyInto(emptyStore());
-    const alerts = [alertOf(7, { scope: 'local' }), alertOf(5, { scope: 'regional' }), alertOf(3, { scope: null }), alertOf(1)];
+    const alerts = [
+      alertOf(7, { scope: 'local' }),
+      alertOf(5, { scope: 'regional' }),
+      alertOf(3, { scope: null }),
+      alertOf(1),
+    ];
     await store.put('small/alerts.geojson', encodeJson(toGeoJson(alerts)));
     const page = await open((await serve(store)).address);
     const titles = () => page.locator('#alert-list strong').allInnerTexts();
