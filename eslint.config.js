@@ -23,6 +23,7 @@ const LAYERS = {
   workers: { uses: ['ingest', 'methods', 'monitoring', 'raster', 'store', 'window'] },
   operators: { uses: ['monitoring', 'raster', 'window', 'workers'], types: ['sinks', 'store'] },
   points: { uses: ['ingest', 'monitoring', 'raster', 'sinks', 'store', 'window', 'workers'] },
+  maintenance: { uses: ['monitoring', 'operators', 'raster', 'sinks', 'store', 'window'], types: ['pipeline'] },
   evaluation: { uses: ['ingest', 'methods', 'raster', 'window'] },
   viewer: { uses: ['monitoring', 'raster', 'sinks', 'store', 'window'] },
   server: {
@@ -51,7 +52,7 @@ function layerRules(layer) {
   const barred = FOLDERS.filter((name) => ![layer, 'util', ...uses, ...types].includes(name));
   const message = `Imports point inward: ${layer} may use ${uses.join(', ') || 'no other folder'}.`;
   const patterns = [
-    { regex: reaching(layer === 'server' ? barred : [...barred, 'pipeline']), message },
+    { regex: reaching(layer === 'server' || types.includes('pipeline') ? barred : [...barred, 'pipeline']), message },
     layer === 'util' && { regex: '^\\.\\./(?!errors\\.js$)', message: 'util imports only errors.ts.' },
     types.length > 0 && { regex: reaching(types), allowTypeImports: true, message },
     ['methods', 'monitoring', 'window'].includes(layer) && { regex: NO_IO, message: `${layer} knows no I/O or RxJS.` },

@@ -11,6 +11,7 @@ import { registerPublish } from './publish.js';
 import { registerReconstruct } from './reconstruct.js';
 import { registerReplay } from './replay.js';
 import { registerServe } from './serve.js';
+import { registerStore } from './store/register.js';
 import { say, sayWaits } from './terminal.js';
 import { registerView } from './view.js';
 
@@ -26,7 +27,7 @@ Examples:
   verdure inspect downloads/                 check what would be read
   verdure reconstruct downloads/ --out store fill the gaps of an archive
 
-Exit codes: 0 done, 2 bad usage or input, 1 anything else.`,
+Exit codes: 0 done, 2 bad usage or input, 3 done but --skip-bad left something out, 1 anything else.`,
   );
 
 registerReconstruct(program);
@@ -38,6 +39,7 @@ registerEvaluate(program);
 registerServe(program);
 registerPublish(program);
 registerDeadLetters(program);
+registerStore(program);
 registerDemo(program);
 
 // A reader such as head may close the pipe once it has seen enough.

@@ -1,17 +1,19 @@
 import { VerdureError } from '../errors.js';
 import type { Progress } from '../operators/update.js';
 import { createPipeline } from '../pipeline.js';
+import { listTiles, readManifest } from '../sinks/published.js';
 import { openStore } from '../store/open.js';
 import type { Store } from '../store/store.js';
-import { TileState } from '../store/tile-state.js';
 import { concurrently } from '../util/concurrently.js';
 import type { Delivery } from '../window/delivery.js';
 import type { Request } from '../window/plan.js';
+import { withStoredIds } from '../window/scene-ids.js';
 import { tuneEngine } from './engine.js';
 import type { InputOptions } from './input-options.js';
 import { withInputs } from './inputs.js';
 import { notesOn } from './notes.js';
 import { statedSettings, type RunOptions } from './run-options.js';
+import { RunChecks } from './set-aside.js';
 import { TileSummary } from './summary.js';
 import { formatDuration, plural, ProgressBar, say } from './terminal.js';
 
@@ -29,7 +31,12 @@ const UPDATE_COST = 20;
 const costOf = (request: Request): number => UPDATE_COST + request.scenes.length;
 
 /** Send each tile's requests through a pipeline, one after another, with a progress bar. */
-export async function runRequests(store: Store, options: RunOptions, tiles: Request[][]): Promise<TileSummary[]> {
+export async function runRequests(
+  store: Store,
+  options: RunOptions,
+  tiles: Request[][],
+  checks?: RunChecks,
+): Promise<TileSummary[]> {
   tuneEngine();
   const pipeline = createPipeline({ store, settings: statedSettings(options), workers: options.workers });
   const bar = new ProgressBar();
@@ -59,6 +66,7 @@ export async function runRequests(store: Store, options: RunOptions, tiles: Requ
         if (outcome.status === 'updated') finished += costOf(request);
         else total -= costOf(request);
         summary.add(outcome);
+        checks?.add(outcome);
       }
       return summary;
     });
@@ -83,12 +91,14 @@ export async function runOnFiles(
   const store = await openStore(options.out);
   await withInputs(inputs, options, async ({ tiles, skipped, warnings }) => {
     for (const warning of warnings) say(`Note: ${warning}`);
-    const requests = tiles.map(requestsOf);
+    const stored = { list: () => listTiles(store), read: (tile: string) => readManifest(store, tile) };
+    const requests = (await withStoredIds(tiles, stored)).map(requestsOf);
     for (const own of requests) {
-      const stored = await new TileState(store, own[0].tile).read();
-      for (const note of notesOn(own, stored?.manifest, settings)) say(`Note: ${note}`);
+      for (const note of notesOn(own, await stored.read(own[0].tile), settings)) say(`Note: ${note}`);
     }
-    const summaries = await runRequests(store, options, requests);
+    const checks = new RunChecks();
+    const summaries = await runRequests(store, options, requests, checks);
+    checks.report(options.skipBad);
     for (const summary of summaries) console.log(summary.toString());
     if (skipped.length > 0) console.log(`Skipped ${plural(skipped.length, 'other file')}; verdure inspect lists them.`);
     console.log(`Done in ${formatDuration(process.uptime())}. The catalogue is ${store.location}/catalog.json`);

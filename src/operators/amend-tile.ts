@@ -11,7 +11,7 @@ export function amendTile(amendment: Amendment): OperatorFunction<Update, Outcom
     concatMap((update) => {
       const { previous, settings } = update;
       const plan = previous && planAmendment(amendment, previous.manifest, settings);
-      return runPlan({ ...update, outOfRange: 0 }, plan);
+      return runPlan({ ...update, outOfRange: 0, checks: { setAside: [], notes: [], dateJump: false } }, plan);
     }),
   );
 }

@@ -5,7 +5,17 @@ import type { Outcome, Tracked } from './update.js';
 /** Emits each committed update's outcome, once its items are written, it is announced, and what it replaced is gone. */
 export function publish(): OperatorFunction<Tracked, Outcome> {
   return concatMap(
-    async ({ plan: { next }, state, sink, stopwatch, report, stats, tracked, outOfRange }): Promise<Outcome> => {
+    async ({
+      plan: { next },
+      state,
+      sink,
+      stopwatch,
+      report,
+      stats,
+      tracked,
+      outOfRange,
+      checks,
+    }): Promise<Outcome> => {
       const revisions = await sink.publish(next, tracked);
       // Only now does no item link to the old images.
       await state.finish(next);
@@ -22,6 +32,7 @@ export function publish(): OperatorFunction<Tracked, Outcome> {
         alerts: tracked.alerts,
         alertsOmitted: tracked.omitted,
         outOfRange,
+        checks,
       };
     },
   );

@@ -29,7 +29,7 @@ export function runPlan(update: Omit<Planned, 'plan'>, plan: Plan | undefined): 
   );
 }
 
-function unchanged({ tile, settings, previous, stopwatch }: Omit<Planned, 'plan'>): Outcome {
+function unchanged({ tile, settings, previous, stopwatch, checks }: Omit<Planned, 'plan'>): Outcome {
   return {
     ...EMPTY_STATS,
     tile,
@@ -40,6 +40,7 @@ function unchanged({ tile, settings, previous, stopwatch }: Omit<Planned, 'plan'
     alerts: [],
     alertsOmitted: 0,
     outOfRange: 0,
+    checks,
     seconds: stopwatch.seconds,
   };
 }

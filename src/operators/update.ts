@@ -7,6 +7,7 @@ import type { Revision, TileSink } from '../sinks/tiles.js';
 import type { Committed, TileState } from '../store/tile-state.js';
 import type { SceneRecord } from '../window/scene-record.js';
 import type { Plan, Request } from '../window/plan.js';
+import type { SceneReport } from '../window/scene-report.js';
 import type { TileSettings } from '../window/tile-settings.js';
 import type { UpdateStats, Stopwatch } from '../workers/stats.js';
 import type { Workers } from '../workers/worker.js';
@@ -47,6 +48,7 @@ export interface Opened extends Restored {
 
 export interface Decoded extends Opened {
   scenes: SceneRecord[];
+  checks: SceneReport;
   outOfRange: number;
 }
 
@@ -76,6 +78,8 @@ export interface Outcome extends UpdateStats {
   alertsOmitted: number;
   /** Input values outside the product's range, which were taken as missing. */
   outOfRange: number;
+  /** Scenes that were set aside, and warnings about the others. */
+  checks: SceneReport;
 }
 
 /** A counter that reports a stage's progress each time it is called. */

@@ -1,5 +1,6 @@
 import { epsgOf, type GeoKeys, isGeographic, Key, keyName, numericKeys, type Sinusoidal, sinusoidalOf } from './crs.js';
 import type { Grid } from './grid.js';
+import { toWkt2 } from './wkt.js';
 
 type Point = [number, number];
 
@@ -70,6 +71,16 @@ async function loadProjDefinition(keys: GeoKeys): Promise<string | undefined> {
   return Object.keys(errors).some((name) => name !== 'bothGCSAndPCSAreSet')
     ? undefined
     : proj4.replace(/\+axis=\w+/, '');
+}
+
+/** A grid's coordinate system as WKT2. Undefined when it is not understood. */
+export async function loadWkt2({ crs }: Grid): Promise<string | undefined> {
+  const keys = numericKeys(crs);
+  const sphere = sinusoidalOf(keys);
+  const definition = sphere
+    ? `+proj=sinu +R=${sphere.radius} +lon_0=${sphere.meridian} +x_0=${sphere.falseEasting} +y_0=${sphere.falseNorthing}`
+    : await loadProjDefinition(keys);
+  return definition && toWkt2(definition);
 }
 
 async function loadProj4Transform(keys: GeoKeys): Promise<Transform | undefined> {

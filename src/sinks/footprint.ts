@@ -1,13 +1,15 @@
 import type { Geometry } from '../monitoring/alert.js';
 import { geometryOf } from '../monitoring/geometry.js';
 import type { Grid } from '../raster/grid.js';
-import { loadProjection } from '../raster/projection.js';
+import { loadProjection, loadWkt2 } from '../raster/projection.js';
 
 export interface Footprint {
   geometry: Geometry;
   /** West exceeds east when the tile crosses the antimeridian. */
   bbox: [west: number, south: number, east: number, north: number];
   epsg?: number;
+  /** Only where there is no EPSG code. */
+  wkt2?: string;
 }
 
 /** A straight side of a grid is a curve in degrees. */
@@ -27,7 +29,9 @@ export async function footprintOf(grid: Grid): Promise<Footprint | undefined> {
     ...side((share) => [0, (1 - share) * height]),
   ];
   const geometry = geometryOf([[ring]], (column, row) => projection.toLonLat(column, row), width);
-  return geometry ? { geometry, bbox: boundsOf(geometry), epsg: projection.epsg } : undefined;
+  if (!geometry) return undefined;
+  const { epsg } = projection;
+  return { geometry, bbox: boundsOf(geometry), ...(epsg ? { epsg } : { wkt2: await loadWkt2(grid) }) };
 }
 
 function boundsOf(geometry: Geometry): Footprint['bbox'] {

@@ -1,8 +1,9 @@
 import { BANDS } from '../raster/bands.js';
 import { NODATA } from '../raster/cube.js';
-import { publishedIn, type Manifest, type PublishedComposite } from '../window/manifest.js';
+import { generationOf, publishedIn, type Manifest, type PublishedComposite } from '../window/manifest.js';
 import type { Footprint } from './footprint.js';
 
+const BANDS_OF_FORMAT_1 = 6;
 const STAC_VERSION = '1.0.0';
 const EXTENSIONS = ['eo/v1.1.0', 'projection/v1.1.0', 'raster/v1.1.0'].map(
   (name) => `https://stac-extensions.github.io/${name}/schema.json`,
@@ -64,6 +65,9 @@ export function collectionOf(manifest: Manifest, footprint: Footprint | undefine
 export function itemOf(manifest: Manifest, composite: PublishedComposite, footprint?: Footprint): object {
   const { tile, grid } = manifest;
   const { date, published, scenes } = composite;
+  const firstTitle = published.firstRevision
+    ? `Revision ${published.firstRevision}, the earliest that is kept`
+    : 'As first published';
   return {
     type: 'Feature',
     stac_version: STAC_VERSION,
@@ -75,6 +79,7 @@ export function itemOf(manifest: Manifest, composite: PublishedComposite, footpr
     properties: {
       datetime: midnight(date),
       'proj:epsg': footprint?.epsg ?? null,
+      'proj:wkt2': footprint?.wkt2,
       'proj:shape': [grid.height, grid.width],
       'proj:transform': [grid.step[0], 0, grid.origin[0], 0, grid.step[1], grid.origin[1]],
       'verdure:product': manifest.product,
@@ -84,8 +89,9 @@ export function itemOf(manifest: Manifest, composite: PublishedComposite, footpr
       'verdure:scenes': scenes.map(({ date, part, stamp }) => ({ date, part, stamp })),
     },
     assets: {
-      ndvi: assetOf(published.current, 'Current revision'),
-      first: assetOf(published.first, 'As first published'),
+      ndvi: assetOf(manifest, published.current, 'Current revision'),
+      // Loaders such as odc-stac find a band by its name, so the two assets must not share names.
+      first: assetOf(manifest, published.first, firstTitle, 'first_'),
     },
     links: [
       link('root', '../../catalog.json'),
@@ -95,13 +101,14 @@ export function itemOf(manifest: Manifest, composite: PublishedComposite, footpr
   };
 }
 
-function assetOf(update: string, title: string): object {
+function assetOf({ format1 }: Manifest, update: string, title: string, prefix = ''): object {
+  const bands = generationOf(update) <= (format1?.until ?? 0) ? BANDS.slice(0, BANDS_OF_FORMAT_1) : BANDS;
   return {
     href: `./${update}.tif`,
     type: 'image/tiff; application=geotiff; profile=cloud-optimized',
     title,
     roles: ['data'],
-    'eo:bands': BANDS.map(({ name, meaning }) => ({ name, description: meaning })),
-    'raster:bands': BANDS.map(({ scale }) => ({ data_type: 'int16', nodata: NODATA, scale })),
+    'eo:bands': bands.map(({ name, meaning }) => ({ name: prefix + name, description: meaning })),
+    'raster:bands': bands.map(({ scale }) => ({ data_type: 'int16', nodata: NODATA, scale })),
   };
 }

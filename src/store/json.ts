@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, REPAIR, VerdureError } from '../errors.js';
-import type { Condition, Store } from './store.js';
+import type { Condition, Store, StoredObject } from './store.js';
 
 const MAX_RACES = 40;
 
@@ -10,18 +10,24 @@ export const encodeJson = (value: unknown): Uint8Array => Buffer.from(`${JSON.st
 export const unchangedSince = (read?: { version: string }): Condition =>
   read ? { ifVersion: read.version } : { ifAbsent: true };
 
+/** Undefined when the bytes are not JSON. */
+export function parseJson<Value>(bytes: Uint8Array): Value | undefined {
+  try {
+    return JSON.parse(new TextDecoder().decode(bytes)) as Value;
+  } catch {
+    return undefined;
+  }
+}
+
 export async function getJson<Value>(
   store: Store,
   key: string,
 ): Promise<{ value: Value; version: string } | undefined> {
   const object = await store.get(key);
   if (!object) return undefined;
-  try {
-    return { value: JSON.parse(new TextDecoder().decode(object.bytes)) as Value, version: object.version };
-  } catch (cause) {
-    const message = `${store.location}/${key} is not valid JSON. ${REPAIR}`;
-    throw new VerdureError('STATE', message, { cause });
-  }
+  const value = parseJson<Value>(object.bytes);
+  if (value !== undefined) return { value, version: object.version };
+  throw new VerdureError('STATE', `${store.location}/${key} is not valid JSON. ${REPAIR}`);
 }
 
 /** Read, change and conditionally write a document until no other writer gets between. Undefined means no change. */
@@ -57,8 +63,10 @@ export function putIfNewer(store: Store, key: string, generation: number, docume
 
 /** Delete a document, unless a manifest after `generation` has written it again. */
 export async function deleteIfOlder(store: Store, key: string, generation: number): Promise<void> {
-  const current = await getJson<{ 'verdure:generation'?: number }>(store, key).catch((error: unknown) => {
-    if (codeOf(error) !== 'STATE') throw error;
-  });
-  if ((current?.value['verdure:generation'] ?? 0) < generation) await store.delete([key]);
+  if (generationOfDocument(await store.get(key)) < generation) await store.delete([key]);
+}
+
+/** The generation of the manifest that a document was made from. 0 when it is missing or damaged. */
+export function generationOfDocument(object: StoredObject | undefined): number {
+  return (object && parseJson<{ 'verdure:generation'?: number } | null>(object.bytes)?.['verdure:generation']) ?? 0;
 }

@@ -34,7 +34,7 @@ interface Attempt extends Written {
   blocks: number;
 }
 
-export const blockCount = ({ grid, block }: Manifest): number => {
+const blockCount = ({ grid, block }: Manifest): number => {
   const { columns, rows } = blockCounts(grid, block);
   return columns * rows;
 };
@@ -112,6 +112,13 @@ export class TileState {
   /** Throws `CONFLICT` unless the head still has `version`, or with no version, unless there is none. */
   commit(next: Manifest | Tombstone, version: string | undefined): Promise<void> {
     return this.store.put(this.keys.manifest, encodeJson(next), unchangedSince(version ? { version } : undefined));
+  }
+
+  /** The state objects that a manifest names. */
+  objectsOf(manifest: Manifest): { key: string; name: string; update: string }[] {
+    return Object.entries(manifest.pieces).flatMap(([name, update]) =>
+      this.keysIn({ update, images: [], pieces: [name] }, blockCount(manifest)).map((key) => ({ key, name, update })),
+    );
   }
 
   /** Every key of the tile, public and private, but for its manifest. */

@@ -1,5 +1,6 @@
+import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdir, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { VerdureError } from '../errors.js';
@@ -16,6 +17,9 @@ function tidy(): Promise<void> {
   return removeAbandoned(tmpdir());
 }
 
+/** Tiles, layers and dates are read from folder names too, so a random name must use letters that spell none. */
+export const meaninglessName = (): string => Array.from(randomBytes(16), (byte) => 'fjkuwxyz'[byte % 8]).join('');
+
 export function scratchError(cause: unknown): VerdureError {
   const message = `Cannot use scratch space in ${tmpdir()}: ${causeOf(cause)}. Make room there, or set TMPDIR.`;
   return new VerdureError('STORE', message, { cause });
@@ -24,7 +28,8 @@ export function scratchError(cause: unknown): VerdureError {
 /** Call `use` with an empty temporary folder, and remove the folder afterwards. */
 export async function withScratch<Result>(use: (folder: string) => Promise<Result>): Promise<Result> {
   await (tidied ??= tidy());
-  const folder = await mkdtemp(join(tmpdir(), OWNER)).catch((error: unknown) => {
+  const folder = join(tmpdir(), OWNER + meaninglessName());
+  await mkdir(folder, { mode: 0o700 }).catch((error: unknown) => {
     throw scratchError(error);
   });
   inUse.add(folder);

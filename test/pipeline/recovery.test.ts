@@ -4,29 +4,12 @@ import { VerdureError } from '../../src/errors.js';
 import { asStream } from '../../src/ingest/requests.js';
 import { datesBetween } from '../../src/raster/calendar.js';
 import { Landscape } from '../../src/simulation/landscape.js';
-import { emptyStore, pipelineOn, readJson, simulate, snapshot, TILE } from '../support/tiles.js';
+import { expectLinksWhole, interceptedStore } from '../support/faults.js';
+import { emptyStore, pipelineOn, simulate, snapshot, TILE } from '../support/tiles.js';
 
 const DATES = datesBetween('terra', '2020-01-01', '2021-02-20');
 const settings = { revise: 2 };
 const requestsOf = async () => asStream(await simulate(new Landscape({ width: 17, height: 9 }), DATES), DATES.at(-4));
-
-/** Passes calls on to `inner`, and each write through `around`. Both may be changed at any time. */
-function interceptedStore(inner, around = (write) => write()) {
-  const store = { location: 'intercepted', inner, around };
-  for (const read of ['get', 'getRange', 'list']) store[read] = (...args) => store.inner[read](...args);
-  for (const write of ['put', 'delete']) {
-    store[write] = (...args) => store.around(() => store.inner[write](...args), args[0]);
-  }
-  return store;
-}
-
-async function expectLinksWhole(store) {
-  const keys = await store.list('');
-  for (const key of keys.filter((name) => name.endsWith('/item.json'))) {
-    const { assets } = await readJson(store, key);
-    for (const { href } of Object.values(assets)) expect(keys).toContain(key.replace('item.json', href.slice(2)));
-  }
-}
 
 describe('recovery', () => {
   it.each(['before', 'after'])(

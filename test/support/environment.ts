@@ -1,8 +1,9 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { meaninglessName } from '../../src/util/scratch.js';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
 export const DATA = resolve(ROOT, process.env.VERDURE_DATA ?? '../shared/data');
@@ -27,7 +28,8 @@ export function needProgram(context, program) {
 
 /** A new folder that is removed when the running test ends. */
 export function temporaryFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'verdure-test-'));
+  const folder = join(tmpdir(), `verdure-test-${meaninglessName()}`);
+  mkdirSync(folder);
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }

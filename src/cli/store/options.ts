@@ -1,0 +1,5 @@
+export interface StoreOptions {
+  tile?: string[];
+  all?: boolean;
+  dryRun?: boolean;
+}
