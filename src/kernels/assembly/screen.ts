@@ -1,0 +1,166 @@
+// The cloud screen, on one patch of 8 x 8 pixels at a time. methods/screen/find-clouds.ts calls it.
+import { allocateChain, CLOUD, DEPARTURE, describe, infer, MIN_DIP, RECORD, SEEN, VALUE } from './screen/chain';
+import { allocateEnvelope, findEnvelope, gather } from './screen/envelope';
+import { addTo, all, clamp, shrunk, VECTOR } from './screen/lanes';
+import { allocateSeasons, learn, PRIOR_CLOUD } from './screen/seasons';
+import { allocateTimeline, seasonOf, seasons } from './screen/timeline';
+import { resetArena, take } from './shared/arena';
+import { sumLanes } from './shared/vector';
+
+export { timeline } from './screen/timeline';
+
+const SIDE = 8;
+/** A patch is judged in groups of four pixels. */
+const MAX_GROUPS = 16;
+const MIN_PRIOR: f32 = 0.02;
+const MAX_PRIOR: f32 = 0.9;
+
+/** A strip of the cube, one patch high. Cell (t, y, x) is at t step + y width + x. */
+export let values: usize = 0;
+export let flags: usize = 0;
+/** What `list` found, as u32. */
+export let pixels: usize = 0;
+let step = 0;
+let width = 0;
+/** The composites to judge. */
+let first = 0;
+let length = 0;
+/** For each of those, a bit for each pixel of the cube that is cloud. Rows are `rowBits` long. */
+let verdicts: usize = 0;
+let rowBits = 0;
+let planeBytes = 0;
+
+let groups = 0;
+/** For each group: its records, its share of cloud by season, and the bit of its first pixel. */
+let series: usize = 0;
+let cloudiness: usize = 0;
+let bits: usize = 0;
+/** For each composite judged: the patch's expected number of cloudy observations, and its number of observations. */
+let totals: usize = 0;
+
+/** Learn from `composites` composites, and judge those from `judgedFrom` on. The caller then fills in `timeline`. */
+export function prepare(composites: i32, seasonCount: i32, judgedFrom: i32, columns: i32, rows: i32, cellStep: i32): void {
+  step = cellStep;
+  width = columns;
+  first = judgedFrom;
+  length = composites - first;
+  rowBits = (width + 7) & ~7;
+  planeBytes = (rows * rowBits) >> 3;
+  const most = min(MAX_GROUPS, rows * ((width + 3) >> 2));
+  resetArena();
+  allocateTimeline(composites, seasonCount);
+  allocateEnvelope();
+  allocateSeasons();
+  allocateChain(length);
+  values = take(composites * step * 2);
+  flags = take(composites * step);
+  pixels = take(4 * rows * width);
+  verdicts = take(length * planeBytes);
+  series = take(most * length * <i32>RECORD);
+  cloudiness = take((most * seasons) << 4);
+  bits = take(4 * most);
+  totals = take(length << 5);
+}
+
+/** Judge the strip, which holds `height` rows of the cube from row `top` on. */
+export function judgeStrip(top: i32, height: i32): void {
+  for (let left = 0; left < width; left += SIDE) {
+    learnPatch(left, top, height);
+    // Each pixel is judged on its own, and then again knowing how cloudy its neighbours seem on each date.
+    memory.fill(totals, 0, length << 5);
+    for (let group = 0; group < groups; group++) judgeAlone(seriesOf(group));
+    for (let group = 0; group < groups; group++) {
+      setPriors(group);
+      infer(seriesOf(group), length);
+      spareTroughs(seriesOf(group), 1);
+      spareTroughs(seriesOf(group) + <usize>(length - 1) * RECORD, -1);
+      storeVerdicts(group);
+    }
+  }
+}
+
+/** Write the cloudy pixels of composite `t` to `pixels`, and return how many they are. */
+export function list(t: i32): i32 {
+  const plane = verdicts + (t - first) * planeBytes;
+  let count = 0;
+  for (let at = 0; at < planeBytes; at++) {
+    for (let byte = <i32>load<u8>(plane + at); byte != 0; byte &= byte - 1) {
+      const bit = (at << 3) + ctz(byte);
+      store<u32>(pixels + (count++ << 2), bit - (bit / rowBits) * (rowBits - width));
+    }
+  }
+  return count;
+}
+
+function seriesOf(group: i32): usize {
+  return series + <usize>(group * length) * RECORD;
+}
+
+function cloudinessOf(group: i32): usize {
+  return cloudiness + <usize>(group * seasons) * VECTOR;
+}
+
+function learnPatch(left: i32, top: i32, height: i32): void {
+  const columns = min(SIDE, width - left);
+  groups = 0;
+  for (let y = 0; y < height; y++) {
+    const cell = y * width + left;
+    if (!gather(values + (cell << 1), flags + cell, step, columns)) continue;
+    findEnvelope();
+    for (let half = 0; 4 * half < columns; half++, groups++) {
+      learn(half, cloudinessOf(groups));
+      describe(seriesOf(groups), first, length);
+      store<i32>(bits + (groups << 2), (top + y) * rowBits + left + 4 * half);
+    }
+  }
+}
+
+function countOf(record: usize): v128 {
+  return v128.and(v128.load(record, SEEN), all(1));
+}
+
+function judgeAlone(records: usize): void {
+  for (let t = 0; t < length; t++) v128.store(records + <usize>t * RECORD, all(PRIOR_CLOUD), CLOUD);
+  infer(records, length);
+  for (let t = 0, record = records; t < length; t++, record += RECORD) {
+    addTo(totals + (t << 5), v128.load(record, CLOUD));
+    addTo(totals + (t << 5) + VECTOR, countOf(record));
+  }
+}
+
+/** The share of cloud among the patch's other pixels. The pixel's own share for the season counts as one of them. */
+function setPriors(group: i32): void {
+  for (let t = 0, record = seriesOf(group); t < length; t++, record += RECORD) {
+    const cloudy = f32x4.sub(all(sumLanes(v128.load(totals + (t << 5)))), v128.load(record, CLOUD));
+    const others = f32x4.sub(all(sumLanes(v128.load(totals + (t << 5), 16))), countOf(record));
+    const share = shrunk(cloudy, others, v128.load(cloudinessOf(group) + seasonOf(first + t)), 1);
+    v128.store(record, clamp(share, all(MIN_PRIOR), all(MAX_PRIOR)), CLOUD);
+  }
+}
+
+function isCloud(record: usize): v128 {
+  return f32x4.gt(v128.load(record, CLOUD), all(0.5));
+}
+
+/**
+ * An early harvest or a late thaw is low for its date, but level with the season's usual trough beside it. So spare a
+ * value that is level with the nearest clear one in this direction, unless that one is itself low for its season.
+ */
+function spareTroughs(start: usize, direction: i32): void {
+  let level = all(Infinity);
+  for (let t = 0, record = start; t < length; t++, record += direction * <i32>RECORD) {
+    const value = v128.load(record, VALUE);
+    const isClear = v128.andnot(v128.load(record, SEEN), isCloud(record));
+    const isLevel = f32x4.lt(f32x4.abs(f32x4.sub(value, level)), all(MIN_DIP));
+    const isUsual = f32x4.gt(v128.load(record, DEPARTURE), all(-2 * MIN_DIP));
+    v128.store(record, v128.andnot(v128.load(record, CLOUD), isLevel), CLOUD);
+    level = v128.bitselect(v128.bitselect(value, all(Infinity), isUsual), level, isClear);
+  }
+}
+
+function storeVerdicts(group: i32): void {
+  const bit = load<i32>(bits + (group << 2));
+  for (let t = 0, record = seriesOf(group), to = verdicts + (bit >> 3); t < length; t++, record += RECORD, to += planeBytes) {
+    store<u8>(to, load<u8>(to) | (i32x4.bitmask(isCloud(record)) << (bit & 7)));
+  }
+}
