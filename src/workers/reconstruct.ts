@@ -1,5 +1,5 @@
-import { errorOf, runHoldout } from '../methods/holdout.js';
-import type { Task } from '../methods/method.js';
+import { errorOf, runHoldout, type Holdout } from '../methods/holdout.js';
+import type { Completion, Task } from '../methods/method.js';
 import { methodNamed } from '../methods/registry.js';
 import { Screening } from '../methods/screen/screening.js';
 import { summarise } from '../methods/summary.js';
@@ -7,11 +7,12 @@ import { trendFilter } from '../methods/trend-filter.js';
 import { Uncertainty } from '../methods/uncertainty/index.js';
 import { detect } from '../monitoring/detect.js';
 import type { BandName } from '../raster/bands.js';
-import { Flag, NODATA, planeOf, type Cube, type Plane } from '../raster/cube.js';
+import { NODATA, planeOf, type Cube } from '../raster/cube.js';
 import type { Settings } from '../settings.js';
 import type { WindowPlan } from '../window/plan.js';
 import { clearUnseen } from '../window/unseen.js';
-import { Stopwatch, type UpdateStats } from './stats.js';
+import { standingWater } from '../window/water.js';
+import { countCells, Stopwatch, type UpdateStats } from './stats.js';
 
 /** What a block keeps from one update to the next. The order is that of the stored object. */
 export type BlockState = [model: Uint8Array, calibration: Uint8Array, detector: Uint8Array];
@@ -22,6 +23,8 @@ export interface BlockTask extends Pick<WindowPlan, 'from' | 'changedFrom' | 'ta
   /** Varies the withheld sample from block to block. */
   seed: number;
   pixelHectares?: number;
+  /** Screen and fill nothing anew, but derive the bands from the cube's estimates and verdicts as they are. */
+  keepFills?: boolean;
 }
 
 export interface Reconstruction {
@@ -41,19 +44,19 @@ export interface Reconstruction {
  */
 export function reconstructBlock(cube: Cube, task: BlockTask, stopwatch = new Stopwatch()): Reconstruction {
   const { from, changedFrom, targets, settings, carried, pixelHectares } = task;
-  const method = methodNamed(settings.method);
-  const solve: Task = { from, warm: carried && { model: carried[0], changedFrom } };
+  const first = targets.at(0) ?? cube.days.length - 1;
   const unseen = clearUnseen(cube);
-  const screening = new Screening(cube, from, settings.screen !== 'off');
+  const water = standingWater(cube, Math.min(first, changedFrom));
+  const screening = task.keepFills
+    ? new Screening(cube, cube.days.length)
+    : new Screening(cube, from, settings.screen !== 'off');
   stopwatch.lap('screen');
 
   const { clear } = screening;
-  const holdout = runHoldout(clear, solve, method, settings.methodOptions, task.seed);
-  const { reports, model } = method.complete(clear, solve, settings.methodOptions);
+  const { holdout, reports, model } = complete(clear, task);
   const uncertainty = new Uncertainty(clear, holdout, carried?.[1]);
   stopwatch.lap('complete');
 
-  const first = targets.at(0) ?? cube.days.length - 1;
   const smoothed = trendFilter(clear, first, settings.trendOptions);
   const screenCounts = screening.finish(changedFrom);
   stopwatch.lap('smooth');
@@ -69,7 +72,7 @@ export function reconstructBlock(cube: Cube, task: BlockTask, stopwatch = new St
     bandsAt(t) {
       const flag = new Int16Array(planeOf(clear, t).flags);
       for (const { pixel, flag: why } of unseen) flag[pixel] = why;
-      return {
+      return water.emptied(t, {
         filled: screening.filledAt(t),
         smoothed: plane(smoothed, t),
         flag,
@@ -77,15 +80,19 @@ export function reconstructBlock(cube: Cube, task: BlockTask, stopwatch = new St
         anomaly: plane(anomaly, t),
         alert: plane(alert, t),
         screened: screening.screenedAt(t),
-      };
+      });
     },
-    filledAt: (t) => screening.filledAt(t),
+    filledAt(t) {
+      const filled = screening.filledAt(t).slice();
+      for (const pixel of water.at(t)) filled[pixel] = NODATA;
+      return filled;
+    },
     carried: [model, uncertainty.calibration, state],
     events,
     stats: {
       solver: summarise(reports),
       withheld: errorOf(holdout),
-      cells: countCells(cube, changedFrom),
+      cells: countCells(cube, changedFrom, water),
       screen: screenCounts,
       condition: counts,
       seconds: stopwatch.seconds,
@@ -93,22 +100,17 @@ export function reconstructBlock(cube: Cube, task: BlockTask, stopwatch = new St
   };
 }
 
-function countCells(cube: Cube, from: number): UpdateStats['cells'] {
-  const counts = { observed: 0, filled: 0, empty: 0 };
-  for (let t = from; t < cube.days.length; t++) countPlane(planeOf(cube, t), counts);
-  return counts;
-}
-
-function countPlane({ values, flags }: Plane, counts: UpdateStats['cells']): void {
-  const { marginal } = Flag;
-  let gaps = 0;
-  let empty = 0;
-  for (let cell = 0; cell < flags.length; cell++) {
-    if (flags[cell] <= marginal) continue;
-    gaps++;
-    if (values[cell] === NODATA) empty++;
+function complete(cube: Cube, task: BlockTask): Completion & { holdout: Holdout } {
+  const { from, changedFrom, settings, carried } = task;
+  if (task.keepFills) {
+    return {
+      reports: [],
+      model: carried?.[0] ?? new Uint8Array(),
+      holdout: { flags: cube.flags, cells: [], errors: [] },
+    };
   }
-  counts.observed += flags.length - gaps;
-  counts.filled += gaps - empty;
-  counts.empty += empty;
+  const method = methodNamed(settings.method);
+  const solve: Task = { from, warm: carried && { model: carried[0], changedFrom } };
+  const holdout = runHoldout(cube, solve, method, settings.methodOptions, task.seed);
+  return { ...method.complete(cube, solve, settings.methodOptions), holdout };
 }

@@ -1,7 +1,9 @@
 import type { WithheldError } from '../methods/holdout.js';
 import type { ScreenCounts } from '../methods/screen/screening.js';
 import { addFields, addSummaries, NO_SOLVES, type SolverSummary } from '../methods/summary.js';
+import { Flag, isObserved, NODATA, planeOf, type Cube, type Plane } from '../raster/cube.js';
 import type { AnomalyCounts } from '../window/manifest.js';
+import type { StandingWater } from '../window/water.js';
 
 /** What a solve measured. Workers cannot reach the metrics registry, so these statistics travel with their results. */
 export interface UpdateStats {
@@ -34,6 +36,35 @@ export function addStats(a: UpdateStats, b: UpdateStats): UpdateStats {
     condition: addFields(a.condition, b.condition),
     seconds: addFields(a.seconds, b.seconds),
   };
+}
+
+/** Count the cells of composite `from` and later ones. Standing water is empty, whatever the cube holds there. */
+export function countCells(cube: Cube, from: number, water: StandingWater): UpdateStats['cells'] {
+  const counts = { observed: 0, filled: 0, empty: 0 };
+  for (let t = from; t < cube.days.length; t++) {
+    const plane = planeOf(cube, t);
+    countPlane(plane, counts);
+    for (const pixel of water.at(t)) {
+      if (plane.values[pixel] === NODATA) continue;
+      counts[isObserved(plane.flags[pixel]) ? 'observed' : 'filled']--;
+      counts.empty++;
+    }
+  }
+  return counts;
+}
+
+function countPlane({ values, flags }: Plane, counts: UpdateStats['cells']): void {
+  const { marginal } = Flag;
+  let gaps = 0;
+  let empty = 0;
+  for (let cell = 0; cell < flags.length; cell++) {
+    if (flags[cell] <= marginal) continue;
+    gaps++;
+    if (values[cell] === NODATA) empty++;
+  }
+  counts.observed += flags.length - gaps;
+  counts.filled += gaps - empty;
+  counts.empty += empty;
 }
 
 /** Times stages that follow one another. */

@@ -39,7 +39,14 @@ let bits: usize = 0;
 let totals: usize = 0;
 
 /** Learn from `composites` composites, and judge those from `judgedFrom` on. The caller then fills in `timeline`. */
-export function prepare(composites: i32, seasonCount: i32, judgedFrom: i32, columns: i32, rows: i32, cellStep: i32): void {
+export function prepare(
+  composites: i32,
+  seasonCount: i32,
+  judgedFrom: i32,
+  columns: i32,
+  rows: i32,
+  cellStep: i32,
+): void {
   step = cellStep;
   width = columns;
   first = judgedFrom;
@@ -160,7 +167,11 @@ function spareTroughs(start: usize, direction: i32): void {
 
 function storeVerdicts(group: i32): void {
   const bit = load<i32>(bits + (group << 2));
-  for (let t = 0, record = seriesOf(group), to = verdicts + (bit >> 3); t < length; t++, record += RECORD, to += planeBytes) {
+  for (
+    let t = 0, record = seriesOf(group), to = verdicts + (bit >> 3);
+    t < length;
+    t++, record += RECORD, to += planeBytes
+  ) {
     store<u8>(to, load<u8>(to) | (i32x4.bitmask(isCloud(record)) << (bit & 7)));
   }
 }

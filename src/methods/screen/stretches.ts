@@ -44,7 +44,8 @@ export function writeTimeline({ days, perYear }: Timeline, target: Int32Array): 
   for (let t = 0, first = 0, last = 0; t < days.length; t++) {
     while (!isNear(first, t)) first++;
     while (last + 1 < days.length && isNear(t, last + 1)) last++;
-    target[4 * t] = perYear >= SEASONS ? t % perYear : Math.floor(SEASONS * (((days[t] - days[0] + STEP_DAYS / 2) / YEAR_DAYS) % 1));
+    target[4 * t] =
+      perYear >= SEASONS ? t % perYear : Math.floor(SEASONS * (((days[t] - days[0] + STEP_DAYS / 2) / YEAR_DAYS) % 1));
     target[4 * t + 1] = first;
     target[4 * t + 2] = last;
     target[4 * t + 3] = t > 0 ? Math.min(STEP_DAYS, days[t] - days[t - 1]) : 0;

@@ -74,7 +74,8 @@ function dilate(): void {
   for (let t = 0; t < composites; t++) {
     let at = observed + (firstNear(t) << 4);
     let most = v128.load(at);
-    for (const last = observed + (lastNear(t) << 4); at < last; at += VECTOR) most = i16x8.max_s(most, v128.load(at, 16));
+    for (const last = observed + (lastNear(t) << 4); at < last; at += VECTOR)
+      most = i16x8.max_s(most, v128.load(at, 16));
     v128.store(dilated + (t << 4), most);
   }
 }
@@ -82,7 +83,8 @@ function dilate(): void {
 function erodedAt(t: i32): v128 {
   let at = dilated + (firstNear(t) << 4);
   let least = v128.load(at);
-  for (const last = dilated + (lastNear(t) << 4); at < last; at += VECTOR) least = i16x8.min_s(least, v128.load(at, 16));
+  for (const last = dilated + (lastNear(t) << 4); at < last; at += VECTOR)
+    least = i16x8.min_s(least, v128.load(at, 16));
   return least;
 }
 

@@ -91,7 +91,10 @@ function findCloudiness(weight: v128, cloudiness: usize): void {
   const overall = shrunk(f32x4.sub(count, weight), count, all(PRIOR_CLOUD), 10);
   for (let at: usize = 0, end = <usize>seasons * VECTOR; at < end; at += VECTOR) {
     const nearCount = v128.load(near + at);
-    v128.store(cloudiness + at, shrunk(f32x4.sub(nearCount, v128.load(nearWeights + at)), nearCount, overall, SHRINKAGE));
+    v128.store(
+      cloudiness + at,
+      shrunk(f32x4.sub(nearCount, v128.load(nearWeights + at)), nearCount, overall, SHRINKAGE),
+    );
   }
 }
 
@@ -146,7 +149,8 @@ function box(from: usize, to: usize, bytes: usize, reach: usize): void {
   const share = all(<f32>VECTOR / <f32>(reach + VECTOR));
   for (let at: usize = 0; at < bytes; at += VECTOR) {
     let sum = v128.load(from + at);
-    for (let next = from + at, last = next + reach; next < last; next += VECTOR) sum = f32x4.add(sum, v128.load(next, 16));
+    for (let next = from + at, last = next + reach; next < last; next += VECTOR)
+      sum = f32x4.add(sum, v128.load(next, 16));
     v128.store(to + at, f32x4.mul(sum, share));
   }
 }
