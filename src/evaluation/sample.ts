@@ -1,7 +1,7 @@
 import { seededRandom } from '../util/random.js';
 
 /** Pixels times dates in the default sample, over all tiles. It bounds the time, whatever their size. */
-const CELL_BUDGET = 6_000_000;
+const CELL_BUDGET = 4_000_000;
 /** Each sample area costs a read of every file. Two are needed to see whether the ranking varies across the tile. */
 const [MIN_AREAS, MAX_AREAS] = [2, 64];
 /** Prefer areas with more than this share of the land of the area that has most. The others add little. */

@@ -28,5 +28,5 @@ test('takes fewer sample areas by default as the dates and tiles grow', () => {
       [230, 3],
       [4096, 1],
     ].map(([dates, tiles]) => defaultAreaCount(32, dates, tiles)),
-  ).toEqual([64, 25, 8, 2]);
+  ).toEqual([64, 17, 6, 2]);
 });
