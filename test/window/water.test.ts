@@ -1,5 +1,7 @@
 import { describe, expect, it } from 'vitest';
+import { replayPoint } from '../../src/points/reconstruct.js';
 import { Flag, NODATA } from '../../src/raster/cube.js';
+import { resolveSettings } from '../../src/settings.js';
 import { seededRandom } from '../../src/util/random.js';
 import { standingWater } from '../../src/window/water.js';
 
@@ -63,6 +65,15 @@ it('follows a reservoir that fills and dries', () => {
   // Live, it is a flood until a year has passed, and land again with the second dry observation.
   const isWetWhenNewest = (t: number) => wetComposites(pixel(t + 1, reservoir), t).length > 0;
   expect(range(0, 120).filter(isWetWhenNewest)).toEqual(range(51, 91));
+});
+
+it('publishes a lake empty, and once it has dried, its observations as they came', () => {
+  const drying = () => pixel(70, (t) => (t < 60 ? -0.125 : 0.25));
+  const cube = drying();
+  const { bands, revised } = replayPoint(cube, resolveSettings(), cube.days[50]);
+  expect([...bands.flag.subarray(50)]).toEqual(range(50, 70).map((t) => (t <= 60 ? Flag.water : Flag.marginal)));
+  expect([...revised.subarray(50)]).toEqual(range(50, 70).map((t) => (t < 60 ? NODATA : 2500)));
+  expect(cube.values).toEqual(drying().values);
 });
 
 it('gives a composite the same answer, from wherever it is asked', () => {
