@@ -4,8 +4,8 @@ import { SCALE } from '../raster/cube.js';
 import { firstAndCount } from '../util/collections.js';
 import { admit, rolesOf } from '../window/admit.js';
 import type { Scene } from '../window/delivery.js';
-import { checkScene, maskedValuesIn } from '../window/scene-checks.js';
-import { noteOnJump, otherScenes, withHistory } from '../window/scene-history.js';
+import { checkScene, maskedValuesIn, spikesIn } from '../window/scene-checks.js';
+import { noteOnJump, referenceScenes, withHistory } from '../window/scene-history.js';
 import { readingDigest, type SceneRecord } from '../window/scene-record.js';
 import type { SceneReport, SetAside } from '../window/scene-report.js';
 import { statsFrom } from '../window/scene-stats.js';
@@ -23,6 +23,7 @@ export function decode(): OperatorFunction<Opened, Decoded> {
     const spooled = admit(withHistory(request, manifest), manifest).map(toSpool);
     await decodeScenes(update, spooled, true);
     const notes = [...notesOnQuality(spooled, request.scenes), ...(await dropMaskedValues(update, spooled))];
+    notes.push(...notesOnSpikes(spooled));
 
     const verdicts = checkScenes(update, spooled);
     const setAside = verdicts.filter((verdict) => !!verdict);
@@ -65,18 +66,30 @@ async function dropMaskedValues(update: Opened, spooled: SpooledScene[]): Promis
   if (again.length === 0) return [];
   await decodeScenes(update, again, false);
   for (const one of again) spooled[one.slot] = one;
-  const { masked, layers } = again[0].scene.source;
-  const stored = Number(((masked![0] / SCALE - layers[0].offset) / layers[0].scale).toPrecision(6));
-  const labels = firstAndCount(again.map(({ scene }) => scene.label));
+  const [labels, stored] = describeSpike(again, again[0].scene.source.masked![0]);
   const cause = `In ${labels}, many pixels are exactly ${stored}, so they are taken as masked.`;
   return [`${cause} Give --nodata ${stored} to confirm that, or --trust-values to keep them.`];
+}
+
+/** A note on the round numbers that are still too common, since they were not taken as masked. */
+function notesOnSpikes(spooled: SpooledScene[]): string[] {
+  const spiked = spooled.filter(({ scene, sums, fault }) => !fault && spikesIn(scene, sums).length > 0);
+  if (spiked.length === 0) return [];
+  const [labels, stored] = describeSpike(spiked, spikesIn(spiked[0].scene, spiked[0].sums)[0]);
+  return [`In ${labels}, many pixels are exactly ${stored}. If they were masked, give --nodata ${stored}.`];
+}
+
+/** The scenes' labels, and the number that the first of them stores for `value`. */
+function describeSpike(some: SpooledScene[], value: number): [labels: string, stored: number] {
+  const [{ scale, offset }] = some[0].scene.source.layers;
+  return [firstAndCount(some.map(({ scene }) => scene.label)), Number(((value / SCALE - offset) / scale).toPrecision(6))];
 }
 
 /** For each scene, why it is set aside, if it is. */
 function checkScenes({ previous }: Opened, spooled: SpooledScene[]): (SetAside | undefined)[] {
   const scenes = spooled.map(({ scene }) => scene);
   const references = [
-    ...otherScenes(previous?.manifest, scenes).flatMap(({ date, stats }) => (stats ? { date, ...stats } : [])),
+    ...referenceScenes(previous?.manifest, scenes).flatMap(({ date, stats }) => (stats ? { date, ...stats } : [])),
     ...spooled.flatMap(({ scene, sums, fault }) => (fault ? [] : { date: scene.date, ...statsFrom(sums) })),
   ];
   return spooled.map(({ scene, sums, fault }) => {

@@ -1,6 +1,6 @@
 /** Checks of a decoded scene against the other scenes of its tile. They look only at sums, never at pixels. */
-import { SCALE } from '../raster/cube.js';
 import { dayOfYear, toDay, type IsoDate } from '../raster/calendar.js';
+import { SCALE } from '../raster/cube.js';
 import type { Scene } from './delivery.js';
 import type { SetAside } from './scene-report.js';
 import { isComputed } from './scene-source.js';
@@ -30,10 +30,23 @@ const MIN_CORRELATION = 0.6;
 const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 const inUnits = (value: number): string => String(Number((value / SCALE).toPrecision(2)));
 
-/** The values that fill masked pixels: round numbers that are far more common than all those around them. */
-export function maskedValuesIn({ source }: Scene, sums: ValueSums): number[] {
+/** Round numbers that are far more common in the scene than all the values around them. */
+export function spikesIn({ source }: Scene, sums: ValueSums): number[] {
   if (source.trusted || isComputed(source)) return [];
   return MASK_VALUES.filter((_, at) => sums.exact[at] >= Math.max(MIN_MASKED_CELLS, 3 * sums.close[at]));
+}
+
+/**
+ * The spikes that fill masked pixels. A file with a nodata value has another way to mask, and its zeros may be snow that
+ * was clamped. They count as masked only if they lie among vegetation.
+ */
+export function maskedValuesIn(scene: Scene, sums: ValueSums): number[] {
+  const spikes = spikesIn(scene, sums);
+  if (scene.source.layers[0].nodata.length === 0 || !spikes.includes(0)) return spikes;
+  const stats = statsFrom(sums);
+  const others = stats.count - sums.exact[MASK_VALUES.indexOf(0)];
+  const isGreen = others >= MIN_MASKED_CELLS && (stats.mean * stats.count) / others > BARE;
+  return spikes.filter((value) => value !== 0 || isGreen);
 }
 
 /** Whether the zones rise and fall together. A reference without a pattern cannot disagree. */

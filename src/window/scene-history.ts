@@ -1,18 +1,34 @@
 /** What a tile's manifest adds to a delivery, so that one event is read as it would be among the whole series. */
 import { toDay } from '../raster/calendar.js';
+import { scenesIn } from './admit.js';
 import type { Delivery, Scene } from './delivery.js';
 import { sceneKey, type Manifest } from './manifest.js';
 import { settleOffsets } from './scene-offset.js';
-import type { SceneRecord } from './scene-record.js';
+import { readingDigest, type SceneRecord } from './scene-record.js';
 import { isQualityRole, withSentinelOffset } from './scene-source.js';
 
 /** A longer step is more likely a mistyped date than a pause in a live series. */
 const MAX_STEP_DAYS = 120;
 
 /** The tile's stored scenes, except those that `scenes` would replace. */
-export function otherScenes(manifest: Manifest | undefined, scenes: readonly Scene[]): SceneRecord[] {
+function otherScenes(manifest: Manifest | undefined, scenes: readonly Scene[]): SceneRecord[] {
   const keys = new Set(scenes.map(sceneKey));
   return manifest?.composites.flatMap((composite) => composite.scenes.filter((one) => !keys.has(sceneKey(one)))) ?? [];
+}
+
+/**
+ * The stored scenes to compare `scenes` with. If one of them corrects how a stored scene was read, the others that
+ * were read in that way are wrong too, and are left out.
+ */
+export function referenceScenes(manifest: Manifest | undefined, scenes: readonly Scene[]): SceneRecord[] {
+  const held = scenesIn(manifest);
+  const corrected = new Set(
+    scenes.flatMap((scene) => {
+      const reading = held.get(sceneKey(scene))?.reading;
+      return reading && reading !== readingDigest(scene.source) ? reading : [];
+    }),
+  );
+  return otherScenes(manifest, scenes).filter(({ reading = '' }) => !corrected.has(reading));
 }
 
 function withOffsetsOf(history: SceneRecord[], scenes: Scene[]): Scene[] {

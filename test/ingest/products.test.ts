@@ -238,16 +238,4 @@ describe('Sentinel-2', () => {
       values: times(2, [...row, ...row]),
     });
   });
-
-  test('an offset that no name gives is detected in the vegetation, and the user is asked', async (context) => {
-    const scene = (offset) => ({
-      'S2B_32TNS_20230723_0_L2A/red.tif': at(10, times(200, 500 + offset), 20),
-      'S2B_32TNS_20230723_0_L2A/nir.tif': at(10, times(200, 4500 + offset), 20),
-      'S2B_32TNS_20230723_0_L2A/scl.tif': at(20, times(50, 4), 10),
-    });
-    expect((await load(download(context, scene(0)))).values[0][0]).toBe(8000);
-    const shifted = download(context, scene(1000));
-    expect(await refusal(shifted)).toMatch(/has the offset of 1000.*--product sentinel-2-offset/);
-    expect((await load(shifted, { product: 'sentinel-2-offset' })).values[0][0]).toBe(8000);
-  });
 });

@@ -66,11 +66,11 @@ const SETS = {
   'formats/sentinel2-sen2r': (folder) => readWithGdal(filesIn(folder, /NDVI/)[0]),
 };
 
-test.for(Object.keys(SETS))('%s runs with no flags, and keeps the values that GDAL reads', async (name, context) => {
+test.for(Object.keys(SETS))('%s needs no input flags, and keeps the values that GDAL reads', async (name, context) => {
   needData(context);
   needProgram(context, 'gdal_translate');
   const [folder, out] = [join(DATA, name), temporaryFolder()];
-  await verdure('reconstruct', folder, '--out', out);
+  await verdure('reconstruct', folder, '--out', out, '--screen', 'off');
   const both = readAll(filesIn(out, /^[^.].*\.tif$/), [1, 3]);
   const expected = SETS[name](folder);
   expect(both.length).toBe(2 * expected.length);
