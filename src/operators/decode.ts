@@ -18,11 +18,11 @@ import type { Decoded, Opened } from './update.js';
  */
 export function decode(): OperatorFunction<Opened, Decoded> {
   return concatMap(async (update) => {
-    const { request } = update;
     const manifest = update.previous?.manifest;
-    const spooled = admit(withHistory(request, manifest), manifest).map(toSpool);
+    const request = withHistory(update.request, manifest);
+    const spooled = admit(request, manifest).map(toSpool);
     await decodeScenes(update, spooled, true);
-    const notes = [...notesOnQuality(spooled, request.scenes), ...(await dropMaskedValues(update, spooled))];
+    const notes = [...notesOnQuality(spooled, update.request.scenes), ...(await dropMaskedValues(update, spooled))];
     notes.push(...notesOnSpikes(spooled));
 
     const verdicts = checkScenes(update, spooled);
@@ -39,7 +39,7 @@ export function decode(): OperatorFunction<Opened, Decoded> {
     const checks: SceneReport = { setAside, notes: jump ? [...notes, jump] : notes, dateJump: !!jump };
     const outOfRange = kept.reduce((sum, { sums }) => sum + sums.outOfRange, 0);
     update.stopwatch.lap('decode');
-    return { ...update, scenes: kept.map(recordOf), outOfRange, checks };
+    return { ...update, request, scenes: kept.map(recordOf), outOfRange, checks };
   });
 }
 

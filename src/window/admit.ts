@@ -53,7 +53,9 @@ function checkDate({ date, label }: Scene, { calendar }: Delivery): void {
 function checkBelongs(delivery: Delivery, manifest: Manifest): void {
   const { label } = delivery.scenes[0];
   const kind = ({ product, index }: Delivery | Manifest): string => `${product} ${index.toUpperCase()}`;
-  if (kind(delivery) !== kind(manifest)) {
+  // A tile that began without its quality layer learns its product from the first scene that has one.
+  const learnsProduct = delivery.productGuessed && manifest.product === 'index' && delivery.index === manifest.index;
+  if (kind(delivery) !== kind(manifest) && !learnsProduct) {
     const cause = `${label} is ${kind(delivery)}, but tile ${manifest.tile} holds ${kind(manifest)}.`;
     throw new VerdureError('INPUT', `${cause} Give it its own --tile, or name the product with --product.`);
   }

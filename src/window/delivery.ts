@@ -23,6 +23,8 @@ export interface Delivery {
   idWords?: string[];
   /** The id of the product's profile. */
   product: string;
+  /** Nothing named the product. It was guessed from the kind of quality layer, or from the lack of one. */
+  productGuessed?: boolean;
   index: Index;
   calendar: Calendar;
   /** `stated` by the user, or `open` if the files have too few dates to show it. Absent if they do show it. */

@@ -1,11 +1,12 @@
 /** What a tile's manifest adds to a delivery, so that one event is read as it would be among the whole series. */
-import { toDay } from '../raster/calendar.js';
+import { isOnCalendar, toDay } from '../raster/calendar.js';
 import { scenesIn } from './admit.js';
 import type { Delivery, Scene } from './delivery.js';
 import { sceneKey, type Manifest } from './manifest.js';
 import { settleOffsets } from './scene-offset.js';
 import { readingDigest, type SceneRecord } from './scene-record.js';
-import { isQualityRole, withSentinelOffset } from './scene-source.js';
+import { isComputed, isQualityRole, withSentinelOffset } from './scene-source.js';
+import { hasMergedDates } from './timeline.js';
 
 /** A longer step is more likely a mistyped date than a pause in a live series. */
 const MAX_STEP_DAYS = 120;
@@ -44,15 +45,26 @@ function withOffsetsOf(history: SceneRecord[], scenes: Scene[]): Scene[] {
   );
 }
 
-/** The delivery, with what its own files could not show: that the series has a quality layer, and its offset. */
-export function withHistory(delivery: Delivery, manifest: Manifest | undefined): Delivery {
-  const history = otherScenes(manifest, delivery.scenes);
+/** An index whose quality layer is missing does not show its product. It takes the tile's, if its dates fit the tile. */
+function withProductOf(manifest: Manifest, delivery: Delivery): Delivery {
+  const { product, calendar, composites } = manifest;
+  const takesAnyDate = calendar === 'irregular' || hasMergedDates(composites);
+  const fits = ({ date, source }: Scene): boolean => !isComputed(source) && (takesAnyDate || isOnCalendar('8-day', date));
+  if (!delivery.productGuessed || delivery.product !== 'index' || !delivery.scenes.every(fits)) return delivery;
+  const scenes = delivery.scenes.map((scene) => ({ ...scene, source: { ...scene.source, product } }));
+  return { ...delivery, product, scenes };
+}
+
+/** The delivery, with what its own files could not show: its product, its quality layer and Sentinel-2's offset. */
+export function withHistory<Given extends Delivery>(given: Given, manifest: Manifest | undefined): Given {
+  const history = otherScenes(manifest, given.scenes);
   const hasQuality = history.some(({ roles }) => roles.split('+').some(isQualityRole));
+  const delivery = manifest && hasQuality ? withProductOf(manifest, given) : given;
   const scenes = withOffsetsOf(history, delivery.scenes).map((scene) => {
     const lacksQuality = hasQuality && !scene.source.layers.some(({ role }) => isQualityRole(role));
     return lacksQuality ? { ...scene, source: { ...scene.source, unchecked: true } } : scene;
   });
-  return { ...delivery, scenes };
+  return { ...given, product: delivery.product, scenes };
 }
 
 /** A warning if the first of `scenes` that follows the tile's newest composite lies far beyond it. */

@@ -25,11 +25,14 @@ export function calendarFor(delivery: Delivery, manifest: Manifest | undefined, 
   throw new VerdureError('USAGE', `${cause} Keep --method ${manifest.method}, or use another --tile or store.`);
 }
 
+/** Whether any scene lies in a composite that starts on another day. */
+export const hasMergedDates = (composites: readonly CompositeRecord[]): boolean =>
+  composites.some(({ date, scenes }) => scenes.some((scene) => scene.date !== date));
+
 function calendarAfter(manifest: Manifest, given: Calendar, delivery: Delivery, needsCalendar: boolean): Calendar {
   const { calendar: stored, composites } = manifest;
   // Scenes that were merged into a composite of another date cannot be taken apart again.
-  const merged = composites.some(({ date, scenes }) => scenes.some((scene) => scene.date !== date));
-  if (stored === given || merged) return stored;
+  if (stored === given || hasMergedDates(composites)) return stored;
   const held = composites.map(({ date }) => date);
   if (given === 'irregular') {
     // A satellite that passes every 8 or 16 days can stay on a calendar until the year ends.

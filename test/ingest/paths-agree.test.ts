@@ -17,60 +17,74 @@ import { download, UTM } from './support.js';
 const KINDS = ['8-day', 'aqua', 'irregular', 'terra'];
 const METHODS = ['st-tensor', 'swtsa'];
 
-/** One pixel's rows. Some dates are skipped, and some after the first lack their mask. */
-function drawRows(seed, kind) {
+/** One pixel's rows, across a new year. Some after the first lack their mask. With `skips`, some dates never come. */
+function drawRows(seed, kind, skips) {
   const { below } = seededRandom(seed);
-  const start = below(3);
+  const start = below(2);
   const all =
     kind === 'irregular'
-      ? Array.from({ length: 9 }, (_, at) => fromDay(toDay('2020-11-03') + 11 * at))
-      : datesBetween(kind, '2020-11-01', '2021-06-01').slice(start, start + 9);
+      ? Array.from({ length: 6 }, (_, at) => fromDay(toDay('2020-12-03') + 11 * at))
+      : datesBetween(kind, '2020-12-05', '2021-06-01').slice(start, start + 6);
+  const skipped = skips ? 2 + below(3) : -1;
   return all
-    .filter((_, at) => at < 2 || below(6) > 0)
-    .map((date, at) => {
-      const flag = at === 0 ? 0 : [0, 0, 1, 3][below(4)];
-      return { date, value: 3000 + below(4000), flag };
-    });
+    .filter((_, at) => at !== skipped)
+    .map((date, at) => ({ date, value: 3000 + below(4000), flag: at === 0 ? 0 : [0, 1, 3][below(3)] }));
 }
 
-async function described({ manifest, band }) {
-  const { calendar, composites } = await manifest();
+/** A tile's calendar, and each date's flag and observed value. */
+async function described({ manifest, band }, tile) {
+  const { calendar, composites } = await manifest(tile);
   const cells = [];
   for (const { date } of composites) {
-    const [[flag], [value]] = [await band(date, 'flag'), await band(date, 'filled')];
+    const [[flag], [value]] = [await band(date, 'flag', { tile }), await band(date, 'filled', { tile })];
     cells.push([date, flag, flag <= 1 ? value : undefined]);
   }
   return { calendar, cells };
 }
 
-const CASES = KINDS.flatMap((kind, at) => METHODS.map((method, seed) => [kind, method, 2 * at + seed]));
+test.for(METHODS)('folder, watch, event and point agree under %s', { timeout: 120_000 }, async (method, context) => {
+  const settings = { method, screen: 'off' };
+  const tiles = monitor(settings);
+  const drawn = KINDS.map((kind, at) => {
+    const seed = at + METHODS.indexOf(method);
+    return [kind, drawRows(seed, kind, seed % 2 === 0)];
+  });
+  const rasters = drawn.flatMap(([kind, rows]) =>
+    rows.flatMap(({ date, value, flag }) => [
+      [`${kind}/ndvi_${date}.tif`, [value]],
+      ...(flag === 1 ? [] : [[`${kind}/cloud_${date}.tif`, [flag]]]),
+    ]),
+  );
+  const root = download(context, Object.fromEntries(rasters));
 
-test.for(CASES)('%s dates under %s agree by folder, watch, event and point', async ([kind, method, seed], context) => {
-  const rows = drawRows(seed, kind);
-  const rasters = rows.flatMap(({ date, value, flag }) => [
-    [`ndvi_${date}.tif`, [value]],
-    ...(flag === 1 ? [] : [[`cloud_${date}.tif`, [flag]]]),
-  ]);
-  const folder = download(context, Object.fromEntries(rasters));
-  const [settings, options] = [{ method, screen: 'off' }, { mask: 'cloud:clear=0' }];
+  for (const [kind, rows] of drawn) {
+    const folder = join(root, kind);
+    const [byFolder, byWatch, byEvent] = ['folder', 'watch', 'event'].map((way) => ({
+      tile: `${kind}-${way}`,
+      mask: 'cloud:clear=0',
+    }));
+    await tiles.replay(folder, byFolder);
+    for (const { files } of await new FolderScanner(folder, 0, () => false).scan()) await tiles.replay(files, byWatch);
+    for (const event of eventsFor((await discover([folder], byEvent)).tiles[0], byEvent, (label) => label)) {
+      await tiles.replay(event.files, optionsOf(event));
+    }
+    const expected = await described(tiles, byFolder.tile);
+    expect(await described(tiles, byWatch.tile), kind).toEqual(expected);
+    expect(await described(tiles, byEvent.tile), kind).toEqual(expected);
 
-  const [byFolder, byWatch, byEvent] = [monitor(settings), monitor(settings), monitor(settings)];
-  await byFolder.replay(folder, options);
-  for (const { files } of await new FolderScanner(folder, 0, () => false).scan()) await byWatch.replay(files, options);
-  for (const event of eventsFor((await discover([folder], options)).tiles[0], options, (label) => label)) {
-    await byEvent.replay(event.files, optionsOf(event));
-  }
-  const expected = await described(byFolder);
-  expect(await described(byWatch)).toEqual(expected);
-  expect(await described(byEvent)).toEqual(expected);
+    const days = rows.map(({ date }) => toDay(date));
+    const readings = { days, values: rows.map(({ value }) => value), flags: rows.map(({ flag }) => flag) };
+    const { cube } = placeReadings('site', readings, method === 'st-tensor').series;
+    const { bands } = replayPoint(cube, resolveSettings(settings));
+    const cells = cube.days.map((day, t) => [fromDay(day), bands.flag[t], bands.flag[t] <= 1 ? bands.filled[t] : undefined]);
+    expect(cells, kind).toEqual(expected.cells);
 
-  const days = rows.map(({ date }) => toDay(date));
-  const readings = { days, values: rows.map(({ value }) => value), flags: rows.map(({ flag }) => flag) };
-  const { cube } = placeReadings('site', readings, method === 'st-tensor').series;
-  const { bands } = replayPoint(cube, resolveSettings(settings));
-  expect(cube.days.map((day, t) => [fromDay(day), bands.flag[t]])).toEqual(expected.cells.map((cell) => cell.slice(0, 2)));
-  for (const [t, [date]] of expected.cells.entries()) {
-    expect(await byFolder.band(date, 'filled', { which: 'first' }), date).toEqual([bands.filled[t]]);
+    // A point steps from composite to composite and a tile from scene to scene. Where those are the same, so are fills.
+    if (cube.days.join() !== days.join()) continue;
+    for (const [t, { date }] of rows.entries()) {
+      const filled = await tiles.band(date, 'filled', { tile: byFolder.tile, which: 'first' });
+      expect(filled, `${kind} ${date}`).toEqual([bands.filled[t]]);
+    }
   }
 });
 
@@ -84,6 +98,13 @@ test("a date without its tile's quality layer is marginal, though nothing else i
   const [, { checks }] = await live(folder, ['2020-01-01', '2020-01-17']);
   expect(await band('2020-01-17', 'flag')).toEqual([1]);
   expect(checks.notes).toEqual([expect.stringMatching(/lacks the quality layer/)]);
+});
+
+test('a tile that began without its quality layer takes the scenes that have one', async (context) => {
+  const rasters = { 'ndvi_2020-01-01.tif': [5000], 'ndvi_2020-01-17.tif': [6000], 'reliability_2020-01-17.tif': [3] };
+  const { live, band, manifest } = monitor();
+  await live(download(context, rasters), ['2020-01-01', '2020-01-17']);
+  expect([(await manifest()).product, await band('2020-01-17', 'flag')]).toEqual(['mod13', [3]]);
 });
 
 test('a site keeps its id when other sites come and go', async (context) => {

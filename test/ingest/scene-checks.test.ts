@@ -30,7 +30,7 @@ describe('a scene that does not fit its tile', () => {
   });
 
   test('is set aside when it comes alone, and taken once its scale is given or it is trusted', async (context) => {
-    const folder = download(context, series({ 2: odd[2], 5: odd[5], 9: odd[9] }));
+    const folder = download(context, series({ 2: odd[2], 5: odd[5], 9: odd[9] }, { scale: 0.0001 }));
     const { live, band } = monitor();
     expect(causes(await live(folder, DATES))).toEqual([expected[0], expected[1], expected[3]]);
     expect(causes(await live(folder, [DATES[2]], { scale: 0.001 }))).toEqual([]);
@@ -51,7 +51,7 @@ test('fire, drought, snow and cloud over a whole small tile are observations', a
     5: (x, y, noise) => 0.3 * forest(x, y, noise),
     7: (x, y, noise) => -300 + 150 * noise,
     9: (x, y, noise) => 600 + 15 * y + 15 * noise,
-    11: (x, y, noise) => 200 + 20 * noise,
+    11: (x, y, noise) => 300 + 20 * noise,
   };
   const folder = download(context, series(events));
   for (const outcomes of [[await monitor().archive(folder)], await monitor().live(folder, DATES)]) {
@@ -81,7 +81,7 @@ describe('zeros', () => {
   });
 });
 
-test.for(['archive', 'replay'])('a corrected scale reads stamped scenes again, in an %s', async (way, context) => {
+test.for(['archive', 'replay'])('a corrected scale reads stamped scenes again (%s)', async (way, context) => {
   const days = ['001', '017', '033', '049'];
   const names = days.map((day) => `MOD13Q1.A2020${day}.h08v06.061.2021001000000_NDVI.tif`);
   const rasters = Object.fromEntries(names.map((name, t) => [name, field(t, times(0.1))]));

@@ -93,5 +93,5 @@ export async function buildDelivery(tile: string, candidates: Candidate[], optio
     if (stack.length >= LONG_STACK) for (const layer of stack) layer.scratch = options.scratch;
   }
   const { skipBad } = options;
-  return { tile, product: profile.id, index, ...calendar, grid, extentVaries, scenes, skipBad } satisfies Delivery;
+  return { tile, product: profile.id, productGuessed: !assignment.certain, index, ...calendar, grid, extentVaries, scenes, skipBad } satisfies Delivery;
 }
