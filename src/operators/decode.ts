@@ -54,7 +54,9 @@ function recordOf({ scene, sums }: SpooledScene): SceneRecord {
 function notesOnQuality(spooled: SpooledScene[], given: Scene[]): string[] {
   const labels = spooled.filter(({ scene }) => scene.source.unchecked).map(({ scene }) => scene.label);
   if (labels.length === 0 || given.some(({ source }) => source.unchecked)) return [];
-  return [`${firstAndCount(labels)} lacks the quality layer that its tile has, so its values are marginal.`];
+  return [
+    `${firstAndCount(labels)} lacks the quality layer that its tile has, so its values are marginal. Add it, or check --mask.`,
+  ];
 }
 
 /** Decode again, without them, the scenes whose masked pixels hold a number that is not tagged. Returns the notes. */
@@ -82,7 +84,10 @@ function notesOnSpikes(spooled: SpooledScene[]): string[] {
 /** The scenes' labels, and the number that the first of them stores for `value`. */
 function describeSpike(some: SpooledScene[], value: number): [labels: string, stored: number] {
   const [{ scale, offset }] = some[0].scene.source.layers;
-  return [firstAndCount(some.map(({ scene }) => scene.label)), Number(((value / SCALE - offset) / scale).toPrecision(6))];
+  return [
+    firstAndCount(some.map(({ scene }) => scene.label)),
+    Number(((value / SCALE - offset) / scale).toPrecision(6)),
+  ];
 }
 
 /** For each scene, why it is set aside, if it is. */

@@ -4,6 +4,7 @@ import { isIsoDate, isOnCalendar, nearestOnCalendar, plausibleDates } from '../r
 import type { Delivery, Scene } from './delivery.js';
 import { sceneKey, type Manifest } from './manifest.js';
 import { readingDigest, type SceneRecord } from './scene-record.js';
+import { isComputed } from './scene-source.js';
 
 export const rolesOf = (scene: Scene): string =>
   scene.source.layers
@@ -39,7 +40,10 @@ export function admit(delivery: Delivery, manifest: Manifest | undefined): Scene
 function checkDate({ date, label }: Scene, { calendar }: Delivery): void {
   const [earliest, latest] = plausibleDates();
   if (!isIsoDate(date) || date < earliest || date > latest) {
-    throw new VerdureError('INPUT', `${label} is dated ${date}, outside ${earliest} to ${latest}. Correct its date.`);
+    throw new VerdureError(
+      'INPUT',
+      `${label} is dated ${date}, outside ${earliest} to ${latest}. Correct its name, or give --dates FILE.`,
+    );
   }
   if (calendar !== 'irregular' && !isOnCalendar(calendar, date)) {
     const nearest = nearestOnCalendar(calendar, date);
@@ -51,10 +55,11 @@ function checkDate({ date, label }: Scene, { calendar }: Delivery): void {
 }
 
 function checkBelongs(delivery: Delivery, manifest: Manifest): void {
-  const { label } = delivery.scenes[0];
+  const { label, source } = delivery.scenes[0];
   const kind = ({ product, index }: Delivery | Manifest): string => `${product} ${index.toUpperCase()}`;
   // A tile that began without its quality layer learns its product from the first scene that has one.
-  const learnsProduct = delivery.productGuessed && manifest.product === 'index' && delivery.index === manifest.index;
+  const learnsProduct =
+    delivery.productGuessed && manifest.product === 'index' && delivery.index === manifest.index && !isComputed(source);
   if (kind(delivery) !== kind(manifest) && !learnsProduct) {
     const cause = `${label} is ${kind(delivery)}, but tile ${manifest.tile} holds ${kind(manifest)}.`;
     throw new VerdureError('INPUT', `${cause} Give it its own --tile, or name the product with --product.`);

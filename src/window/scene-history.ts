@@ -49,7 +49,8 @@ function withOffsetsOf(history: SceneRecord[], scenes: Scene[]): Scene[] {
 function withProductOf(manifest: Manifest, delivery: Delivery): Delivery {
   const { product, calendar, composites } = manifest;
   const takesAnyDate = calendar === 'irregular' || hasMergedDates(composites);
-  const fits = ({ date, source }: Scene): boolean => !isComputed(source) && (takesAnyDate || isOnCalendar('8-day', date));
+  const fits = ({ date, source }: Scene): boolean =>
+    !isComputed(source) && (takesAnyDate || isOnCalendar('8-day', date));
   if (!delivery.productGuessed || delivery.product !== 'index' || !delivery.scenes.every(fits)) return delivery;
   const scenes = delivery.scenes.map((scene) => ({ ...scene, source: { ...scene.source, product } }));
   return { ...delivery, product, scenes };

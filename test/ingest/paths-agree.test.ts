@@ -76,7 +76,11 @@ test.for(METHODS)('folder, watch, event and point agree under %s', { timeout: 12
     const readings = { days, values: rows.map(({ value }) => value), flags: rows.map(({ flag }) => flag) };
     const { cube } = placeReadings('site', readings, method === 'st-tensor').series;
     const { bands } = replayPoint(cube, resolveSettings(settings));
-    const cells = cube.days.map((day, t) => [fromDay(day), bands.flag[t], bands.flag[t] <= 1 ? bands.filled[t] : undefined]);
+    const cells = cube.days.map((day, t) => [
+      fromDay(day),
+      bands.flag[t],
+      bands.flag[t] <= 1 ? bands.filled[t] : undefined,
+    ]);
     expect(cells, kind).toEqual(expected.cells);
 
     // A point steps from composite to composite and a tile from scene to scene. Where those are the same, so are fills.

@@ -18,13 +18,24 @@ function scenes(list, { scl = 4, name = (day) => `S2A_32TNS_${day}_0_L2A`, ...mo
 }
 
 const ndviOf = (list) => Object.values(list).map(([[red, nir]]) => Math.round((1e4 * (nir - red)) / (nir + red)));
-const read = async (context, list, how, options) => (await load(download(context, scenes(list, how)), options)).values.map(([first]) => first);
+const read = async (context, list, how, options) =>
+  (await load(download(context, scenes(list, how)), options)).values.map(([first]) => first);
 
 const SERIES = {
-  'that crosses 2022': { 20211201: [FOREST, 0], 20220110: [FOREST, 0], 20220130: [FOREST, 1000], 20220301: [FOREST, 1000] },
+  'that crosses 2022': {
+    20211201: [FOREST, 0],
+    20220110: [FOREST, 0],
+    20220130: [FOREST, 1000],
+    20220301: [FOREST, 1000],
+  },
   'with the offset in one scene': { 20220601: [FOREST, 0], 20220611: [FOREST, 1000], 20220621: [FOREST, 0] },
   'that burns': { 20190601: [FOREST, 1000], 20190611: [FOREST, 1000], 20190621: [BURNT, 1000] },
-  'of sand that crosses 2022': { 20220101: [SAND, 0], 20220120: [SAND, 0], 20220130: [SAND, 1000], 20220209: [SAND, 1000] },
+  'of sand that crosses 2022': {
+    20220101: [SAND, 0],
+    20220120: [SAND, 0],
+    20220130: [SAND, 1000],
+    20220209: [SAND, 1000],
+  },
   'of a field that ripens': { 20220601: [FOREST, 0], 20220611: [FOREST, 0], 20220621: [[1200, 3200], 0] },
   'with a hazy day': { 20220601: [FOREST, 0], 20220611: [[1300, 3900], 0], 20220621: [FOREST, 0] },
 };

@@ -31,7 +31,8 @@ test('files that are cut, misdated, misplaced or spoilt are listed, the rest is 
   writeFileSync(join(folder, name('Rely', '017')), 'II*\0');
   spoil(join(folder, name('NDVI', '065')));
   const out = temporaryFolder();
-  const run = (...flags) => tryVerdure('reconstruct', folder, '--out', out, '--method', 'linear', '--workers', 1, ...flags);
+  const run = (...flags) =>
+    tryVerdure('reconstruct', folder, '--out', out, '--method', 'linear', '--workers', 1, ...flags);
 
   expect(await run()).toMatchObject({ status: 2, stderr: expect.stringMatching(/Rely_2020_017.*--skip-bad/) });
   const { status, stderr } = await run('--skip-bad');

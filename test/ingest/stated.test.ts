@@ -50,9 +50,12 @@ describe('--mask', () => {
     expect(await refusal(folder, { mask: 'cloud:clear=0' })).toMatch(/No layer named "cloud".*--mask/);
   });
 
-  test.for(['cloud', ':clear=1', 'a:clear=', 'a:clear=2-1', 'a:cloud-bits=40', 'a:constructor'])('refuses %s', (mask) => {
-    expect(() => checkStated({ mask })).toThrow(/--mask .* cannot be read. Write NAME:clear=/);
-  });
+  test.for(['cloud', ':clear=1', 'a:clear=', 'a:clear=2-1', 'a:cloud-bits=40', 'a:constructor'])(
+    'refuses %s',
+    (mask) => {
+      expect(() => checkStated({ mask })).toThrow(/--mask .* cannot be read. Write NAME:clear=/);
+    },
+  );
 });
 
 describe('a mask that is not named by a flag', () => {
@@ -62,7 +65,13 @@ describe('a mask that is not named by a flag', () => {
       'force/20200104_LEVEL2_LND08_BOA.tif': bands,
       'force/20200104_LEVEL2_LND08_QAI.tif': { values: [64, 4, 16, 1], nodata: 1 },
       'planet/20200104_101010_0f4e_3B_AnalyticMS_SR.tif': bands,
-      'planet/20200104_101010_0f4e_3B_udm2.tif': { bands: [[1, 0, 1, 1], [0, 1, 0, 0]], names: ['clear', 'cloud'] },
+      'planet/20200104_101010_0f4e_3B_udm2.tif': {
+        bands: [
+          [1, 0, 1, 1],
+          [0, 1, 0, 0],
+        ],
+        names: ['clear', 'cloud'],
+      },
       'sits/SENTINEL-2_MSI_20LKP_NDVI_2020-01-04.tif': NDVI,
       'sits/SENTINEL-2_MSI_20LKP_CLOUD_2020-01-04.tif': [4, 9, 11, 7],
     });

@@ -23,7 +23,7 @@ function noteUnchecked(pairings: Pairing[], { profile }: BandAssignment, notes: 
   if (unchecked.length > 0 && unchecked.length < pairings.length) {
     const dates = firstAndCount(unchecked.map(({ date }) => date!));
     notes.warnings.push(
-      `There is no quality layer for ${dates} (${unchecked[0].label}), so those values are marginal.`,
+      `There is no quality layer for ${dates} (${unchecked[0].label}), so those values are marginal. Add it, or check --mask.`,
     );
   } else if (unchecked.length > 0 && (profile.composites || unchecked[0].role === 'red')) {
     const cause = `There is no quality layer for ${labels}, so clouds that were not masked count as data.`;
@@ -93,5 +93,15 @@ export async function buildDelivery(tile: string, candidates: Candidate[], optio
     if (stack.length >= LONG_STACK) for (const layer of stack) layer.scratch = options.scratch;
   }
   const { skipBad } = options;
-  return { tile, product: profile.id, productGuessed: !assignment.certain, index, ...calendar, grid, extentVaries, scenes, skipBad } satisfies Delivery;
+  return {
+    tile,
+    product: profile.id,
+    productGuessed: !assignment.certain,
+    index,
+    ...calendar,
+    grid,
+    extentVaries,
+    scenes,
+    skipBad,
+  } satisfies Delivery;
 }

@@ -12,6 +12,9 @@ import { readSample } from './sample.js';
 
 const SAMPLE_SCENES = 8;
 const SAMPLE_ROWS = 128;
+/** A small tile is sampled on more dates, up to this many cells and scenes. */
+const SAMPLE_CELLS = 2 ** 20;
+const MAX_SAMPLE_SCENES = 256;
 
 const layerIn = ({ source }: Scene, role: string): Layer | undefined => source.layers.find((l) => l.role === role);
 
@@ -45,14 +48,20 @@ export async function checkReliability(scenes: Scene[], grid: Grid): Promise<voi
 export async function noteUntaggedFill(scenes: Scene[], grid: Grid, notes: Notes): Promise<void> {
   const indices = scenes.flatMap((scene) => layerIn(scene, 'ndvi') ?? layerIn(scene, 'evi') ?? []);
   const untagged = indices.filter(({ nodata, offset, gdal }) => nodata.length === 0 && offset === 0 && !gdal);
-  const seen = await readMiddleRows(spread(untagged, SAMPLE_SCENES), grid);
-  const cells = seen.reduce((sum, { length }) => sum + length, 0);
+  const affordable = Math.floor(SAMPLE_CELLS / (grid.width * Math.min(SAMPLE_ROWS, grid.height)));
+  const layers = spread(untagged, Math.max(SAMPLE_SCENES, Math.min(MAX_SAMPLE_SCENES, affordable)));
+  const seen = await readMiddleRows(layers, grid);
   for (const fill of LIKELY_FILLS.filter((code) => Math.abs(code * untagged[0]?.scale) <= 1)) {
-    let count = 0;
-    for (const samples of seen) for (let cell = 0; cell < samples.length; cell++) if (samples[cell] === fill) count++;
-    if (count < 10 || count < cells / 50) continue;
-    const share = Math.round((100 * count) / cells);
-    const cause = `${untagged[0].label} has no nodata value, and ${share} % of it is exactly ${fill}.`;
+    const shares = seen.map((samples) => {
+      let count = 0;
+      for (let cell = 0; cell < samples.length; cell++) if (samples[cell] === fill) count++;
+      return count < 10 ? 0 : count / samples.length;
+    });
+    const most = Math.max(...shares);
+    if (most < 0.02) continue;
+    const { label, band } = layers[shares.indexOf(most)];
+    const name = band > 1 ? `${label} band ${band}` : label;
+    const cause = `${name} has no nodata value, and ${Math.round(100 * most)} % of it is exactly ${fill}.`;
     notes.warnings.push(`${cause} If those pixels were masked, give --nodata ${fill}.`);
   }
 }

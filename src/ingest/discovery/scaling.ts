@@ -94,7 +94,8 @@ async function checkUntagged(bands: ScaledBand[], grid: Grid, notes: Notes): Pro
   const sample = image.samples === 'byte' ? [] : await readSample(layersOf(spread(bands, 16)), grid);
   const top = sample.reduce((most, stored) => Math.max(most, stored), 0);
   // Snow and water also stay near 0, but they reach further below it than a percentage can.
-  const isSmall = sample.length >= MIN_SAMPLES && top > 0 && top <= 255 && !sample.some((stored) => stored < -128 && stored > -999);
+  const isSmall =
+    sample.length >= MIN_SAMPLES && top > 0 && top <= 255 && !sample.some((stored) => stored < -128 && stored > -999);
   if (image.samples === 'byte' || isSmall) {
     const cause = `${label} holds ${top ? `numbers up to ${Math.ceil(top)}` : 'bytes'}, and nothing says how they are scaled.`;
     throw new VerdureError('INPUT', `${cause} Give --scale, and --offset if there is one: 0.01 for percent.`);

@@ -46,7 +46,10 @@ function withoutSummaries(candidates: Candidate[], notes: Notes): Candidate[] {
   );
   const labels = [...strays].map(({ label }) => label);
   for (const path of labels) notes.skipped.push({ path, reason: 'named as a statistic, not a scene' });
-  if ([...strays].some(isDated)) notes.warnings.push(`Left out ${firstAndCount(labels)}: named as a statistic.`);
+  if ([...strays].some(isDated))
+    notes.warnings.push(
+      `Left out ${firstAndCount(labels)}: named as a statistic. To read them, give them alone, with their own --tile.`,
+    );
   return candidates.filter((candidate) => !strays.has(candidate));
 }
 
