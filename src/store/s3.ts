@@ -1,17 +1,22 @@
-import { open, readFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
-import { DeleteObjectCommand, GetObjectCommand, PutObjectCommand, paginateListObjectsV2 } from '@aws-sdk/client-s3';
-import type { GetObjectCommandOutput, PutObjectCommandInput } from '@aws-sdk/client-s3';
+import type { Readable } from 'node:stream';
+import { DeleteObjectCommand, GetObjectCommand, ListObjectsV2Command } from '@aws-sdk/client-s3';
+import type { GetObjectCommandOutput } from '@aws-sdk/client-s3';
 import { VerdureError } from '../errors.js';
 import { concurrently } from '../util/concurrently.js';
-import { createS3Client, isNoSuchKey, parseS3Url, persist, statusOf } from './s3-client.js';
+import { parseS3Url } from './s3-client.js';
+import { S3Connection, type Role, type S3Request } from './s3-connection.js';
+import { deleteBatch, MAX_DELETE_KEYS } from './s3-delete.js';
+import { isNoSuchKey, isTransient, statusOf, wasTurnedAway } from './s3-faults.js';
 import { probeConditions } from './s3-probe.js';
-import type { Condition, Store, StoredObject } from './store.js';
+import { upload } from './s3-upload.js';
+import type { Body, Condition, Store, StoredObject } from './store.js';
 
-type Body = Parameters<Store['put']>[1];
+/** An object's headers, and its body as chunks that count as the request's progress. */
+type Answer = Omit<GetObjectCommandOutput, 'Body'> & { body: AsyncIterable<Uint8Array> };
 
 const DELETES_AT_ONCE = 16;
-const STREAM_FROM_BYTES = 2 ** 20;
 const CONTENT_TYPES: Record<string, string | undefined> = {
   '.json': 'application/json',
   '.geojson': 'application/geo+json',
@@ -21,12 +26,14 @@ const CONTENT_TYPES: Record<string, string | undefined> = {
 /** A store under `s3://bucket/prefix`. Before its first conditional write it makes sure that conditions count. */
 export class S3Store implements Store {
   readonly location: string;
-  private readonly client = createS3Client();
+  private readonly connection: S3Connection;
   private readonly bucket: string;
   private readonly prefix: string;
   private probed?: Promise<void>;
+  private deletesInBatches = true;
 
-  constructor(location: string) {
+  constructor(location: string, role: Role = 'store') {
+    this.connection = new S3Connection(role);
     const { bucket, key } = parseS3Url(location);
     const segments = key.split('/').filter(Boolean);
     this.bucket = bucket;
@@ -35,13 +42,13 @@ export class S3Store implements Store {
   }
 
   get(key: string): Promise<StoredObject | undefined> {
-    return this.read(key, async ({ Body, ETag }) => ({ bytes: await Body!.transformToByteArray(), version: ETag! }));
+    return this.read(key, async ({ body, ETag }) => ({ bytes: await bytesIn(body), version: ETag! }));
   }
 
   async getRange(key: string, offset: number, length: number): Promise<Uint8Array | undefined> {
     const range = `bytes=${offset}-${offset + Math.max(length, 1) - 1}`;
     try {
-      return await this.read(key, async ({ Body }) => (await Body!.transformToByteArray()).subarray(0, length), range);
+      return await this.read(key, async ({ body }) => (await bytesIn(body)).subarray(0, length), { range });
     } catch (error) {
       if (statusOf((error as Error).cause) === 416) return new Uint8Array();
       throw error;
@@ -51,95 +58,111 @@ export class S3Store implements Store {
   /** Hands the answer for an object to `consume`, which may be called again if the body breaks off. */
   read<T>(
     key: string,
-    consume: (answer: GetObjectCommandOutput) => Promise<T>,
-    range?: string,
+    consume: (answer: Answer) => Promise<T>,
+    { range, signal }: { range?: string; signal?: AbortSignal } = {},
   ): Promise<T | undefined> {
-    return persist('read', this.urlOf(key), async () => {
-      try {
-        return await consume(await this.client.send(new GetObjectCommand({ ...this.address(key), Range: range })));
-      } catch (error) {
-        if (isNoSuchKey(error)) return undefined;
-        throw error;
-      }
-    });
+    const request: S3Request<T | undefined> = async (client, call) => {
+      const command = new GetObjectCommand({ ...this.address(key), ...this.connection.payer, Range: range });
+      const answer = await client.send(command, { abortSignal: call.signal }).catch((error: unknown) => {
+        if (!isNoSuchKey(error)) throw error;
+      });
+      if (!answer) return undefined;
+      const stream = answer.Body as Readable;
+      return consume({ ...answer, body: call.metered(stream) }).finally(() => stream.destroy());
+    };
+    return this.connection.run('read', this.urlOf(key), request, signal);
   }
 
   async put(key: string, body: Body, condition?: Condition): Promise<void> {
     if (condition) await this.probe();
-    await this.write(key, body, condition);
+    const outcome = await this.write(key, body, condition);
+    if (outcome === 'written' || (outcome === 'in doubt' && (await this.holds(key, body)))) return;
+    throw this.conflict(key);
   }
 
-  /** One request a key: deleting is free, and servers disagree on the checksum that a batch delete needs. */
+  /** In batches. A server that refuses a batch, but deletes its keys one by one, is sent no more batches. */
   async delete(keys: readonly string[]): Promise<void> {
-    await concurrently(keys, DELETES_AT_ONCE, (key) => {
-      const address = this.address(key);
-      return persist('delete', this.urlOf(key), () => this.client.send(new DeleteObjectCommand(address)));
-    });
+    for (let at = 0; at < keys.length; at += MAX_DELETE_KEYS) {
+      const batch = keys.slice(at, at + MAX_DELETE_KEYS);
+      const asBatch = this.deletesInBatches && batch.length > 1;
+      if (asBatch && (await this.tryBatchDelete(batch))) continue;
+      await concurrently(batch, DELETES_AT_ONCE, (key) =>
+        this.connection.run('delete', this.urlOf(key), (client, { signal }) =>
+          client.send(new DeleteObjectCommand(this.address(key)), { abortSignal: signal }),
+        ),
+      );
+      if (asBatch) this.deletesInBatches = false;
+    }
   }
 
-  list(prefix: string): Promise<string[]> {
-    return persist('list', this.urlOf(prefix), async () => {
-      const keys: string[] = [];
-      const query = { Bucket: this.bucket, Prefix: this.prefix + prefix };
-      for await (const page of paginateListObjectsV2({ client: this.client }, query)) {
-        for (const { Key } of page.Contents ?? []) if (!Key!.endsWith('/')) keys.push(Key!.slice(this.prefix.length));
-      }
-      return keys.sort();
-    });
+  async list(prefix: string): Promise<string[]> {
+    const keys: string[] = [];
+    const query = { Bucket: this.bucket, Prefix: this.prefix + prefix, ...this.connection.payer };
+    let ContinuationToken: string | undefined;
+    do {
+      const page = await this.connection.run('list', this.urlOf(prefix), (client, { signal }) =>
+        client.send(new ListObjectsV2Command({ ...query, ContinuationToken }), { abortSignal: signal }),
+      );
+      for (const { Key } of page.Contents ?? []) if (!Key!.endsWith('/')) keys.push(Key!.slice(this.prefix.length));
+      ContinuationToken = page.NextContinuationToken;
+    } while (ContinuationToken);
+    return keys.sort();
   }
 
-  private probe(): Promise<void> {
-    const unguarded = { location: this.location, get: this.get.bind(this), put: this.write.bind(this) };
+  /** Resolves once the server has shown that it honours conditional writes. */
+  probe(): Promise<void> {
+    // The probe's bytes are always the same, so `holds` cannot tell whose they are: a refusal is taken as it comes.
+    const put: Store['put'] = async (key, body, condition) => {
+      if ((await this.write(key, body, condition)) !== 'written') throw this.conflict(key);
+    };
+    const unguarded = { location: this.location, get: this.get.bind(this), put };
     return (this.probed ??= probeConditions(unguarded).catch((error: unknown) => {
       this.probed = undefined;
       throw error;
     }));
   }
 
-  private write(key: string, body: Body, condition?: Condition): Promise<void> {
+  /** Resolves to false if the server refuses the request. */
+  private async tryBatchDelete(keys: string[]): Promise<boolean> {
+    const full = keys.map((key) => this.address(key).Key);
+    const label = `${this.urlOf(keys[0])} and ${keys.length - 1} more`;
+    try {
+      await this.connection.run('delete', label, (client, call) => deleteBatch(client, call, this.bucket, full));
+      return true;
+    } catch (error) {
+      if (isTransient((error as Error).cause)) throw error;
+      return false;
+    }
+  }
+
+  /** A refusal is `in doubt` when an earlier try got no clear answer: the failed condition may be that try's doing. */
+  private write(key: string, body: Body, condition?: Condition): Promise<'written' | 'refused' | 'in doubt'> {
     const request = {
       ...this.address(key),
       ContentType: CONTENT_TYPES[extname(key)],
       ...(condition && ('ifVersion' in condition ? { IfMatch: condition.ifVersion } : { IfNoneMatch: '*' })),
     };
-    let inDoubt = false;
-    return persist('write', this.urlOf(key), async () => {
+    let unclearTries = 0;
+    return this.connection.run('write', this.urlOf(key), async (client, call) => {
+      unclearTries++;
       try {
-        await this.send(request, body);
+        await upload(client, call, request, body);
+        return 'written';
       } catch (error) {
-        const status = statusOf(error);
-        if (status === 412 || isNoSuchKey(error)) return inDoubt ? this.settleDoubt(key, body) : this.lost(key);
-        inDoubt ||= status !== 409;
+        if (wasTurnedAway(error)) unclearTries--;
+        if (statusOf(error) === 412 || isNoSuchKey(error)) return unclearTries > 0 ? 'in doubt' : 'refused';
         throw error;
       }
     });
   }
 
-  private async send(request: PutObjectCommandInput, body: Body): Promise<void> {
-    const put = (Body: PutObjectCommandInput['Body'], ContentLength: number): Promise<unknown> =>
-      this.client.send(new PutObjectCommand({ ...request, Body, ContentLength }));
-    if (!('file' in body)) return void (await put(body, body.length));
-    const file = await open(body.file);
-    try {
-      const { size } = await file.stat();
-      await put(size < STREAM_FROM_BYTES ? await file.readFile() : file.createReadStream(), size);
-    } finally {
-      await file.close();
-    }
-  }
-
-  private lost(key: string): never {
-    throw new VerdureError('CONFLICT', `${this.urlOf(key)} was changed by another writer. Try again.`);
-  }
-
-  /**
-   * An earlier try of this write got no answer, so the failed condition may be that try's own doing.
-   * Reporting a lost race then could undo a commit, so compare the stored bytes with those sent.
-   */
-  private async settleDoubt(key: string, body: Body): Promise<void> {
+  private async holds(key: string, body: Body): Promise<boolean> {
     const [stored, sent] = await Promise.all([this.get(key), 'file' in body ? readFile(body.file) : body]);
-    if (stored && Buffer.compare(stored.bytes, sent) === 0) return;
-    throw new VerdureError('STORE', `The answer to a write of ${this.urlOf(key)} was lost. Try again.`);
+    return !!stored && Buffer.compare(stored.bytes, sent) === 0;
+  }
+
+  private conflict(key: string): VerdureError {
+    return new VerdureError('CONFLICT', `${this.urlOf(key)} was changed by another writer. Try again.`);
   }
 
   private address(key: string): { Bucket: string; Key: string } {
@@ -155,12 +178,21 @@ export class S3Store implements Store {
   }
 }
 
+/** The result has a buffer of its own, so it can be moved to a worker. */
+async function bytesIn(body: AsyncIterable<Uint8Array>): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = [];
+  for await (const chunk of body) chunks.push(chunk);
+  const bytes = new Uint8Array(chunks.reduce((sum, { length }) => sum + length, 0));
+  chunks.reduce((at, chunk) => (bytes.set(chunk, at), at + chunk.length), 0);
+  return bytes;
+}
+
 /** One client for each bucket, so that connections and credentials are reused. */
 const buckets = new Map<string, S3Store>();
 
-/** The store of a URL's whole bucket, and the URL's key in it. */
+/** The whole bucket of an input's URL, and the URL's key in it. */
 export function locate(url: string): { bucket: S3Store; key: string } {
   const { bucket, key } = parseS3Url(url);
-  if (!buckets.has(bucket)) buckets.set(bucket, new S3Store(`s3://${bucket}`));
+  if (!buckets.has(bucket)) buckets.set(bucket, new S3Store(`s3://${bucket}`, 'source'));
   return { bucket: buckets.get(bucket)!, key };
 }

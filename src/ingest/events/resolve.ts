@@ -2,6 +2,7 @@ import { stat } from 'node:fs/promises';
 import { codeOf, VerdureError } from '../../errors.js';
 import type { CompositeEvent } from '../../generated/verdure/v1/events_pb.js';
 import { causeOf } from '../../util/files.js';
+import { outsideCall } from '../../util/outside-call.js';
 import { withScratch } from '../../util/scratch.js';
 import type { Delivery } from '../../window/delivery.js';
 import { discover, type DiscoverOptions, type Discovery } from '../discovery/discover.js';
@@ -20,10 +21,18 @@ export interface InputLimits {
 
 export type DiscoveryHandler = (found: Discovery) => Promise<void>;
 
+/** How a caller steers the reading of one event. */
+export interface Reading {
+  /** Breaks off the fetching of files. */
+  signal?: AbortSignal;
+  /** Runs all that follows the fetching, so that the caller can limit that work without waiting on slow sources. */
+  afterFetch?: (work: () => Promise<void>) => Promise<void>;
+}
+
 const PERMANENT_ERRORS = ['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG', 'EACCES'];
 
-export function withEventScenes(event: CompositeEvent, limits: InputLimits, handle: DiscoveryHandler): Promise<void> {
-  return withScenes(event.files, { ...optionsOf(event), dates: event.datesFile || undefined }, limits, handle);
+export function withEventScenes(event: CompositeEvent, limits: InputLimits, handle: DiscoveryHandler, reading?: Reading): Promise<void> {
+  return withScenes(event.files, { ...optionsOf(event), dates: event.datesFile || undefined }, limits, handle, reading);
 }
 
 /** Fetch the files in `references`, discover their scenes and call `handle`. The files stay readable until it ends. */
@@ -32,25 +41,27 @@ export function withScenes(
   options: DiscoverOptions,
   limits: InputLimits,
   handle: DiscoveryHandler,
+  { signal, afterFetch = (work) => work() }: Reading = {},
 ): Promise<void> {
   const { roots } = limits;
   return withScratch(async (scratch) => {
-    const downloader = new Downloader(scratch, limits.downloadMegabytes * 2 ** 20);
+    const downloader = new Downloader(scratch, limits.downloadMegabytes * 2 ** 20, signal);
     const fetchFile = (reference: string): Promise<string> => {
       const { kind, location } = roots.admit(reference);
-      if (kind === 'path') return checkLocal(location, roots);
+      if (kind === 'path') return checkLocal(location, roots, signal);
       return kind === 's3' ? downloader.fromS3(location) : downloader.fromWeb(location, (url) => roots.admit(url));
     };
     const dates = options.dates && (await fetchFile(options.dates));
     const files: string[] = [];
     for (const reference of new Set(references)) files.push(await fetchFile(reference));
 
-    await downloader.naming(async () => {
+    const read = async (): Promise<void> => {
       const allowPath = (path: string): boolean => downloader.holds(path) || roots.allowsPath(path);
       const found = await discover(files, { ...options, dates, scratch, allowPath });
       for (const tile of found.tiles) checkSize(tile, limits.megapixels);
       await handle(downloader.relabel(found));
-    });
+    };
+    await afterFetch(() => downloader.naming(read));
   });
 }
 
@@ -60,14 +71,17 @@ function checkSize({ grid: { width, height }, scenes }: Delivery, megapixels: nu
   throw new VerdureError('INPUT', `${cause} Cut it into tiles, or raise limits.megapixels.`);
 }
 
-async function checkLocal(path: string, roots: Roots): Promise<string> {
-  const absent = roots.absentRootOf(path);
-  if (absent) throw new VerdureError('STORE', `The root ${absent} does not exist. Mount it, or make it.`);
+async function checkLocal(path: string, roots: Roots, signal?: AbortSignal): Promise<string> {
   // Give the same error for a missing file and a link that leaves the roots, so it does not reveal what exists outside.
   const unreachable = `${path} does not exist, or is a link that leaves the roots. Check its name, and "roots".`;
-  const found = await stat(path).catch((cause: unknown) => {
-    if (PERMANENT_ERRORS.includes(codeOf(cause) ?? '')) throw new VerdureError('INPUT', unreachable, { cause });
-    throw new VerdureError('STORE', `Cannot read ${path}: ${causeOf(cause)}.`, { cause });
+  // This asynchronous call comes first, since the synchronous ones would freeze the process on a share that hangs.
+  const found = await outsideCall({ peer: 'source', what: `read ${path}`, signal }, () => stat(path)).catch((cause: unknown) => {
+    if (!PERMANENT_ERRORS.includes(codeOf(cause) ?? '')) {
+      throw new VerdureError('STORE', `Cannot read ${path}: ${causeOf(cause)}.`, { cause });
+    }
+    const absent = roots.absentRootOf(path);
+    if (absent) throw new VerdureError('STORE', `The root ${absent} does not exist. Mount it, or make it.`);
+    throw new VerdureError('INPUT', unreachable, { cause });
   });
   if (!roots.allowsPath(path)) throw new VerdureError('INPUT', unreachable);
   if (!found.isFile()) throw new VerdureError('INPUT', `${path} is no plain file. Name each file of the composite.`);

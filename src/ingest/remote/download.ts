@@ -3,14 +3,14 @@ import { mkdir } from 'node:fs/promises';
 import { dirname, join, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { ReadableStream } from 'node:stream/web';
-import { codeOf, messageOf, VerdureError } from '../../errors.js';
+import { codeOf, VerdureError } from '../../errors.js';
+import { outsideCall, reasonOf, type Call } from '../../util/outside-call.js';
 import { scratchError } from '../../util/scratch.js';
 import type { Discovery } from '../discovery/discover.js';
 import { isInside } from './roots.js';
 import { withoutUrlSecrets } from './urls.js';
 
 const MAX_REDIRECTS = 5;
-const WEB_TIMEOUT_MS = 30 * 60_000;
 /** S3 errors about one object. They are permanent, unlike an outage or expired credentials. */
 const PERMANENT_S3_ERRORS = ['AccessDenied', 'InvalidObjectState', 'KeyTooLongError', 'InvalidURI'];
 
@@ -25,12 +25,14 @@ export class Downloader {
   constructor(
     private readonly folder: string,
     private readonly limit = Infinity,
+    /** Breaks off the download in progress. */
+    private readonly signal?: AbortSignal,
   ) {}
 
   async fromS3(url: string): Promise<string> {
     const { bucket, key } = (await import('../../store/s3.js')).locate(url);
     const path = await bucket
-      .read(key, ({ Body, ContentLength }) => this.save(url, Body as unknown as Body, ContentLength ?? 0))
+      .read(key, ({ body, ContentLength }) => this.save(url, body, ContentLength ?? 0), { signal: this.signal })
       .catch((error: Error) => {
         const permanent = PERMANENT_S3_ERRORS.includes((error.cause as Error | undefined)?.name ?? '');
         throw permanent ? new VerdureError('INPUT', error.message, { cause: error }) : error;
@@ -42,22 +44,24 @@ export class Downloader {
   /** Download a URL. `admit` is called before each redirect is followed, and throws if that address is not allowed. */
   async fromWeb(url: string, admit: (url: string) => unknown): Promise<string> {
     const label = withoutUrlSecrets(url);
-    try {
-      const response = await fetchWithRedirects(url, admit);
+    const download = async ({ signal, metered }: Call): Promise<string> => {
+      const response = await fetchWithRedirects(url, admit, signal);
       const { status } = response;
       if (status === 200) {
         // Lock the body at once. If the response is garbage-collected first, fetch ends the body early without an
         // error.
-        const chunks = (response.body as ReadableStream<Uint8Array>).values();
-        return await this.save(decodeURIComponent(label), chunks, Number(response.headers.get('content-length')));
+        const chunks = metered((response.body as ReadableStream<Uint8Array>).values());
+        return this.save(decodeURIComponent(label), chunks, Number(response.headers.get('content-length')));
       }
       await response.body?.cancel();
       if (isTransientStatus(status)) throw new Error(`HTTP ${status}`);
       throw new VerdureError('INPUT', `${label} answered HTTP ${status}. Check the address, and who may read it.`);
-    } catch (error) {
-      if (error instanceof VerdureError) throw error;
-      const cause = (error as Error).cause ?? error;
-      throw new VerdureError('STORE', `Could not read ${label}: ${messageOf(cause) || codeOf(cause)}.`, { cause });
+    };
+    try {
+      return await outsideCall({ peer: 'source', what: `read ${label}`, signal: this.signal }, download);
+    } catch (cause) {
+      if (cause instanceof VerdureError || this.signal?.aborted) throw cause;
+      throw new VerdureError('STORE', `Could not read ${label}: ${reasonOf(cause)}.`, { cause });
     }
   }
 
@@ -137,8 +141,7 @@ export class Downloader {
   }
 }
 
-async function fetchWithRedirects(first: string, admit: (url: string) => unknown): Promise<Response> {
-  const signal = AbortSignal.timeout(WEB_TIMEOUT_MS);
+async function fetchWithRedirects(first: string, admit: (url: string) => unknown, signal: AbortSignal): Promise<Response> {
   for (let url = first, redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
     const response = await fetch(url, { redirect: 'manual', signal });
     const location = response.headers.get('location');
