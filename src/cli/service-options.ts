@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { Config } from '../server/config/schema.js';
+import { configureCalls } from '../util/call-limits.js';
 import type { OptionValues } from '../util/option-specs.js';
 import { namedValue } from './run-options.js';
 
@@ -27,11 +28,13 @@ export async function configFrom(
     import('../server/config/sources.js'),
   ]);
   const named = Object.entries({ ...flags, '--brokers': ['kafka.brokers', options.brokers] as const });
-  return loadConfig({
+  const loaded = loadConfig({
     file: options.config,
     flags: [
       ...Object.entries(options.set ?? {}).map(([key, value]) => fromKey('--set', key, value)),
       ...named.map(([flag, [key, value]]) => fromKey(flag, key, value)),
     ],
   });
+  configureCalls(loaded.config.calls);
+  return loaded;
 }

@@ -4,6 +4,7 @@ import type { Admin, Consumer, KafkaConfig, Producer } from 'kafkajs';
 import type { Logger } from 'pino';
 import { VerdureError, codeOf, messageOf } from '../errors.js';
 import { withBackoff } from '../util/backoff.js';
+import { outsideCall } from '../util/outside-call.js';
 import './kafkajs-patches.js';
 
 export interface Connection {
@@ -12,7 +13,15 @@ export interface Connection {
   sessionSeconds: number;
   /** PEM text. Set this, even to an empty object, to use TLS. */
   tls?: { ca?: Buffer; cert?: Buffer; key?: Buffer };
-  sasl?: { mechanism: 'plain' | 'scram-sha-256' | 'scram-sha-512'; username: string; password: string };
+  sasl?: { mechanism: 'plain' | 'scram-sha-256' | 'scram-sha-512'; username: string; password: string }
+    | { mechanism: 'oauthbearer'; oauthBearerProvider: () => Promise<{ value: string; extensions?: object }> };
+}
+
+export interface NewTopic {
+  name: string;
+  partitions: number;
+  /** May be Infinity. By default the broker decides. */
+  retentionDays?: number;
 }
 
 export interface Outgoing {
@@ -24,6 +33,9 @@ export interface Outgoing {
 /** An offset for each partition. */
 export type Offsets = Map<number, number>;
 
+const DAY_MS = 86_400_000;
+/** How Kafka writes that a group has no offset in a partition, or that a topic's messages never expire. */
+const NONE = '-1';
 const MAX_BATCH_MESSAGES = 500;
 const MAX_BATCH_BYTES = 512 * 1024;
 
@@ -36,7 +48,7 @@ function* causesOf(error: unknown): Generator<Error & { type?: string }> {
 /** What the user must change when Kafka refuses a request. Undefined for a transient error. */
 function remedyFor(error: unknown): string | undefined {
   for (const { name, type = '', message } of causesOf(error)) {
-    if (name === 'KafkaJSSASLAuthenticationError' || type.includes('SASL')) return 'Check kafka.sasl.';
+    if (['KafkaJSSASLAuthenticationError', 'TokenRefused'].includes(name) || type.includes('SASL')) return 'Check kafka.sasl.';
     if (/certificate/i.test(message)) return 'Check kafka.tls.';
     if (type === 'INVALID_SESSION_TIMEOUT') return 'Set kafka.sessionSeconds within what the broker allows.';
     if (/AUTHORIZATION_FAILED|POLICY_VIOLATION/.test(type))
@@ -82,17 +94,17 @@ export class KafkaClient {
   }
 
   /** Create missing topics, with the broker's default replication, and wait until they are listed. */
-  ensureTopics(topics: { name: string; partitions: number; keep?: boolean }[]): Promise<void> {
+  ensureTopics(topics: NewTopic[]): Promise<void> {
     return this.administer(`create the topics ${topics.map(({ name }) => name).join(', ')}`, async () => {
       const existing = await this.admin.listTopics();
       const missing = topics.filter(({ name }) => !existing.includes(name));
       if (missing.length === 0) return;
       await this.admin.createTopics({
         waitForLeaders: false,
-        topics: missing.map(({ name, partitions, keep }) => ({
+        topics: missing.map(({ name, partitions, retentionDays: days }) => ({
           topic: name,
           numPartitions: partitions,
-          configEntries: keep ? [{ name: 'retention.ms', value: '-1' }] : [],
+          configEntries: days ? [{ name: 'retention.ms', value: days === Infinity ? NONE : String(days * DAY_MS) }] : [],
         })),
       });
       for (let tries = 0; tries < 100; tries++, await sleep(100)) {
@@ -102,28 +114,43 @@ export class KafkaClient {
     });
   }
 
+  hasTopic(name: string): Promise<boolean> {
+    return this.administer('list the topics', async () => (await this.admin.listTopics()).includes(name));
+  }
+
+  /** How long a topic keeps its messages. May be Infinity. */
+  retentionDays(name: string): Promise<number> {
+    return this.administer(`read the settings of ${name}`, async () => {
+      const resource = { type: kafkajs.ConfigResourceTypes.TOPIC, name, configNames: ['retention.ms'] };
+      const { resources } = await this.admin.describeConfigs({ resources: [resource], includeSynonyms: false });
+      const { configValue } = resources[0].configEntries[0];
+      return configValue === NONE ? Infinity : Number(configValue) / DAY_MS;
+    });
+  }
+
   /** Resolves once all in-sync replicas hold the messages. Messages with the same key stay in order. */
   async send(topic: string, messages: readonly Outgoing[]): Promise<void> {
-    if (messages.length === 0) return;
-    try {
-      await this.producer.connect();
-      for (const batch of batchesOf(messages)) await this.producer.send({ topic, messages: batch, acks: -1 });
-    } catch (error) {
-      throw this.failure(`write to ${topic}`, error);
+    for (const batch of batchesOf(messages)) {
+      await this.call(`write to ${topic}`, async () => {
+        await this.producer.connect();
+        await this.producer.send({ topic, messages: batch, acks: -1 });
+      });
     }
   }
 
-  /** Each partition's end offset, and the next offset that `group` would read. */
-  offsets(topic: string, group?: string): Promise<{ end: Offsets; next: Offsets }> {
+  /** Each partition's oldest and end offset, what `group` has committed if anything, and the next that it would read. */
+  offsets(topic: string, group?: string): Promise<Record<'oldest' | 'end' | 'committed' | 'next', Offsets>> {
     return this.administer(`read the offsets of ${topic}`, async () => {
       const ranges = await this.admin.fetchTopicOffsets(topic);
       const stored = group ? (await this.admin.fetchOffsets({ groupId: group, topics: [topic] }))[0].partitions : [];
-      const committed = new Map(stored.map(({ partition, offset }) => [partition, Number(offset)]));
+      const known = stored.filter(({ offset }) => offset !== NONE);
+      const committed = new Map(known.map(({ partition, offset }) => [partition, Number(offset)]));
+      const oldest = new Map(ranges.map(({ partition, low }) => [partition, Number(low)]));
       return {
+        oldest,
         end: new Map(ranges.map(({ partition, high }) => [partition, Number(high)])),
-        next: new Map(
-          ranges.map(({ partition, low }) => [partition, Math.max(Number(low), committed.get(partition) ?? 0)]),
-        ),
+        committed,
+        next: new Map([...oldest].map(([partition, low]) => [partition, Math.max(low, committed.get(partition) ?? 0)])),
       };
     });
   }
@@ -158,13 +185,19 @@ export class KafkaClient {
     await Promise.allSettled([this.producer.disconnect(), this.admin.disconnect()]);
   }
 
-  private async administer<T>(action: string, work: () => Promise<T>): Promise<T> {
-    try {
+  private administer<T>(action: string, work: () => Promise<T>): Promise<T> {
+    return this.call(action, async () => {
       await this.admin.connect();
-      return await withBackoff(work, { retry: (error, tries) => tries < 6 && hasType(error, STARTUP_ERRORS) });
-    } catch (error) {
+      return withBackoff(work, { retry: (error, tries) => tries < 6 && hasType(error, STARTUP_ERRORS) });
+    });
+  }
+
+  /** kafkajs cannot break a request off, so one that passes its deadline may still take effect. */
+  private call<T>(action: string, work: () => Promise<T>): Promise<T> {
+    const what = `${action} at ${this.connection.brokers.join(',')}`;
+    return outsideCall({ peer: 'kafka', what }, work).catch((error: unknown) => {
       throw this.failure(action, error);
-    }
+    });
   }
 }
 

@@ -1,8 +1,11 @@
 import type { Consumer, EachBatchPayload, KafkaMessage } from 'kafkajs';
 import { VerdureError } from '../errors.js';
 import { withBackoff } from '../util/backoff.js';
+import { waitFor } from '../util/waits.js';
 import type { KafkaClient, Offsets } from './client.js';
-import { UNREADABLE_HEADER } from './kafkajs-patches.js';
+import { offsetsOutOfRange } from './kafkajs-patches.js';
+import { UNREADABLE_HEADER } from './large-batch.js';
+import { explainRefusal, startsWithoutOffset, type OffsetReset } from './offset-resets.js';
 import { PartitionQueue, type Incoming } from './partition-queue.js';
 
 /** A consumer's ownership of the partition whose message is being handled. */
@@ -20,6 +23,10 @@ export interface ConsumeOptions {
   handle: (message: Incoming, claim: Claim) => Promise<void>;
   /** Read from these offsets, and advance them in place. No offsets are then committed for the group. */
   positions?: Offsets;
+  /** Called each time that `positions` have advanced. */
+  onAdvance?: () => void;
+  /** Called when the group misses messages, because the broker no longer has them. */
+  onReset?: (reset: OffsetReset) => void;
   /** Called with this consumer's partitions after each rebalance. */
   onJoin?: (partitions: number[]) => void;
   /** Leaves the group once the messages in progress are done. */
@@ -37,15 +44,17 @@ const COMMIT_TRIES = 8;
  */
 export async function consume(client: KafkaClient, options: ConsumeOptions): Promise<void> {
   try {
-    await new GroupConsumer(client.consumer(options.group), options).run();
+    await new GroupConsumer(client, options).run();
   } catch (error) {
     throw error instanceof VerdureError ? error : client.failure(`read ${options.topic}`, error);
   }
 }
 
-function toIncoming(topic: string, partition: number, { offset, key, value, headers: raw }: KafkaMessage): Incoming {
-  const headers = Object.fromEntries(Object.entries(raw ?? {}).map(([name, text]) => [name, String(text)]));
-  return { topic, partition, offset: Number(offset), key, value, headers, unreadable: headers[UNREADABLE_HEADER] };
+function toIncoming(topic: string, partition: number, message: KafkaMessage): Incoming {
+  const { key, value } = message;
+  const headers = Object.fromEntries(Object.entries(message.headers ?? {}).map(([name, text]) => [name, String(text)]));
+  const place = { topic, partition, offset: Number(message.offset), timestamp: Number(message.timestamp) };
+  return { ...place, key, value, headers, unreadable: headers[UNREADABLE_HEADER] };
 }
 
 class GroupConsumer {
@@ -53,14 +62,20 @@ class GroupConsumer {
   private readonly queues = new Map<number, PartitionQueue>();
   /** For each revoked partition, resolves when its last message has ended. */
   private readonly tails = new Map<number, Promise<void>>();
+  private readonly consumer: Consumer;
+  /** Resolves once the partitions of the last rebalance are checked for missed messages. */
+  private checked: Promise<unknown> = Promise.resolve();
+  private isRunning = (): boolean => true;
   private memberId?: string;
   private leaving = false;
   private end: (failure?: { error: unknown }) => void = () => {};
 
   constructor(
-    private readonly consumer: Consumer,
+    private readonly client: KafkaClient,
     private readonly options: ConsumeOptions,
-  ) {}
+  ) {
+    this.consumer = client.consumer(options.group);
+  }
 
   async run(): Promise<void> {
     const { consumer } = this;
@@ -73,15 +88,26 @@ class GroupConsumer {
     consumer.on(consumer.events.GROUP_JOIN, ({ payload }) =>
       this.join(payload.memberId, payload.memberAssignment[topic] ?? []),
     );
+    // This event also follows a batch that holds only transaction markers or aborted messages, which `eachBatch`
+    // never sees. Unless the offset is committed past those, the lag never returns to zero.
+    consumer.on(consumer.events.END_BATCH_PROCESS, ({ payload: { partition, lastOffset, batchSize } }) => {
+      if (batchSize === 0 && !this.leaving) this.queueOf(partition).pass(Number(lastOffset));
+    });
+    const refusals = offsetsOutOfRange.subscribe(({ memberId, partition, offset }) => {
+      if (memberId === this.memberId) void this.reportRefusal(partition, offset);
+    });
     try {
-      await consumer.connect();
-      await consumer.subscribe({ topics: [topic], fromBeginning: true });
-      const eachBatch = (payload: EachBatchPayload): Promise<void> => Promise.resolve(this.enqueue(payload));
-      await consumer.run({ autoCommit: false, eachBatchAutoResolve: false, eachBatch });
+      await waitFor({ peer: 'kafka', what: `join the group ${this.options.group}` }, async () => {
+        await consumer.connect();
+        await consumer.subscribe({ topics: [topic], fromBeginning: true });
+        const eachBatch = (payload: EachBatchPayload): Promise<void> => Promise.resolve(this.enqueue(payload));
+        await consumer.run({ autoCommit: false, eachBatchAutoResolve: false, eachBatch });
+      });
       const failure = await ended;
       if (failure) throw failure.error;
     } finally {
       signal.removeEventListener('abort', stop);
+      refusals.unsubscribe();
       this.leaving = true;
       await Promise.all([...this.queues.values()].map((queue) => queue.close()).concat([...this.tails.values()]));
       await consumer.disconnect().catch(() => {});
@@ -103,28 +129,58 @@ class GroupConsumer {
     }
     this.memberId = memberId;
     for (const [partition, offset] of positions ?? []) this.consumer.seek({ topic, partition, offset: String(offset) });
+    const unread = partitions.filter((partition) => !this.queues.has(partition));
+    this.checked = this.checked.then(() => this.checkStarts(unread)).catch((error: unknown) => this.end({ error }));
     onJoin?.(partitions.toSorted((a, b) => a - b));
+  }
+
+  /** Without an offset, kafkajs starts at the oldest message and says nothing, however many are gone. */
+  private async checkStarts(partitions: number[]): Promise<void> {
+    const { topic, onReset } = this.options;
+    if (!onReset || partitions.length === 0) return;
+    for (const reset of await startsWithoutOffset(this.client, this.options, partitions)) {
+      onReset(reset);
+      // The commit only keeps the next rebalance from reporting the same again.
+      await this.consumer.commitOffsets([{ topic, partition: reset.partition, offset: String(reset.to) }]).catch(() => {});
+    }
+  }
+
+  private async reportRefusal(partition: number, offset: number): Promise<void> {
+    const { topic, onReset } = this.options;
+    if (!onReset) return;
+    const fetchedUpTo = this.queues.get(partition)?.nextOffset ?? 0;
+    const reset = await explainRefusal(this.client, { topic, partition }, offset, fetchedUpTo);
+    if (reset) onReset(reset);
   }
 
   private enqueue(payload: EachBatchPayload): void {
     const { topic, partition, messages } = payload.batch;
     if (this.leaving) return void payload.pause();
     if (payload.isStale()) return;
-    const queue = this.queues.get(partition) ?? this.openQueue(partition, () => payload.isRunning());
+    this.isRunning = () => payload.isRunning();
+    const queue = this.queueOf(partition);
     for (const message of messages) queue.push(toIncoming(topic, partition, message));
+    queue.pass(Number(payload.batch.lastOffset()));
     payload.resolveOffset(messages.at(-1)!.offset);
   }
 
-  private openQueue(partition: number, isRunning: () => boolean): PartitionQueue {
-    const { topic, handle, positions } = this.options;
+  private queueOf(partition: number): PartitionQueue {
+    return this.queues.get(partition) ?? this.openQueue(partition);
+  }
+
+  private openQueue(partition: number): PartitionQueue {
+    const { topic, handle, positions, onAdvance } = this.options;
     // Check ownership here: Kafka accepts a commit for any partition from any consumer in the group, and a stopped
     // kafkajs consumer skips commits silently.
     const checkOwned = (): void => {
-      if (this.queues.get(partition) === queue && isRunning()) return;
+      if (this.queues.get(partition) === queue && this.isRunning()) return;
       throw new VerdureError('STORE', `Partition ${partition} of ${topic} is no longer assigned to this instance.`);
     };
     const commit = async (offset: number, signal: AbortSignal): Promise<void> => {
-      if (positions) return void positions.set(partition, offset);
+      if (positions) {
+        positions.set(partition, offset);
+        return onAdvance?.();
+      }
       const once = async (): Promise<void> => {
         checkOwned();
         await this.consumer.commitOffsets([{ topic, partition, offset: String(offset) }]);
@@ -147,10 +203,11 @@ class GroupConsumer {
           await handle(message, { signal, confirm });
           await commit(message.offset + 1, signal);
         },
+        pass: (offset, signal) => commit(offset + 1, signal),
         hold: (held) => this.consumer[held ? 'pause' : 'resume']([{ topic, partitions: [partition] }]),
         fail: (error) => this.end({ error }),
       },
-      this.tails.get(partition),
+      Promise.all([this.tails.get(partition), this.checked]).then(() => {}),
     );
     this.queues.set(partition, queue);
     return queue;

@@ -1,9 +1,8 @@
 import { toJson, type JsonValue } from '@bufbuild/protobuf';
-import { CompositeEventSchema } from '../generated/verdure/v1/events_pb.js';
+import { CompositeEventSchema, type CompositeEvent } from '../generated/verdure/v1/events_pb.js';
 import { MAX_EVENT_BYTES } from '../ingest/events/composite-event.js';
 import { decode } from '../ingest/events/encoding.js';
-import type { KafkaClient, Outgoing } from './client.js';
-import { consume } from './consumer.js';
+import type { Outgoing } from './client.js';
 import type { Incoming } from './partition-queue.js';
 
 const SOURCE = 'verdure-source';
@@ -15,6 +14,12 @@ const MAX_KEY_BYTES = 1024;
 export interface DeadLetter {
   /** The topic, partition and offset of the failed message. Duplicates of a dead letter share it. */
   source: string;
+  /** The source, or for a letter that another program wrote, its own place. */
+  id: string;
+  /** The event's tile, or else the message's key. */
+  tile: string;
+  /** Undefined if the message is not an event. */
+  event?: CompositeEvent;
   code: string;
   reason: string;
   /** Whether the letter holds the whole message. */
@@ -40,50 +45,26 @@ export function toDeadLetter(message: Incoming, code: string, reason: string): O
   };
 }
 
-function fromDeadLetter({ key, value, headers }: Incoming): DeadLetter {
+export function fromDeadLetter(letter: Incoming): DeadLetter {
+  const { key, value, headers } = letter;
   const { [SOURCE]: source = '', [CODE]: code = '', [REASON]: reason = '' } = headers;
-  return { source, code, reason, complete: !(INCOMPLETE in headers), message: { key, value } };
+  const complete = !(INCOMPLETE in headers);
+  const event = complete ? eventIn(value) : undefined;
+  const tile = event?.tile || (key?.toString() ?? '');
+  return { id: source || sourceOf(letter), source, tile, event, code, reason, complete, message: { key, value } };
 }
 
-/** A dead letter as JSON: the decoded event, or the first 1,000 bytes if the message is not an event. */
-export function describeLetter({ source, code, reason, message: { value } }: DeadLetter): JsonValue {
+function eventIn(value: Buffer | null): CompositeEvent | undefined {
   try {
-    return { source, code, reason, event: toJson(CompositeEventSchema, decode(CompositeEventSchema, value!)) };
+    return decode(CompositeEventSchema, value!);
   } catch {
-    return { source, code, reason, text: value?.toString('utf8', 0, 1000) ?? '' };
+    return undefined;
   }
 }
 
-interface ReadOptions {
-  topic: string;
-  /** The consumer group whose offsets mark the dead letters already handled. */
-  group: string;
-  /** Whether to mark each dead letter as handled once `each` returns. */
-  settle: boolean;
-}
-
-/**
- * Call `each` for every unhandled dead letter. Those written after the start, such as a resent event that fails again,
- * are left for the next call.
- */
-export async function readDeadLetters(
-  client: KafkaClient,
-  { topic, group, settle }: ReadOptions,
-  each: (letter: DeadLetter) => Promise<void> | void,
-): Promise<void> {
-  const { end, next } = await client.offsets(topic, group);
-  const open = new Set([...end.keys()].filter((partition) => next.get(partition)! < end.get(partition)!));
-  if (open.size === 0) return;
-  const done = new AbortController();
-  await consume(client, {
-    topic,
-    signal: done.signal,
-    ...(settle ? { group } : { group: `${group}.${crypto.randomUUID()}`, positions: next }),
-    handle: async (message, { signal }) => {
-      const last = (end.get(message.partition) ?? 0) - 1;
-      if (message.offset > last) return new Promise((_, reject) => signal.addEventListener('abort', reject));
-      await each(fromDeadLetter(message));
-      if (message.offset === last && open.delete(message.partition) && open.size === 0) done.abort();
-    },
-  });
+/** A dead letter as JSON: the decoded event, or the first 1,000 bytes if the message is not an event. */
+export function describeLetter({ id, source, tile, code, reason, event, message }: DeadLetter): JsonValue {
+  const common = { id, source, tile, code, reason };
+  if (event) return { ...common, event: toJson(CompositeEventSchema, event) };
+  return { ...common, text: message.value?.toString('utf8', 0, 1000) ?? '' };
 }

@@ -3,9 +3,11 @@ export interface Incoming {
   topic: string;
   partition: number;
   offset: number;
+  /** Milliseconds since 1970. */
+  timestamp: number;
   key: Buffer | null;
   value: Buffer | null;
-  /** Why the message's batch could not be decompressed, if so. Key and value are then null. */
+  /** Why the message could not be read whole, if so. Key and value are then cut short, or null. */
   unreadable?: string;
   headers: Record<string, string>;
 }
@@ -13,6 +15,8 @@ export interface Incoming {
 export interface PartitionHooks {
   /** Handle a message completely, retries included. It should reject only once `signal` is aborted. */
   work: (message: Incoming, signal: AbortSignal) => Promise<void>;
+  /** Note that the offsets up to this one hold no message to handle. */
+  pass: (offset: number, signal: AbortSignal) => Promise<void>;
   /** Pause or resume fetching. */
   hold: (held: boolean) => void;
   fail: (error: unknown) => void;
@@ -45,16 +49,36 @@ export class PartitionQueue {
     this.repeatsUpTo = this.lastOffset;
   }
 
+  /** The offset after the last one queued. */
+  get nextOffset(): number {
+    return this.lastOffset + 1;
+  }
+
   push(message: Incoming): void {
+    this.append(message.offset, message.value?.length ?? 0, (signal) => this.hooks.work(message, signal));
+  }
+
+  /** Move past an offset that holds no message for consumers, such as the marker that ends a transaction. */
+  pass(offset: number): void {
+    if (offset > this.lastOffset) this.append(offset, 0, (signal) => this.hooks.pass(offset, signal));
+  }
+
+  /** Drop the waiting messages. Resolves when the message in progress has ended. */
+  close(): Promise<void> {
+    this.closed.abort();
+    return this.tail;
+  }
+
+  private append(offset: number, bytes: number, step: (signal: AbortSignal) => Promise<void>): void {
     const { signal } = this.closed;
-    if (message.offset <= this.repeatsUpTo) return;
+    if (offset <= this.repeatsUpTo) return;
     this.repeatsUpTo = -1;
-    this.lastOffset = message.offset;
-    this.count(message, 1);
+    this.lastOffset = offset;
+    this.count(bytes, 1);
     this.tail = this.tail.then(async () => {
       try {
-        if (!signal.aborted) await this.hooks.work(message, signal);
-        if (!signal.aborted) this.count(message, -1);
+        if (!signal.aborted) await step(signal);
+        if (!signal.aborted) this.count(bytes, -1);
       } catch (error) {
         if (signal.aborted) return;
         // Close the queue: committing a later offset would skip this message.
@@ -64,15 +88,9 @@ export class PartitionQueue {
     });
   }
 
-  /** Drop the waiting messages. Resolves when the message in progress has ended. */
-  close(): Promise<void> {
-    this.closed.abort();
-    return this.tail;
-  }
-
-  private count(message: Incoming, sign: 1 | -1): void {
+  private count(bytes: number, sign: 1 | -1): void {
     this.waiting += sign;
-    this.bytes += sign * (message.value?.length ?? 0);
+    this.bytes += sign * bytes;
     const load = Math.max(this.waiting / MAX_WAITING, this.bytes / MAX_WAITING_BYTES);
     const held = load >= (this.held ? 0.5 : 1);
     if (held !== this.held) this.hooks.hold((this.held = held));

@@ -1,6 +1,6 @@
 declare module 'lz4js' {
-  /** Returns the unpacked size, which may exceed what fitted into `output`. */
-  export function decompressFrame(frame: Uint8Array, output: Uint8Array): number;
+  /** Unpacks `length` bytes from `from` into `output` at `to`. Returns where they end, which may be past its end. */
+  export function decompressBlock(input: Uint8Array, output: Uint8Array, from: number, length: number, to: number): number;
 }
 
 declare module 'snappyjs' {

@@ -46,6 +46,14 @@ export function resolveAccess({ host, token, tls }: Pick<Config, 'host' | 'token
   return { host, token, tls: pair };
 }
 
+export const FOREIGN_HOST = 'Without a token, this server answers only at a loopback address or localhost.';
+
+/**
+ * Whether a request's Host or :authority is to be refused. Without a token it must be loopback, to stop DNS rebinding:
+ * another site could point its own name at 127.0.0.1.
+ */
+export const isForeignHost = ({ token }: Access, host = ''): boolean => !token && !isLoopback(host.replace(/:\d+$/, ''));
+
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 
 /** Accepts the token as a bearer token, or as the Basic password of any user, which a browser can prompt for. */

@@ -3,13 +3,18 @@ import type { Logger } from 'pino';
 import { codeOf, messageOf, VerdureError } from '../errors.js';
 import type { CompositeEvent } from '../generated/verdure/v1/events_pb.js';
 import type { Discovery } from '../ingest/discovery/discover.js';
-import { withEventScenes, type InputLimits, type DiscoveryHandler } from '../ingest/events/resolve.js';
+import { SourceError, withEventScenes } from '../ingest/events/resolve.js';
+import type { DiscoveryHandler, InputLimits, Reading } from '../ingest/events/resolve.js';
+import { withoutUrlSecrets } from '../ingest/remote/urls.js';
 import { asStream } from '../ingest/requests.js';
 import type { Outcome } from '../operators/update.js';
 import type { Pipeline } from '../pipeline.js';
 import { withBackoff } from '../util/backoff.js';
 import { isSystemError } from '../util/files.js';
+import { onAbort } from '../util/signals.js';
+import { EventsInProgress, GivenUp, type EventInProgress, type EventOrigin } from './events-in-progress.js';
 import type { Metrics } from './metrics/metrics.js';
+import { SourceOutage, type Patience } from './source-outage.js';
 
 /** Unexpected errors may be transient, such as a worker out of memory, or caused by the event. Try three times. */
 const MAX_TRIES_ON_UNEXPECTED = 3;
@@ -19,13 +24,16 @@ export const isTransient = (error: unknown): boolean =>
   error instanceof VerdureError ? error.code === 'STORE' || error.code === 'CONFLICT' : isSystemError(error);
 
 /** The code for why an event was rejected. */
-export const reasonCode = (error: unknown): string => (error instanceof VerdureError ? error.code : 'INTERNAL');
+export function reasonCode(error: unknown): string {
+  if (error instanceof GivenUp) return error.reasonCode;
+  return error instanceof VerdureError ? error.code : 'INTERNAL';
+}
 
-export interface Attempt {
-  source: 'kafka' | 'grpc' | 'folder';
-  /** Names the event in the log. */
-  label: string;
-  /** Stops the retries. An event of many dates stops after the date in progress. */
+/** Passes an event's scenes to `use`. It must hand `reading` on to `withScenes`, or its work is not limited. */
+export type Open = (use: DiscoveryHandler, reading: Reading) => Promise<void>;
+
+export interface Attempt extends EventOrigin {
+  /** Stops downloads and retries. An event of many dates stops after the date in progress. */
   signal: AbortSignal;
   /** The most tries after transient errors. Unlimited by default. */
   tries?: number;
@@ -33,42 +41,34 @@ export interface Attempt {
 
 /** Runs events from any source through the pipeline, with limited concurrency, retries, logs and metrics. */
 export class Intake {
+  readonly inProgress = new EventsInProgress();
   private readonly slots: LimitFunction;
 
   constructor(
-    private readonly context: { pipeline: Pipeline; limits: InputLimits; metrics: Metrics; log: Logger },
+    private readonly context: { pipeline: Pipeline; limits: InputLimits; metrics: Metrics; log: Logger; patience?: Patience },
     concurrency: number,
   ) {
     this.slots = pLimit(concurrency);
   }
 
   takeEvent(event: CompositeEvent, attempt: Attempt): Promise<Outcome[]> {
-    return this.take((use) => withEventScenes(event, this.context.limits, use), attempt);
+    const open: Open = (use, reading) => withEventScenes(event, this.context.limits, use, reading);
+    return this.take(open, { ...attempt, tile: event.tile, files: event.files });
   }
 
   /**
    * Process the scenes that `open` passes to its callback; it is called again for each try. Rejects on a permanent
-   * error, or when the tries run out or the signal aborts.
+   * error, when the tries run out or the signal aborts, and with `GivenUp`.
    */
-  async take(open: (use: DiscoveryHandler) => Promise<void>, attempt: Attempt): Promise<Outcome[]> {
-    const { metrics, log } = this.context;
-    const { source, label, signal, tries: maxTries = Infinity } = attempt;
+  async take(open: Open, attempt: Attempt): Promise<Outcome[]> {
+    const { metrics } = this.context;
     const outcomes: Outcome[] = [];
-    let unexpected = 0;
-    const retry = (error: unknown, tries: number): boolean => {
-      const again = isTransient(error)
-        ? tries < maxTries
-        : !(error instanceof VerdureError) && ++unexpected < MAX_TRIES_ON_UNEXPECTED;
-      if (again) metrics.retried('event');
-      if (again) log.warn({ event: label, tries, code: codeOf(error), reason: messageOf(error) }, 'trying again');
-      return again;
-    };
-    const once = (): Promise<void> => {
-      signal.throwIfAborted();
-      return open((found) => this.submit(found, attempt, outcomes));
-    };
-    await metrics.timeEvent(() => withBackoff(() => this.slots(once), { signal, retry }));
-    metrics.countEvent(source, outcomes.some(({ status }) => status === 'updated') ? 'updated' : 'unchanged');
+    await metrics.timeEvent(() =>
+      this.inProgress.track(attempt, attempt.signal, (event, signal) =>
+        this.tryUntilDone(open, { ...attempt, signal }, event, outcomes),
+      ),
+    );
+    metrics.countEvent(attempt.source, outcomes.some(({ status }) => status === 'updated') ? 'updated' : 'unchanged');
     return outcomes;
   }
 
@@ -77,6 +77,52 @@ export class Intake {
     const stack = error instanceof VerdureError ? undefined : (error as Error).stack;
     this.context.metrics.countEvent(source, 'rejected');
     this.context.log.error({ event: label, code: reasonCode(error), reason: messageOf(error), stack }, 'rejected');
+  }
+
+  private async tryUntilDone(open: Open, attempt: Attempt, event: EventInProgress, outcomes: Outcome[]): Promise<void> {
+    const { metrics, log, patience } = this.context;
+    const { label, signal, tries: maxTries = Infinity } = attempt;
+    const outage = new SourceOutage(label, patience);
+    let began = 0;
+    let unexpected = 0;
+    const retry = (error: unknown, tries: number): boolean => {
+      const again = isTransient(error)
+        ? tries < maxTries
+        : !(error instanceof VerdureError) && ++unexpected < MAX_TRIES_ON_UNEXPECTED;
+      if (!again) return false;
+      if (error instanceof SourceError) outage.failed(error, began);
+      Object.assign(event, { state: 'retrying', reason: withoutUrlSecrets(messageOf(error)) });
+      metrics.retried('event');
+      log.warn({ event: label, tries, code: codeOf(error), reason: messageOf(error) }, 'trying again');
+      return true;
+    };
+    // An event takes a slot only once it has its files, so that slow sources cannot fill the slots.
+    const afterFetch = (work: () => Promise<void>): Promise<void> => {
+      outage.end();
+      event.state = 'queued';
+      return this.inSlot(signal, () => {
+        event.state = 'processing';
+        return work();
+      });
+    };
+    const once = (): Promise<void> => {
+      signal.throwIfAborted();
+      began = performance.now();
+      Object.assign(event, { state: 'fetching', tries: event.tries + 1 });
+      return open((found) => this.submit(found, attempt, outcomes), { signal, afterFetch });
+    };
+    await withBackoff(once, { signal, retry }).finally(() => outage.end());
+  }
+
+  /** Run `work` when a slot is free. `signal` ends the wait, but not work that has begun. */
+  private inSlot(signal: AbortSignal, work: () => Promise<void>): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const stopListening = onAbort(signal, reject);
+      void this.slots(async () => {
+        stopListening();
+        if (!signal.aborted) await work().then(resolve, reject);
+      });
+    });
   }
 
   private async submit({ tiles, warnings }: Discovery, { label, signal }: Attempt, outcomes: Outcome[]): Promise<void> {

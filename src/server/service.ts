@@ -5,6 +5,7 @@ import { Roots } from '../ingest/remote/roots.js';
 import { createPipeline } from '../pipeline.js';
 import type { Announce } from '../sinks/tiles.js';
 import { openStore } from '../store/open.js';
+import { configureCalls } from '../util/call-limits.js';
 import { viewerRoutes } from '../viewer/routes.js';
 import { resolveAccess, type Listening } from './access.js';
 import type { Channel, ServiceContext } from './channels/channel.js';
@@ -20,13 +21,17 @@ import { Intake } from './intake.js';
 import { toAlertChanged, toTilesPublished } from './messages.js';
 import { processRegistry } from './metrics/instruments.js';
 import { Metrics } from './metrics/metrics.js';
+import { reportWaits } from './report-waits.js';
 import { awaitStore, watchStore } from './store-watch.js';
 import { Webhook } from './webhook.js';
 
 const DEFAULT_FOLDER = 'inbox';
+/** Shorter than a command's, since the service repeats the whole event, and a caller of its API is waiting. */
+const RETRY_SECONDS = 10;
 
 /** Run the service until `stop` aborts and the events in progress are done. Rejects when it cannot start. */
 export async function serve(config: Config, log: Logger, stop: AbortSignal): Promise<void> {
+  configureCalls({ retrySeconds: RETRY_SECONDS, ...config.calls });
   const access = resolveAccess(config);
   const settings = tileSettings(config);
   const folder = config.kafka.brokers.length > 0 ? undefined : (config.watch.folder ?? DEFAULT_FOLDER);
@@ -39,6 +44,7 @@ export async function serve(config: Config, log: Logger, stop: AbortSignal): Pro
   const metrics = new Metrics(processRegistry(), config.limits.metricTiles);
   const health = new Health();
   health.report('store', 'starting');
+  reportWaits({ log, health });
   health.ready$.subscribe((ready) => metrics.ready(ready));
   stopping.addEventListener('abort', () => health.report('service', 'stopping'));
 
@@ -48,7 +54,8 @@ export async function serve(config: Config, log: Logger, stop: AbortSignal): Pro
   };
   const fence = new Fence(store);
   const pipeline = createPipeline({ store: fence.store, settings, workers: config.workers, announce });
-  const intake = new Intake({ pipeline, limits: { roots, ...config.limits }, metrics, log }, config.concurrency);
+  const patience = { seconds: config.giveUpSeconds, isStoreHealthy: () => health.isHealthy('store') };
+  const intake = new Intake({ pipeline, limits: { roots, ...config.limits }, metrics, log, patience }, config.concurrency);
   const { url, secret } = config.webhook;
   const webhook = url ? new Webhook({ url, secret }, metrics, log) : undefined;
   const context: ServiceContext = { config, store, roots, intake, fence, metrics, health, log, webhook, stopping };

@@ -1,6 +1,7 @@
 import { codeOf, messageOf } from '../errors.js';
 import { listTiles, readAlerts, readManifest } from '../sinks/published.js';
 import { PROBE_KEY, probeConditions } from '../store/s3-probe.js';
+import type { S3Store } from '../store/s3.js';
 import { REQUESTS } from '../store/tile-state.js';
 import { repeat, withBackoff } from '../util/backoff.js';
 import { concurrently } from '../util/concurrently.js';
@@ -14,13 +15,14 @@ const REFRESH_SECONDS = 300;
  * other error.
  */
 export async function awaitStore({ store, health, log, stopping }: ServiceContext): Promise<void> {
-  const s3 = store.location.startsWith('s3://') ? await import('../store/s3-client.js') : undefined;
+  const s3 = store.location.startsWith('s3://') ? await import('../store/s3-faults.js') : undefined;
   const retry = (error: unknown): boolean => {
     if (!s3 || codeOf(error) !== 'STORE' || s3.remedyFor((error as Error).cause)) return false;
     log.warn({ reason: messageOf(error) }, 'waiting for the store');
     return true;
   };
-  await withBackoff(() => probeConditions(store), { signal: stopping, retry });
+  const probe = (): Promise<void> => (store as Partial<S3Store>).probe?.() ?? probeConditions(store);
+  await withBackoff(probe, { signal: stopping, retry });
   health.report('store');
 }
 

@@ -1,12 +1,11 @@
 import { createHmac } from 'node:crypto';
 import { toJsonString } from '@bufbuild/protobuf';
 import type { Logger } from 'pino';
-import { codeOf, messageOf } from '../errors.js';
 import { AlertChangedSchema, type AlertChanged } from '../generated/verdure/v1/events_pb.js';
-import { withBackoff } from '../util/backoff.js';
+import { outsideCall, reasonOf, type Call } from '../util/outside-call.js';
 import type { Metrics } from './metrics/metrics.js';
 
-const TIMEOUT_MS = 15_000;
+const TIMEOUT_SECONDS = 15;
 /**
  * HTTP statuses that reject this one message, which is then dropped. Any other failure would hit the next message too,
  * so it is retried.
@@ -26,18 +25,18 @@ export class Webhook {
     const { id } = change;
     const body = toJsonString(AlertChangedSchema, change, { alwaysEmitImplicit: true });
     const retry = (error: unknown, tries: number): true => {
-      const reason = codeOf((error as Error).cause) ?? messageOf(error);
       this.metrics.retried('webhook');
-      this.log.warn({ id, tries, reason }, 'trying the webhook again');
+      this.log.warn({ id, tries, reason: reasonOf(error) }, 'trying the webhook again');
       return true;
     };
-    const status = await withBackoff(() => this.post(id, body), { signal, retry });
+    const options = { peer: 'webhook', what: `post ${id}`, timeoutSeconds: TIMEOUT_SECONDS, signal, retry } as const;
+    const status = await outsideCall(options, (call) => this.post(id, body, call));
     const refused = REFUSALS.includes(status);
     this.metrics.webhookCalled(refused ? 'refused' : 'delivered');
     if (refused) this.log.error({ id, status }, 'the webhook refused an alert');
   }
 
-  private async post(id: string, body: string): Promise<number> {
+  private async post(id: string, body: string, { signal }: Call): Promise<number> {
     const timestamp = String(Math.floor(Date.now() / 1000));
     const headers = { 'content-type': 'application/json', 'webhook-id': id, 'webhook-timestamp': timestamp };
     const response = await fetch(this.target.url, {
@@ -45,7 +44,7 @@ export class Webhook {
       headers: { ...headers, ...this.signature(`${id}.${timestamp}.${body}`) },
       body,
       redirect: 'manual',
-      signal: AbortSignal.timeout(TIMEOUT_MS),
+      signal,
     });
     await response.body?.cancel();
     if (response.ok || REFUSALS.includes(response.status)) return response.status;
@@ -55,7 +54,17 @@ export class Webhook {
   private signature(content: string): Record<string, string> {
     const { secret } = this.target;
     if (!secret) return {};
-    const key = secret.startsWith('whsec_') ? Buffer.from(secret.slice('whsec_'.length), 'base64') : secret;
-    return { 'webhook-signature': `v1,${createHmac('sha256', key).update(content).digest('base64')}` };
+    const sign = (key: Buffer): string => `v1,${createHmac('sha256', key).update(content).digest('base64')}`;
+    return { 'webhook-signature': signingKeys(secret).map(sign).join(' ') };
   }
+}
+
+/**
+ * Standard Webhooks libraries decode a secret as base64, with or without `whsec_`. Other receivers take a secret
+ * without that prefix as it is written. So one that can be read both ways gives two signatures.
+ */
+function signingKeys(secret: string): Buffer[] {
+  if (secret.startsWith('whsec_')) return [Buffer.from(secret.slice('whsec_'.length), 'base64')];
+  const isBase64 = /^[a-z\d+/]+={0,2}$/i.test(secret);
+  return [Buffer.from(secret), ...(isBase64 ? [Buffer.from(secret, 'base64')] : [])];
 }

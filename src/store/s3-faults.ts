@@ -33,7 +33,8 @@ export function regionIn(error: unknown): string | undefined {
 
 /** Whether the server turned the request away before acting on it. After any other fault a write may have happened. */
 export function wasTurnedAway(error: unknown): boolean {
-  return (statusOf(error) ?? 500) < 500 || fieldsOf(error).name === 'SlowDown';
+  const status = statusOf(error) ?? 500;
+  return (status >= 300 && status < 500) || fieldsOf(error).name === 'SlowDown';
 }
 
 /** What the user can do about a refused request. Undefined for a fault that may be transient. */
@@ -49,7 +50,8 @@ export function remedyFor(error: unknown): string | undefined {
 
 /** 409 is S3's answer to two conditional writes at once; asking again settles which has won. */
 export function isTransient(error: unknown): boolean {
-  if (error instanceof VerdureError || remedyFor(error)) return false;
+  const isAboutLocalFile = error instanceof Error && 'path' in error;
+  if (error instanceof VerdureError || isAboutLocalFile || remedyFor(error)) return false;
   const status = statusOf(error) ?? 500;
   // A success whose body breaks off or cannot be parsed has the status 200.
   return status >= 500 || [200, 408, 409, 429].includes(status) || fieldsOf(error).name === 'RequestTimeout';

@@ -6,6 +6,7 @@ import { KEYS } from '../../src/server/config/schema.js';
 import { fromKey } from '../../src/server/config/sources.js';
 import { tileSettings } from '../../src/server/config/tile-settings.js';
 import { createLog } from '../../src/server/log.js';
+import { resolveSettings } from '../../src/settings.js';
 import { ROOT, temporaryFolder } from '../support/environment.js';
 
 function load(content, env = {}, flags = []) {
@@ -64,9 +65,11 @@ describe('the configuration', () => {
   });
 
   it('gives a tile its own entry, else the first pattern that fits, laid over the general settings', () => {
-    const settingsOf = tileSettings(
+    const stated = tileSettings(
       load('revise: 2\ntiles:\n  h*: { method: swtsa }\n  h08v06: { windowYears: 3 }\n  "*": { revise: 4 }'),
     );
+    const settingsOf = (tile) => resolveSettings(stated(tile));
+    expect(stated('other').method).toBeUndefined();
     expect(settingsOf('h12v10')).toMatchObject({ method: 'swtsa', revise: 2, windowYears: 10 });
     expect(settingsOf('h08v06')).toMatchObject({ method: 'st-tensor', revise: 2, windowYears: 3 });
     expect(settingsOf('other')).toMatchObject({ method: 'st-tensor', revise: 4 });

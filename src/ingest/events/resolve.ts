@@ -29,6 +29,13 @@ export interface Reading {
   afterFetch?: (work: () => Promise<void>) => Promise<void>;
 }
 
+/** An event's files could not be fetched, for a reason that may pass. */
+export class SourceError extends VerdureError {
+  constructor(cause: VerdureError) {
+    super('STORE', cause.message, { cause });
+  }
+}
+
 const PERMANENT_ERRORS = ['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG', 'EACCES'];
 
 export function withEventScenes(event: CompositeEvent, limits: InputLimits, handle: DiscoveryHandler, reading?: Reading): Promise<void> {
@@ -46,11 +53,12 @@ export function withScenes(
   const { roots } = limits;
   return withScratch(async (scratch) => {
     const downloader = new Downloader(scratch, limits.downloadMegabytes * 2 ** 20, signal);
-    const fetchFile = (reference: string): Promise<string> => {
+    const fetchAdmitted = (reference: string): Promise<string> => {
       const { kind, location } = roots.admit(reference);
       if (kind === 'path') return checkLocal(location, roots, signal);
       return kind === 's3' ? downloader.fromS3(location) : downloader.fromWeb(location, (url) => roots.admit(url));
     };
+    const fetchFile = (reference: string): Promise<string> => fetchAdmitted(reference).catch(blameSource);
     const dates = options.dates && (await fetchFile(options.dates));
     const files: string[] = [];
     for (const reference of new Set(references)) files.push(await fetchFile(reference));
@@ -63,6 +71,12 @@ export function withScenes(
     };
     await afterFetch(() => downloader.naming(read));
   });
+}
+
+/** A full disk is this machine's fault, and not the source's. */
+function blameSource(error: unknown): never {
+  const isOutage = error instanceof VerdureError && error.code === 'STORE' && codeOf(error.cause) !== 'ENOSPC';
+  throw isOutage ? new SourceError(error) : error;
 }
 
 function checkSize({ grid: { width, height }, scenes }: Delivery, megapixels: number): void {

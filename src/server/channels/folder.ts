@@ -40,13 +40,13 @@ export async function watchFolder(given: string, context: ServiceContext): Promi
 
 /** Rejected files are tried again when any of them changes, and at the next start. */
 async function processArrival(
-  { files }: Arrival,
+  { files, tile: tileInName }: Arrival,
   { config, roots, intake, log, stopping }: ServiceContext,
 ): Promise<void> {
   const { product, tile, index } = config.watch;
-  const attempt = { source: 'folder', label: firstAndCount(files), signal: stopping } as const;
+  const attempt = { source: 'folder', label: firstAndCount(files), tile: tile ?? tileInName, files, signal: stopping } as const;
   try {
-    await intake.take((use) => withScenes(files, { product, tile, index }, { roots, ...config.limits }, use), attempt);
+    await intake.take((use, reading) => withScenes(files, { product, tile, index }, { roots, ...config.limits }, use, reading), attempt);
   } catch (error) {
     if (messageOf(error).startsWith('There is no scene in')) log.info({ reason: messageOf(error) }, 'skipped');
     else if (!stopping.aborted) intake.rejected(attempt, error);

@@ -6,6 +6,7 @@ import { decode, encode } from '../../ingest/events/encoding.js';
 import { isRefusal, type KafkaClient } from '../../kafka/client.js';
 import { consume, type Claim } from '../../kafka/consumer.js';
 import { sourceOf, toDeadLetter } from '../../kafka/dead-letters.js';
+import type { OffsetReset } from '../../kafka/offset-resets.js';
 import type { Incoming } from '../../kafka/partition-queue.js';
 import { tail } from '../../kafka/tail.js';
 import { repeat, withBackoff } from '../../util/backoff.js';
@@ -14,6 +15,8 @@ import { reasonCode } from '../intake.js';
 import type { Channel, Feed, ServiceContext } from './channel.js';
 
 const LAG_SECONDS = 5;
+/** Two composites of 16 days. */
+const MIN_RETENTION_DAYS = 32;
 
 /** The service with Kafka. Each instance is one consumer in the group. */
 export class KafkaChannel implements Channel {
@@ -39,6 +42,7 @@ export class KafkaChannel implements Channel {
     await withBackoff(() => this.client.ensureTopics(topicsOf(this.settings)), { signal: stopping, retry });
     const jobs = [
       this.retryForever(() => this.consumeEvents()),
+      this.checkRetention(),
       repeat(LAG_SECONDS, stopping, () => this.measureLag()),
       webhook && this.retryForever(() => this.callWebhook()),
     ];
@@ -74,7 +78,8 @@ export class KafkaChannel implements Channel {
       log.info({ group, partitions }, 'joined');
     };
     try {
-      await consume(this.client, { topic: topics.composites, group, signal, onJoin, handle: this.handle });
+      const onReset = (reset: OffsetReset): void => this.reportReset('composites', reset);
+      await consume(this.client, { topic: topics.composites, group, signal, onJoin, onReset, handle: this.handle });
     } finally {
       this.setPartitions(undefined);
       if (!signal.aborted) health.report('kafka', 'failing');
@@ -86,8 +91,8 @@ export class KafkaChannel implements Channel {
     const attempt = { source: 'kafka', label: sourceOf(message), signal } as const;
     try {
       if (message.unreadable !== undefined) {
-        const cause = `The message's batch cannot be unpacked: ${message.unreadable}.`;
-        throw new VerdureError('INPUT', `${cause} Send it again, in smaller batches.`);
+        const cause = `The message cannot be read: ${message.unreadable}.`;
+        throw new VerdureError('INPUT', `${cause} Send small events that hold references, not pixels.`);
       }
       const event = parseEvent(message.value ?? new Uint8Array());
       await fence.during(event.tile, confirm, () => intake.takeEvent(event, attempt));
@@ -110,11 +115,32 @@ export class KafkaChannel implements Channel {
       topic: this.settings.topics.alerts,
       group: `${this.settings.group}.webhook`,
       signal: this.context.stopping,
+      onReset: (reset) => this.reportReset('alerts', reset),
       handle: async (message, { signal }) => {
         const change = read(message);
         if (change) await this.context.webhook?.deliver(change, signal);
       },
     });
+  }
+
+  private reportReset(use: 'composites' | 'alerts', reset: OffsetReset): void {
+    const missed = Math.max(0, (reset.to ?? 0) - reset.from);
+    const remedy =
+      use === 'composites'
+        ? 'Send the missed composites again with verdure publish; until then their dates are published as filled.'
+        : 'The webhook missed these messages; alerts.geojson has every alert.';
+    this.context.metrics.offsetReset(use, missed);
+    this.context.log.error({ ...reset, missed, remedy }, 'offset reset: messages were deleted unread');
+  }
+
+  /** A topic that existed keeps its own retention, and Kafka's default is shorter than one composite. */
+  private async checkRetention(): Promise<void> {
+    const { topics, retentionDays } = this.settings;
+    // Not every user may read a topic's settings.
+    const days = await this.client.retentionDays(topics.composites).catch(() => Infinity);
+    if (days >= Math.min(MIN_RETENTION_DAYS, retentionDays)) return;
+    const remedy = `Raise the topic's retention.ms to ${retentionDays} days.`;
+    this.context.log.warn({ topic: topics.composites, days, remedy }, 'events may expire before they are read');
   }
 
   private setPartitions(partitions: number[] | undefined): void {

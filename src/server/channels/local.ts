@@ -1,3 +1,4 @@
+import pLimit, { type LimitFunction } from 'p-limit';
 import { startWith, Subject } from 'rxjs';
 import { messageOf } from '../../errors.js';
 import type { AlertChanged, CompositeEvent, TilePublished } from '../../generated/verdure/v1/events_pb.js';
@@ -10,11 +11,14 @@ import { Outbox } from './outbox.js';
 
 /** Few tries, because a gRPC caller is waiting and can decide for itself whether to retry. */
 const SUBMIT_TRIES = 3;
+/** Submitted events begun at once, for each that may be processed. It bounds the downloads on disk. */
+const SUBMITS_PER_SLOT = 8;
 
 /** The service without Kafka. Input is a watched folder and gRPC; output is in-process streams and the webhook. */
 export class LocalChannel implements Channel {
   private readonly published = new Subject<TilePublished>();
   private readonly changed = new Subject<AlertChanged>();
+  private readonly submits: LimitFunction;
   private readonly outbox?: Outbox;
   readonly tiles = this.published.pipe(startWith(undefined));
   readonly alerts = this.changed.pipe(startWith(undefined));
@@ -24,6 +28,7 @@ export class LocalChannel implements Channel {
     private readonly folder: string,
   ) {
     context.health.report('folder', 'starting');
+    this.submits = pLimit(SUBMITS_PER_SLOT * context.config.concurrency);
     this.outbox = context.webhook && new Outbox(context.store, context.webhook);
   }
 
@@ -34,7 +39,7 @@ export class LocalChannel implements Channel {
   async submit(event: CompositeEvent, signal: AbortSignal): Promise<Outcome[]> {
     const { intake } = this.context;
     const attempt = { source: 'grpc', label: `grpc/${event.tile}`, signal, tries: SUBMIT_TRIES } as const;
-    return intake.takeEvent(event, attempt).catch((error: unknown) => {
+    return this.submits(() => intake.takeEvent(event, attempt)).catch((error: unknown) => {
       if (!isTransient(error) && !signal.aborted) intake.rejected(attempt, error);
       throw error;
     });

@@ -2,7 +2,8 @@ import type { Logger } from 'pino';
 import type { CompositeEvent } from '../../generated/verdure/v1/events_pb.js';
 import { CompositeEventSchema } from '../../generated/verdure/v1/events_pb.js';
 import { encode } from '../../ingest/events/encoding.js';
-import { KafkaClient } from '../../kafka/client.js';
+import { KafkaClient, type Connection, type NewTopic } from '../../kafka/client.js';
+import { tokenFromEndpoint, tokenFromFile } from '../../kafka/oauth.js';
 import type { Config } from './schema.js';
 import { readSettingFile } from './sources.js';
 
@@ -12,25 +13,34 @@ type Kafka = Config['kafka'];
 export function kafkaClientFor({ brokers, sessionSeconds, tls, sasl }: Kafka, log?: Logger): KafkaClient {
   const pem = (name: 'ca' | 'cert' | 'key') =>
     tls[name] ? readSettingFile(tls[name], `kafka.tls.${name}`) : undefined;
-  const { mechanism, username, password } = sasl;
   const secure = tls.enabled ?? !!(tls.ca ?? tls.cert);
   return new KafkaClient(
     {
       brokers,
       sessionSeconds,
       tls: secure ? { ca: pem('ca'), cert: pem('cert'), key: pem('key') } : undefined,
-      sasl: username && password ? { mechanism, username, password } : undefined,
+      sasl: saslFor(sasl),
     },
     log,
   );
 }
 
+function saslFor(sasl: Kafka['sasl']): Connection['sasl'] {
+  const { mechanism, username = '', password = '', tokenUrl = '', tokenFile, scope } = sasl;
+  if (mechanism !== 'oauthbearer') return username ? { mechanism, username, password } : undefined;
+  const token = tokenFile
+    ? tokenFromFile(tokenFile)
+    : tokenFromEndpoint({ tokenUrl, clientId: username, clientSecret: password, scope });
+  const extensions = Object.fromEntries(sasl.extensions.map((pair) => pair.split(/=(.*)/, 2) as [string, string]));
+  return { mechanism, oauthBearerProvider: async () => ({ value: await token(), extensions }) };
+}
+
 /** The topics that the service needs. The dead-letter topic has unlimited retention. */
-export function topicsOf({ topics, partitions }: Kafka) {
+export function topicsOf({ topics, partitions, retentionDays }: Kafka): NewTopic[] {
   const { deadLetters, ...streams } = topics;
   return [
-    ...Object.values(streams).map((name) => ({ name, partitions })),
-    { name: deadLetters, partitions: 1, keep: true },
+    ...Object.values(streams).map((name) => ({ name, partitions, retentionDays })),
+    { name: deadLetters, partitions: 1, retentionDays: Infinity },
   ];
 }
 

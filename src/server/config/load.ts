@@ -33,7 +33,18 @@ function check({ name, values }: Source): void {
   throw new VerdureError('USAGE', `${name}: ${[...path, key].join('.')} is not a setting. ${suggestionFor(path, key)}`);
 }
 
+function checkOauth({ mechanism, username, tokenUrl, tokenFile }: Config['kafka']['sasl']): void {
+  if (mechanism !== 'oauthbearer') {
+    if (!tokenUrl && !tokenFile) return;
+    throw new VerdureError('USAGE', 'A token in kafka.sasl is used only by one mechanism. Set it to oauthbearer.');
+  }
+  if (tokenFile ? !tokenUrl : tokenUrl && username) return;
+  const choices = "kafka.sasl.tokenFile, or kafka.sasl.tokenUrl with the client's id and secret as username and password";
+  throw new VerdureError('USAGE', `oauthbearer needs one source of tokens. Set either ${choices}.`);
+}
+
 function checkCombinations({ tls, kafka, watch }: Config): void {
+  checkOauth(kafka.sasl);
   const pairs = {
     'tls.cert and tls.key': [tls.cert, tls.key],
     'kafka.tls.cert and kafka.tls.key': [kafka.tls.cert, kafka.tls.key],

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { resolveSettings } from '../../settings.js';
+import { CALL_LIMIT_RANGE } from '../../util/call-limits.js';
 
 // Every value arrives as text, whether from the file, the environment or a flag.
 const text = z.string('must be text');
@@ -20,6 +21,8 @@ const section = <Shape extends z.ZodRawShape>(shape: Shape) => z.strictObject(sh
 const topic = text.regex(/^[\w.-]{1,200}$/, 'must be up to 200 letters, digits, "_", "." and "-"');
 const secret = text.regex(/^[!-~]{16,}$/, 'must be 16 or more ASCII characters, without spaces');
 const WEB_ADDRESS = 'must be an http:// or https:// address, without user or password';
+const webAddress = text.refine((url) => /^https?:\/\/[^/@]+(\/|$)/.test(url) && URL.canParse(url), WEB_ADDRESS);
+const callLimit = number(...CALL_LIMIT_RANGE, 'number').optional();
 const broker = text.regex(/^[^\s/@]+:\d{1,5}$/, 'must be host:port');
 
 /** The keys of `Settings`. Their values are checked by `resolveSettings`. */
@@ -42,15 +45,20 @@ const kafka = section({
     deadLetters: topic.default('verdure.dead-letters'),
   }).prefault({}),
   partitions: number(1, 10_000).default(12),
+  retentionDays: number(1, 36_500).default(90),
   encoding: choice('protobuf', 'json').default('protobuf'),
   sessionSeconds: number(1, 1800, 'number').default(30),
   tls: section({ enabled: flag.optional(), ca: text.optional(), cert: text.optional(), key: text.optional() }).prefault(
     {},
   ),
   sasl: section({
-    mechanism: choice('plain', 'scram-sha-256', 'scram-sha-512').default('scram-sha-512'),
+    mechanism: choice('plain', 'scram-sha-256', 'scram-sha-512', 'oauthbearer').default('scram-sha-512'),
     username: text.optional(),
     password: text.optional(),
+    tokenUrl: webAddress.optional(),
+    tokenFile: text.optional(),
+    scope: text.optional(),
+    extensions: list.pipe(z.array(text.regex(/^[a-z]+=[ -~]+$/i, 'must be a list of name=value'))).default([]),
   }).prefault({}),
 });
 
@@ -66,7 +74,7 @@ export const schema = section({
   }).prefault({}),
   kafka: kafka.prefault({}),
   webhook: section({
-    url: text.refine((url) => /^https?:\/\/[^/@]+(\/|$)/.test(url) && URL.canParse(url), WEB_ADDRESS).optional(),
+    url: webAddress.optional(),
     secret: secret.optional(),
   }).prefault({}),
   host: text.default('127.0.0.1'),
@@ -81,6 +89,13 @@ export const schema = section({
     megapixels: number(1e-6, 1e4, 'number').default(250),
     metricTiles: number(0, 100_000).default(500),
   }).prefault({}),
+  calls: section({
+    noticeSeconds: callLimit,
+    timeoutSeconds: callLimit,
+    kilobytesPerSecond: callLimit,
+    retrySeconds: callLimit,
+  }).prefault({}),
+  giveUpSeconds: number(0.1, 1e9, 'number').default(1800),
   logLevel: choice('debug', 'info', 'warn', 'error').default('info'),
   stopSeconds: number(0, 86_400, 'number').default(25),
   ...(settings as Record<never, never>),

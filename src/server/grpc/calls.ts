@@ -2,6 +2,7 @@ import { Metadata, status, type handleServerStreamingCall, type handleUnaryCall 
 import type { Logger } from 'pino';
 import { messageOf, VerdureError, type ErrorCode } from '../../errors.js';
 import type { Feed } from '../channels/channel.js';
+import { GivenUp } from '../events-in-progress.js';
 
 const MAX_CALLS = 256;
 const MAX_STREAMS = 256;
@@ -93,6 +94,7 @@ export class Calls {
 
   private statusOf(error: unknown): { code: status; details: string } {
     if (error instanceof CallError) return { code: error.status, details: error.message };
+    if (error instanceof GivenUp) return { code: status.ABORTED, details: error.message };
     if (error instanceof VerdureError) return { code: STATUSES[error.code], details: error.message };
     this.log.error({ reason: messageOf(error), stack: (error as Error).stack }, 'a call failed');
     return { code: status.INTERNAL, details: 'The call failed. The log has the cause.' };

@@ -8,21 +8,25 @@ import type { Observable } from 'rxjs';
 import { Health } from '../../generated/grpc/health/v1/health_pb.js';
 import { VerdureService } from '../../generated/verdure/v1/service_pb.js';
 import { MAX_EVENT_BYTES } from '../../ingest/events/composite-event.js';
-import { authority, isAuthorized, listenError, type Access, type Listening } from '../access.js';
+import { authority, FOREIGN_HOST, isAuthorized, isForeignHost, listenError, type Access, type Listening } from '../access.js';
 import { DEFINITION } from './definition.js';
 
 /** Grace period before a forced shutdown. Without one, an open health Watch would keep the server running. */
 const CLOSE_MS = 1000;
 
 /** Health checks are exempt, since an orchestrator's probe has no token. */
-function requireToken(access: Access): grpc.ServerInterceptor {
+function checkAccess(access: Access): grpc.ServerInterceptor {
   return ({ path }, call) =>
     new grpc.ServerInterceptingCall(call, {
       start: (listen) =>
         listen({
           onReceiveMetadata(metadata, next) {
             const authorization = metadata.get('authorization').at(0)?.toString();
-            if (path.startsWith('/grpc.health.') || isAuthorized(access, authorization)) return next(metadata);
+            if (path.startsWith('/grpc.health.')) return next(metadata);
+            if (isForeignHost(access, call.getHost())) {
+              return call.sendStatus({ code: grpc.status.PERMISSION_DENIED, details: FOREIGN_HOST });
+            }
+            if (isAuthorized(access, authorization)) return next(metadata);
             const details = 'Send the token: "authorization: Bearer TOKEN".';
             call.sendStatus({ code: grpc.status.UNAUTHENTICATED, details });
           },
@@ -47,7 +51,7 @@ export async function listenGrpc(
   // Silence grpc-js: its plain-text lines would break the JSON log, and its errors are thrown as well.
   if (!process.env.GRPC_VERBOSITY) grpc.setLogVerbosity(grpc.logVerbosity.NONE);
   const server = new grpc.Server({
-    interceptors: [requireToken(access)],
+    interceptors: [checkAccess(access)],
     'grpc.max_receive_message_length': MAX_EVENT_BYTES,
     'grpc.keepalive_time_ms': 60_000,
     'grpc.enable_channelz': 0,

@@ -4,17 +4,12 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import type { Answer, Route } from '../../util/http-route.js';
-import { authority, isAuthorized, isLoopback, listenError } from '../access.js';
+import { authority, FOREIGN_HOST, isAuthorized, isForeignHost, listenError } from '../access.js';
 import type { Access, Listening } from '../access.js';
 
-/**
- * The response to a request that is not allowed. Without a token the Host header must be loopback, to stop DNS
- * rebinding: another site could point its own name at 127.0.0.1.
- */
+/** The response to a request that is not allowed. */
 function refusal(access: Access, { headers }: IncomingMessage): Answer | undefined {
-  if (!access.token && !isLoopback((headers.host ?? '').replace(/:\d+$/, ''))) {
-    return { status: 403, body: 'Without a token, this server answers only at a loopback address or localhost.\n' };
-  }
+  if (isForeignHost(access, headers.host)) return { status: 403, body: `${FOREIGN_HOST}\n` };
   if (isAuthorized(access, headers.authorization)) return undefined;
   const challenge = { 'www-authenticate': 'Basic realm="Verdure"' };
   return { status: 401, headers: challenge, body: 'Send the token: "Authorization: Bearer TOKEN".\n' };

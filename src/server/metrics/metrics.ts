@@ -3,6 +3,7 @@ import { METHODS } from '../../methods/registry.js';
 import { ALERT_KINDS, ALERT_STATUSES, type Alert } from '../../monitoring/alert.js';
 import type { Outcome } from '../../operators/update.js';
 import type { Route } from '../../util/http-route.js';
+import { overdueWaits, PEERS } from '../../util/waits.js';
 import { VERSION } from '../../version.js';
 import { EMPTY_STATS, type UpdateStats } from '../../workers/stats.js';
 import { register, type Instruments } from './instruments.js';
@@ -12,7 +13,8 @@ const SOURCES = ['kafka', 'grpc', 'folder'] as const;
 const OUTCOMES = ['updated', 'unchanged', 'rejected'] as const;
 const RETRIED = ['event', 'kafka', 'webhook'] as const;
 const CALLS = ['delivered', 'refused'] as const;
-const CODES = ['INPUT', 'USAGE', 'STATE', 'INTERNAL'];
+const CODES = ['INPUT', 'USAGE', 'STATE', 'INTERNAL', 'SOURCE', 'SKIPPED'];
+const CONSUMED_TOPICS = ['composites', 'alerts'] as const;
 const STAGES = [
   'commit',
   'complete',
@@ -23,6 +25,7 @@ const STAGES = [
   'load',
   'publish',
   'restore',
+  'screen',
   'smooth',
   'solve',
   'track',
@@ -36,6 +39,11 @@ function startAtZero(all: Instruments): void {
   for (const source of SOURCES) for (const outcome of OUTCOMES) all.events_total.inc({ source, outcome }, 0);
   for (const what of RETRIED) all.retries_total.inc({ what }, 0);
   for (const code of CODES) all.dead_letters_total.inc({ code }, 0);
+  for (const topic of CONSUMED_TOPICS) {
+    all.offset_resets_total.inc({ topic }, 0);
+    all.missed_messages_total.inc({ topic }, 0);
+    all.last_offset_reset_timestamp_seconds.set({ topic }, 0);
+  }
   for (const outcome of CALLS) all.webhook_messages_total.inc({ outcome }, 0);
   for (const kind of ALERT_KINDS)
     for (const status of ALERT_STATUSES) all.alert_messages_total.inc({ kind, status }, 0);
@@ -43,9 +51,11 @@ function startAtZero(all: Instruments): void {
   for (const { name } of METHODS) countStats(all, name, EMPTY_STATS);
 }
 
-function countStats(all: Instruments, method: string, { solver, withheld, cells, seconds }: UpdateStats): void {
+function countStats(all: Instruments, method: string, { solver, withheld, cells, screen, seconds }: UpdateStats): void {
   for (const [stage, time] of Object.entries(seconds)) all.stage_duration_seconds.observe({ stage }, time);
   for (const [state, count] of Object.entries(cells)) all.pixels_total.inc({ state }, count);
+  all.screened_pixels_total.inc(screen.screened);
+  all.restored_pixels_total.inc(screen.restored);
   all.solver_patches_total.inc({ method }, solver.patches);
   all.solver_unconverged_patches_total.inc({ method }, solver.unconverged);
   all.solver_iterations_total.inc({ method }, solver.iterationSum);
@@ -73,6 +83,8 @@ export class Metrics {
   get route(): Route {
     const answer = async () => {
       this.tiles.collect();
+      for (const peer of PEERS) if (peer !== 'service') this.all.wait_seconds.set({ peer }, 0);
+      for (const { peer, seconds } of overdueWaits()) this.all.wait_seconds.set({ peer }, seconds);
       return { type: this.registry.contentType, body: await this.registry.metrics() };
     };
     return { path: '/metrics', answer };
@@ -107,6 +119,12 @@ export class Metrics {
 
   deadLetter(code: string): void {
     this.all.dead_letters_total.inc({ code });
+  }
+
+  offsetReset(topic: (typeof CONSUMED_TOPICS)[number], missed: number): void {
+    this.all.offset_resets_total.inc({ topic });
+    this.all.missed_messages_total.inc({ topic }, missed);
+    this.all.last_offset_reset_timestamp_seconds.setToCurrentTime({ topic });
   }
 
   alertAnnounced({ kind, status }: Alert): void {

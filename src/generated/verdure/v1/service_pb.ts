@@ -12,7 +12,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file verdure/v1/service.proto.
  */
 export const file_verdure_v1_service: GenFile = /*@__PURE__*/
-  fileDesc("Chh2ZXJkdXJlL3YxL3NlcnZpY2UucHJvdG8SCnZlcmR1cmUudjEiQwoWU3VibWl0Q29tcG9zaXRlUmVxdWVzdBIpCgVldmVudBgBIAEoCzIaLnZlcmR1cmUudjEuQ29tcG9zaXRlRXZlbnQicQoXU3VibWl0Q29tcG9zaXRlUmVzcG9uc2USKAoGcmVzdWx0GAEgASgOMhgudmVyZHVyZS52MS5TdWJtaXRSZXN1bHQSLAoJcHVibGlzaGVkGAIgAygLMhkudmVyZHVyZS52MS5UaWxlUHVibGlzaGVkIjkKEExpc3RUaWxlc1JlcXVlc3QSEQoJcGFnZV9zaXplGAEgASgNEhIKCnBhZ2VfdG9rZW4YAiABKAkiUwoRTGlzdFRpbGVzUmVzcG9uc2USJQoFdGlsZXMYASADKAsyFi52ZXJkdXJlLnYxLlRpbGVTdGF0dXMSFwoPbmV4dF9wYWdlX3Rva2VuGAIgASgJIvgBCgpUaWxlU3RhdHVzEgwKBHRpbGUYASABKAkSDwoHcHJvZHVjdBgCIAEoCRINCgVpbmRleBgDIAEoCRIOCgZtZXRob2QYBCABKAkSDQoFd2lkdGgYBSABKA0SDgoGaGVpZ2h0GAYgASgNEgwKBGJib3gYByADKAESEgoKZmlyc3RfZGF0ZRgIIAEoCRITCgtuZXdlc3RfZGF0ZRgJIAEoCRIXCg9wdWJsaXNoZWRfZGF0ZXMYCiABKA0SFQoNbWlzc2luZ19kYXRlcxgLIAEoDRISCgpnZW5lcmF0aW9uGAwgASgNEhIKCmNvbGxlY3Rpb24YDSABKAkigQEKEEdldFNlcmllc1JlcXVlc3QSEQoJbG9uZ2l0dWRlGAEgASgBEhAKCGxhdGl0dWRlGAIgASgBEgwKBHRpbGUYAyABKAkSEQoJZnJvbV9kYXRlGAQgASgJEg8KB3RvX2RhdGUYBSABKAkSFgoOZmlyc3RfcmV2aXNpb24YBiABKAgiZwoRR2V0U2VyaWVzUmVzcG9uc2USDAoEdGlsZRgBIAEoCRIOCgZjb2x1bW4YAiABKA0SCwoDcm93GAMgASgNEicKBnZhbHVlcxgEIAMoCzIXLnZlcmR1cmUudjEuU2VyaWVzVmFsdWUifAoLU2VyaWVzVmFsdWUSDAoEZGF0ZRgBIAEoCRIxCgViYW5kcxgCIAMoCzIiLnZlcmR1cmUudjEuU2VyaWVzVmFsdWUuQmFuZHNFbnRyeRosCgpCYW5kc0VudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoAToCOAEiIwoSU3RyZWFtVGlsZXNSZXF1ZXN0Eg0KBXRpbGVzGAEgAygJIkMKE1N0cmVhbVRpbGVzUmVzcG9uc2USLAoJcHVibGlzaGVkGAEgASgLMhkudmVyZHVyZS52MS5UaWxlUHVibGlzaGVkInQKEUxpc3RBbGVydHNSZXF1ZXN0Eg0KBXRpbGVzGAEgAygJEikKCHN0YXR1c2VzGAIgAygOMhcudmVyZHVyZS52MS5BbGVydFN0YXR1cxIRCglwYWdlX3NpemUYAyABKA0SEgoKcGFnZV90b2tlbhgEIAEoCSJQChJMaXN0QWxlcnRzUmVzcG9uc2USIQoGYWxlcnRzGAEgAygLMhEudmVyZHVyZS52MS5BbGVydBIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkiJAoTU3RyZWFtQWxlcnRzUmVxdWVzdBINCgV0aWxlcxgBIAMoCSJBChRTdHJlYW1BbGVydHNSZXNwb25zZRIpCgdjaGFuZ2VkGAEgASgLMhgudmVyZHVyZS52MS5BbGVydENoYW5nZWQqfwoMU3VibWl0UmVzdWx0Eh0KGVNVQk1JVF9SRVNVTFRfVU5TUEVDSUZJRUQQABIYChRTVUJNSVRfUkVTVUxUX1FVRVVFRBABEhkKFVNVQk1JVF9SRVNVTFRfVVBEQVRFRBACEhsKF1NVQk1JVF9SRVNVTFRfVU5DSEFOR0VEEAMy9AMKDlZlcmR1cmVTZXJ2aWNlEloKD1N1Ym1pdENvbXBvc2l0ZRIiLnZlcmR1cmUudjEuU3VibWl0Q29tcG9zaXRlUmVxdWVzdBojLnZlcmR1cmUudjEuU3VibWl0Q29tcG9zaXRlUmVzcG9uc2USSAoJTGlzdFRpbGVzEhwudmVyZHVyZS52MS5MaXN0VGlsZXNSZXF1ZXN0Gh0udmVyZHVyZS52MS5MaXN0VGlsZXNSZXNwb25zZRJICglHZXRTZXJpZXMSHC52ZXJkdXJlLnYxLkdldFNlcmllc1JlcXVlc3QaHS52ZXJkdXJlLnYxLkdldFNlcmllc1Jlc3BvbnNlElAKC1N0cmVhbVRpbGVzEh4udmVyZHVyZS52MS5TdHJlYW1UaWxlc1JlcXVlc3QaHy52ZXJkdXJlLnYxLlN0cmVhbVRpbGVzUmVzcG9uc2UwARJLCgpMaXN0QWxlcnRzEh0udmVyZHVyZS52MS5MaXN0QWxlcnRzUmVxdWVzdBoeLnZlcmR1cmUudjEuTGlzdEFsZXJ0c1Jlc3BvbnNlElMKDFN0cmVhbUFsZXJ0cxIfLnZlcmR1cmUudjEuU3RyZWFtQWxlcnRzUmVxdWVzdBogLnZlcmR1cmUudjEuU3RyZWFtQWxlcnRzUmVzcG9uc2UwAWIGcHJvdG8z", [file_verdure_v1_events]);
+  fileDesc("Chh2ZXJkdXJlL3YxL3NlcnZpY2UucHJvdG8SCnZlcmR1cmUudjEiQwoWU3VibWl0Q29tcG9zaXRlUmVxdWVzdBIpCgVldmVudBgBIAEoCzIaLnZlcmR1cmUudjEuQ29tcG9zaXRlRXZlbnQicQoXU3VibWl0Q29tcG9zaXRlUmVzcG9uc2USKAoGcmVzdWx0GAEgASgOMhgudmVyZHVyZS52MS5TdWJtaXRSZXN1bHQSLAoJcHVibGlzaGVkGAIgAygLMhkudmVyZHVyZS52MS5UaWxlUHVibGlzaGVkIjkKEExpc3RUaWxlc1JlcXVlc3QSEQoJcGFnZV9zaXplGAEgASgNEhIKCnBhZ2VfdG9rZW4YAiABKAkiUwoRTGlzdFRpbGVzUmVzcG9uc2USJQoFdGlsZXMYASADKAsyFi52ZXJkdXJlLnYxLlRpbGVTdGF0dXMSFwoPbmV4dF9wYWdlX3Rva2VuGAIgASgJIvgBCgpUaWxlU3RhdHVzEgwKBHRpbGUYASABKAkSDwoHcHJvZHVjdBgCIAEoCRINCgVpbmRleBgDIAEoCRIOCgZtZXRob2QYBCABKAkSDQoFd2lkdGgYBSABKA0SDgoGaGVpZ2h0GAYgASgNEgwKBGJib3gYByADKAESEgoKZmlyc3RfZGF0ZRgIIAEoCRITCgtuZXdlc3RfZGF0ZRgJIAEoCRIXCg9wdWJsaXNoZWRfZGF0ZXMYCiABKA0SFQoNbWlzc2luZ19kYXRlcxgLIAEoDRISCgpnZW5lcmF0aW9uGAwgASgNEhIKCmNvbGxlY3Rpb24YDSABKAkigQEKEEdldFNlcmllc1JlcXVlc3QSEQoJbG9uZ2l0dWRlGAEgASgBEhAKCGxhdGl0dWRlGAIgASgBEgwKBHRpbGUYAyABKAkSEQoJZnJvbV9kYXRlGAQgASgJEg8KB3RvX2RhdGUYBSABKAkSFgoOZmlyc3RfcmV2aXNpb24YBiABKAgiZwoRR2V0U2VyaWVzUmVzcG9uc2USDAoEdGlsZRgBIAEoCRIOCgZjb2x1bW4YAiABKA0SCwoDcm93GAMgASgNEicKBnZhbHVlcxgEIAMoCzIXLnZlcmR1cmUudjEuU2VyaWVzVmFsdWUifAoLU2VyaWVzVmFsdWUSDAoEZGF0ZRgBIAEoCRIxCgViYW5kcxgCIAMoCzIiLnZlcmR1cmUudjEuU2VyaWVzVmFsdWUuQmFuZHNFbnRyeRosCgpCYW5kc0VudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoAToCOAEiIwoSU3RyZWFtVGlsZXNSZXF1ZXN0Eg0KBXRpbGVzGAEgAygJIkMKE1N0cmVhbVRpbGVzUmVzcG9uc2USLAoJcHVibGlzaGVkGAEgASgLMhkudmVyZHVyZS52MS5UaWxlUHVibGlzaGVkInQKEUxpc3RBbGVydHNSZXF1ZXN0Eg0KBXRpbGVzGAEgAygJEikKCHN0YXR1c2VzGAIgAygOMhcudmVyZHVyZS52MS5BbGVydFN0YXR1cxIRCglwYWdlX3NpemUYAyABKA0SEgoKcGFnZV90b2tlbhgEIAEoCSJQChJMaXN0QWxlcnRzUmVzcG9uc2USIQoGYWxlcnRzGAEgAygLMhEudmVyZHVyZS52MS5BbGVydBIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkiJAoTU3RyZWFtQWxlcnRzUmVxdWVzdBINCgV0aWxlcxgBIAMoCSJBChRTdHJlYW1BbGVydHNSZXNwb25zZRIpCgdjaGFuZ2VkGAEgASgLMhgudmVyZHVyZS52MS5BbGVydENoYW5nZWQiEwoRTGlzdEV2ZW50c1JlcXVlc3QiQQoSTGlzdEV2ZW50c1Jlc3BvbnNlEisKBmV2ZW50cxgBIAMoCzIbLnZlcmR1cmUudjEuRXZlbnRJblByb2dyZXNzIokBCg9FdmVudEluUHJvZ3Jlc3MSCgoCaWQYASABKAkSDgoGc291cmNlGAIgASgJEgwKBHRpbGUYAyABKAkSDQoFZmlsZXMYBCADKAkSDQoFc3RhdGUYBSABKAkSDwoHc2Vjb25kcxgGIAEoDRINCgV0cmllcxgHIAEoDRIOCgZyZWFzb24YCCABKAkiHgoQU2tpcEV2ZW50UmVxdWVzdBIKCgJpZBgBIAEoCSI/ChFTa2lwRXZlbnRSZXNwb25zZRIqCgVldmVudBgBIAEoCzIbLnZlcmR1cmUudjEuRXZlbnRJblByb2dyZXNzKn8KDFN1Ym1pdFJlc3VsdBIdChlTVUJNSVRfUkVTVUxUX1VOU1BFQ0lGSUVEEAASGAoUU1VCTUlUX1JFU1VMVF9RVUVVRUQQARIZChVTVUJNSVRfUkVTVUxUX1VQREFURUQQAhIbChdTVUJNSVRfUkVTVUxUX1VOQ0hBTkdFRBADMosFCg5WZXJkdXJlU2VydmljZRJaCg9TdWJtaXRDb21wb3NpdGUSIi52ZXJkdXJlLnYxLlN1Ym1pdENvbXBvc2l0ZVJlcXVlc3QaIy52ZXJkdXJlLnYxLlN1Ym1pdENvbXBvc2l0ZVJlc3BvbnNlEkgKCUxpc3RUaWxlcxIcLnZlcmR1cmUudjEuTGlzdFRpbGVzUmVxdWVzdBodLnZlcmR1cmUudjEuTGlzdFRpbGVzUmVzcG9uc2USSAoJR2V0U2VyaWVzEhwudmVyZHVyZS52MS5HZXRTZXJpZXNSZXF1ZXN0Gh0udmVyZHVyZS52MS5HZXRTZXJpZXNSZXNwb25zZRJQCgtTdHJlYW1UaWxlcxIeLnZlcmR1cmUudjEuU3RyZWFtVGlsZXNSZXF1ZXN0Gh8udmVyZHVyZS52MS5TdHJlYW1UaWxlc1Jlc3BvbnNlMAESSwoKTGlzdEFsZXJ0cxIdLnZlcmR1cmUudjEuTGlzdEFsZXJ0c1JlcXVlc3QaHi52ZXJkdXJlLnYxLkxpc3RBbGVydHNSZXNwb25zZRJTCgxTdHJlYW1BbGVydHMSHy52ZXJkdXJlLnYxLlN0cmVhbUFsZXJ0c1JlcXVlc3QaIC52ZXJkdXJlLnYxLlN0cmVhbUFsZXJ0c1Jlc3BvbnNlMAESSwoKTGlzdEV2ZW50cxIdLnZlcmR1cmUudjEuTGlzdEV2ZW50c1JlcXVlc3QaHi52ZXJkdXJlLnYxLkxpc3RFdmVudHNSZXNwb25zZRJICglTa2lwRXZlbnQSHC52ZXJkdXJlLnYxLlNraXBFdmVudFJlcXVlc3QaHS52ZXJkdXJlLnYxLlNraXBFdmVudFJlc3BvbnNlYgZwcm90bzM", [file_verdure_v1_events]);
 
 /**
  * A composite to process.
@@ -300,7 +300,8 @@ export type SeriesValue = Message<"verdure.v1.SeriesValue"> & {
   date: string;
 
   /**
-   * By band name, scaled to the band's unit. A band with no value here is left out.
+   * By band name, scaled to the band's unit. A band with no value here is left out. Where `flag` is 7, the
+   * observation was taken for cloud: `filled` is an estimate, and `screened` holds the observation.
    *
    * @generated from field: map<string, double> bands = 2;
    */
@@ -463,6 +464,146 @@ export const StreamAlertsResponseSchema: GenMessage<StreamAlertsResponse> = /*@_
   messageDesc(file_verdure_v1_service, 13);
 
 /**
+ * Asks for the events under way.
+ *
+ * @generated from message verdure.v1.ListEventsRequest
+ */
+export type ListEventsRequest = Message<"verdure.v1.ListEventsRequest"> & {
+};
+
+/**
+ * Describes the message verdure.v1.ListEventsRequest.
+ * Use `create(ListEventsRequestSchema)` to create a new message.
+ */
+export const ListEventsRequestSchema: GenMessage<ListEventsRequest> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_service, 14);
+
+/**
+ * The events under way on one instance.
+ *
+ * @generated from message verdure.v1.ListEventsResponse
+ */
+export type ListEventsResponse = Message<"verdure.v1.ListEventsResponse"> & {
+  /**
+   * @generated from field: repeated verdure.v1.EventInProgress events = 1;
+   */
+  events: EventInProgress[];
+};
+
+/**
+ * Describes the message verdure.v1.ListEventsResponse.
+ * Use `create(ListEventsResponseSchema)` to create a new message.
+ */
+export const ListEventsResponseSchema: GenMessage<ListEventsResponse> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_service, 15);
+
+/**
+ * An event that an instance has begun and not finished.
+ *
+ * @generated from message verdure.v1.EventInProgress
+ */
+export type EventInProgress = Message<"verdure.v1.EventInProgress"> & {
+  /**
+   * For an event from Kafka, its topic, partition and offset.
+   *
+   * @generated from field: string id = 1;
+   */
+  id: string;
+
+  /**
+   * "kafka", "grpc" or "folder".
+   *
+   * @generated from field: string source = 2;
+   */
+  source: string;
+
+  /**
+   * Empty for a watched folder's files whose names give none.
+   *
+   * @generated from field: string tile = 3;
+   */
+  tile: string;
+
+  /**
+   * Without the queries of web addresses.
+   *
+   * @generated from field: repeated string files = 4;
+   */
+  files: string[];
+
+  /**
+   * "fetching" its files, "queued" for a turn, "processing", or "retrying" after a pause.
+   *
+   * @generated from field: string state = 5;
+   */
+  state: string;
+
+  /**
+   * Since it was begun.
+   *
+   * @generated from field: uint32 seconds = 6;
+   */
+  seconds: number;
+
+  /**
+   * @generated from field: uint32 tries = 7;
+   */
+  tries: number;
+
+  /**
+   * Why the last try failed.
+   *
+   * @generated from field: string reason = 8;
+   */
+  reason: string;
+};
+
+/**
+ * Describes the message verdure.v1.EventInProgress.
+ * Use `create(EventInProgressSchema)` to create a new message.
+ */
+export const EventInProgressSchema: GenMessage<EventInProgress> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_service, 16);
+
+/**
+ * Asks to give an event up.
+ *
+ * @generated from message verdure.v1.SkipEventRequest
+ */
+export type SkipEventRequest = Message<"verdure.v1.SkipEventRequest"> & {
+  /**
+   * @generated from field: string id = 1;
+   */
+  id: string;
+};
+
+/**
+ * Describes the message verdure.v1.SkipEventRequest.
+ * Use `create(SkipEventRequestSchema)` to create a new message.
+ */
+export const SkipEventRequestSchema: GenMessage<SkipEventRequest> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_service, 17);
+
+/**
+ * The event as it was when it was skipped.
+ *
+ * @generated from message verdure.v1.SkipEventResponse
+ */
+export type SkipEventResponse = Message<"verdure.v1.SkipEventResponse"> & {
+  /**
+   * @generated from field: verdure.v1.EventInProgress event = 1;
+   */
+  event?: EventInProgress | undefined;
+};
+
+/**
+ * Describes the message verdure.v1.SkipEventResponse.
+ * Use `create(SkipEventResponseSchema)` to create a new message.
+ */
+export const SkipEventResponseSchema: GenMessage<SkipEventResponse> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_service, 18);
+
+/**
  * @generated from enum verdure.v1.SubmitResult
  */
 export enum SubmitResult {
@@ -498,7 +639,8 @@ export const SubmitResultSchema: GenEnum<SubmitResult> = /*@__PURE__*/
   enumDesc(file_verdure_v1_service, 0);
 
 /**
- * The API of `verdure serve`. Every instance in a consumer group gives the same answers. Dates are YYYY-MM-DD.
+ * The API of `verdure serve`. Every instance in a consumer group gives the same answers, except about its own events.
+ * Dates are YYYY-MM-DD.
  *
  * @generated from service verdure.v1.VerdureService
  */
@@ -562,6 +704,27 @@ export const VerdureService: GenService<{
     methodKind: "server_streaming";
     input: typeof StreamAlertsRequestSchema;
     output: typeof StreamAlertsResponseSchema;
+  },
+  /**
+   * The events that this instance has begun and not finished, the oldest first.
+   *
+   * @generated from rpc verdure.v1.VerdureService.ListEvents
+   */
+  listEvents: {
+    methodKind: "unary";
+    input: typeof ListEventsRequestSchema;
+    output: typeof ListEventsResponseSchema;
+  },
+  /**
+   * Gives up one of this instance's events. With Kafka it becomes a dead letter. A date being processed is finished
+   * first, so an event that has no later date ends as usual.
+   *
+   * @generated from rpc verdure.v1.VerdureService.SkipEvent
+   */
+  skipEvent: {
+    methodKind: "unary";
+    input: typeof SkipEventRequestSchema;
+    output: typeof SkipEventResponseSchema;
   },
 }> = /*@__PURE__*/
   serviceDesc(file_verdure_v1_service, 0);
