@@ -151,6 +151,63 @@ tests:
               summary: The webhook refused alert messages in the last hour.
       - { eval_time: 80m, alertname: VerdureWebhookRefused }
 
+  - name: a lasting wait is a warning, even with pauses between its tries, and a short one is not
+    interval: 1m
+    input_series:
+      - series: verdure_wait_seconds{job="verdure", instance="a", peer="store"}
+        values: 0 20 80 0 20 80 0 20 80 0x20
+      - series: verdure_wait_seconds{job="verdure", instance="a", peer="source"}
+        values: 0 20 0x27
+    alert_rule_test:
+      - { eval_time: 4m, alertname: VerdureWaiting }
+      - eval_time: 8m
+        alertname: VerdureWaiting
+        exp_alerts:
+          - exp_labels: { severity: warning, job: verdure, instance: a, peer: store }
+            exp_annotations:
+              summary: a keeps waiting for store.
+      - { eval_time: 15m, alertname: VerdureWaiting }
+
+  - name: an offset reset fires for a day, though it came before the first scrape and the instance has restarted
+    interval: 1m
+    input_series:
+      - series: verdure_last_offset_reset_timestamp_seconds{job="verdure", instance="a", topic="composites"}
+        values: _x10 590x10 0x1500
+      - series: verdure_last_offset_reset_timestamp_seconds{job="verdure", instance="a", topic="alerts"}
+        values: 0x1520
+    alert_rule_test:
+      - { eval_time: 5m, alertname: VerdureOffsetReset }
+      - eval_time: 2h
+        alertname: VerdureOffsetReset
+        exp_alerts:
+          - exp_labels: { severity: critical, job: verdure, topic: composites }
+            exp_annotations:
+              summary: Kafka deleted composites before they were read.
+      - { eval_time: 1455m, alertname: VerdureOffsetReset }
+
+  - name: a scene that is set aside, or dated far ahead, is a warning
+    interval: 1m
+    input_series:
+      - series: verdure_scenes_set_aside_total{job="verdure", instance="a", cause="too-small"}
+        values: 0x10 1x10
+      - series: verdure_date_jumps_total{job="verdure", instance="a"}
+        values: 0x10 1x10
+    alert_rule_test:
+      - { eval_time: 5m, alertname: VerdureScenesSetAside }
+      - { eval_time: 5m, alertname: VerdureDateJump }
+      - eval_time: 15m
+        alertname: VerdureScenesSetAside
+        exp_alerts:
+          - exp_labels: { severity: warning, job: verdure, cause: too-small }
+            exp_annotations:
+              summary: Scenes were set aside (too-small) in the last day.
+      - eval_time: 15m
+        alertname: VerdureDateJump
+        exp_alerts:
+          - exp_labels: { severity: warning, job: verdure }
+            exp_annotations:
+              summary: A scene in the last day was dated far beyond its tile's newest composite.
+
   - name: a tile is stale only when every instance says so
     interval: 1m
     input_series:

@@ -54,6 +54,33 @@ groups:
         annotations:
           summary: 'A fault ({{ $labels.what }}) has been retried for 20 minutes.'
 
+      # A wait starts again from zero when its call is given up and repeated, so look back over such pauses.
+      - alert: VerdureWaiting
+        expr: max by (job, instance, peer) (max_over_time(verdure_wait_seconds[2m])) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.instance }} keeps waiting for {{ $labels.peer }}.'
+
+      # A reset usually comes at an instance's start, before the first scrape, where increase() would miss it.
+      - alert: VerdureOffsetReset
+        expr: time() - max by (job, topic) (max_over_time(verdure_last_offset_reset_timestamp_seconds[1d]) > 0) < 86400
+        labels: { severity: critical }
+        annotations:
+          summary: 'Kafka deleted {{ $labels.topic }} before they were read.'
+
+      - alert: VerdureScenesSetAside
+        expr: sum by (job, cause) (increase(verdure_scenes_set_aside_total[1d])) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: 'Scenes were set aside ({{ $labels.cause }}) in the last day.'
+
+      - alert: VerdureDateJump
+        expr: sum by (job) (increase(verdure_date_jumps_total[1d])) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: A scene in the last day was dated far beyond its tile's newest composite.
+
       - alert: VerdureDeadLetters
         expr: sum by (job, code) (increase(verdure_dead_letters_total[1h])) > 0
         labels: { severity: warning }

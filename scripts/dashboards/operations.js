@@ -11,7 +11,7 @@ const byMethod = (part, whole) => ratio(rate(part, 'method'), rate(whole, 'metho
 
 const now = [
   figure({
-    title: 'Members ready',
+    title: 'Instances ready',
     description: 'Instances whose /readyz answers 200. With none, nothing is being published.',
     query: `${sum(series('ready'))} or vector(0)`,
     levels: ['red', [1, 'green']],
@@ -118,6 +118,25 @@ const failures = [
     description: 'They are taken as missing. Many at once mean a wrong scale or nodata value.',
     queries: { pixels: perMinute('out_of_range_pixels_total') },
   }),
+  graph({
+    title: 'Longest wait',
+    description: 'How far behind the slowest overdue call is. The log line "waiting" names it.',
+    queries: { '{{peer}}': `max by (peer) (${series('wait_seconds')})` },
+    unit: 's',
+  }),
+  graph({
+    title: 'Messages missed',
+    description: 'Events, or alerts for the webhook, that Kafka deleted unread, since each instance started.',
+    queries: { '{{topic}}': sum(series('missed_messages_total'), 'topic') },
+    decimals: 0,
+    held: true,
+  }),
+  graph({
+    title: 'Doubtful scenes, a minute',
+    description: 'Scenes set aside, by cause, and scenes dated far ahead, which are taken. The log names each.',
+    queries: { '{{cause}}': perMinute('scenes_set_aside_total', 'cause'), 'date jump': perMinute('date_jumps_total') },
+    stacked: true,
+  }),
 ];
 
 const quality = [
@@ -164,13 +183,25 @@ const quality = [
     sparse: true,
   }),
   graph({
+    title: 'Screened as cloud',
+    description: 'Observations taken for cloud, less those that revisions put back, as a share of all observations.',
+    queries: {
+      share: ratio(
+        `(${rate('screened_pixels_total')} - ${rate('restored_pixels_total')})`,
+        rate('pixels_total', '', 'state="observed"'),
+      ),
+    },
+    unit: 'percentunit',
+    min: null,
+    sparse: true,
+  }),
+  graph({
     title: 'ST-Tensor mode weights',
     description:
       'How much the fill leans on neighbours (pixel), on nearby dates (season) and on other years. Mean of the chosen tiles.',
     queries: { '{{mode}}': `avg by (mode) (${lastUpdate('solver_mode_weight', 'tile, mode')})` },
     unit: 'percentunit',
     max: 1,
-    width: 12,
     stacked: true,
     held: true,
     empty: 'no update by ST-Tensor',
@@ -179,7 +210,6 @@ const quality = [
     title: 'SWTSA ranks',
     description: 'The ranks at which the Tucker model settled. Mean of the chosen tiles.',
     queries: { '{{mode}}': `avg by (mode) (${lastUpdate('solver_rank', 'tile, mode')})` },
-    width: 12,
     held: true,
     empty: 'no update by SWTSA',
   }),
@@ -213,6 +243,6 @@ export const operations = buildDashboard({
     'Throughput, of all tiles': throughput,
     'Failures, of all tiles': failures,
     'Freshness and quality': quality,
-    Members: instances,
+    Instances: instances,
   },
 });

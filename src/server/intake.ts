@@ -9,9 +9,12 @@ import { withoutUrlSecrets } from '../ingest/remote/urls.js';
 import { asStream } from '../ingest/requests.js';
 import type { Outcome } from '../operators/update.js';
 import type { Pipeline } from '../pipeline.js';
+import { listTiles, readManifest } from '../sinks/published.js';
+import type { Store } from '../store/store.js';
 import { withBackoff } from '../util/backoff.js';
 import { isSystemError } from '../util/files.js';
 import { onAbort } from '../util/signals.js';
+import { withStoredIds } from '../window/scene-ids.js';
 import { EventsInProgress, GivenUp, type EventInProgress, type EventOrigin } from './events-in-progress.js';
 import type { Metrics } from './metrics/metrics.js';
 import { SourceOutage, type Patience } from './source-outage.js';
@@ -45,7 +48,7 @@ export class Intake {
   private readonly slots: LimitFunction;
 
   constructor(
-    private readonly context: { pipeline: Pipeline; limits: InputLimits; metrics: Metrics; log: Logger; patience?: Patience },
+    private readonly context: { pipeline: Pipeline; store: Store; limits: InputLimits; metrics: Metrics; log: Logger; patience?: Patience },
     concurrency: number,
   ) {
     this.slots = pLimit(concurrency);
@@ -126,9 +129,10 @@ export class Intake {
   }
 
   private async submit({ tiles, warnings }: Discovery, { label, signal }: Attempt, outcomes: Outcome[]): Promise<void> {
-    const { pipeline, metrics, log } = this.context;
+    const { pipeline, store, metrics, log } = this.context;
     for (const note of warnings) log.info({ event: label, note }, 'note');
-    for (const [at, request] of tiles.flatMap((tile) => asStream(tile)).entries()) {
+    const known = await withStoredIds(tiles, { list: () => listTiles(store), read: (tile) => readManifest(store, tile) });
+    for (const [at, request] of known.flatMap((tile) => asStream(tile)).entries()) {
       if (at > 0) signal.throwIfAborted();
       const outcome = await pipeline.submit(request);
       const { tile, status, revisions } = outcome;

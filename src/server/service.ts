@@ -1,13 +1,16 @@
 import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
+import { filter, firstValueFrom } from 'rxjs';
 import { messageOf } from '../errors.js';
 import { Roots } from '../ingest/remote/roots.js';
 import { createPipeline } from '../pipeline.js';
 import type { Announce } from '../sinks/tiles.js';
 import { openStore } from '../store/open.js';
 import { configureCalls } from '../util/call-limits.js';
+import { untilAborted } from '../util/signals.js';
 import { viewerRoutes } from '../viewer/routes.js';
 import { resolveAccess, type Listening } from './access.js';
+import { relayNotices } from './announce-notices.js';
 import type { Channel, ServiceContext } from './channels/channel.js';
 import { LocalChannel } from './channels/local.js';
 import type { Config } from './config/schema.js';
@@ -18,11 +21,11 @@ import { listenGrpc } from './grpc/server.js';
 import { Health } from './health.js';
 import { listenHttp } from './http/server.js';
 import { Intake } from './intake.js';
-import { toAlertChanged, toTilesPublished } from './messages.js';
+import { toAlertChanged, toTileChanges, toTilesPublished } from './messages.js';
 import { processRegistry } from './metrics/instruments.js';
 import { Metrics } from './metrics/metrics.js';
 import { reportWaits } from './report-waits.js';
-import { awaitStore, watchStore } from './store-watch.js';
+import { awaitStore, refreshTileMetrics, watchStore } from './store-watch.js';
 import { Webhook } from './webhook.js';
 
 const DEFAULT_FOLDER = 'inbox';
@@ -49,13 +52,14 @@ export async function serve(config: Config, log: Logger, stop: AbortSignal): Pro
   stopping.addEventListener('abort', () => health.report('service', 'stopping'));
 
   const announce: Announce = async (announcement) => {
-    await channel.announce(toTilesPublished(store.location, announcement), announcement.alerts.map(toAlertChanged));
+    await channel.announce(toTilesPublished(store.location, announcement), announcement.alerts.map(toAlertChanged), toTileChanges(announcement));
     for (const { alert } of announcement.alerts) metrics.alertAnnounced(alert);
+    if (announcement.change) void refreshTileMetrics(context);
   };
   const fence = new Fence(store);
   const pipeline = createPipeline({ store: fence.store, settings, workers: config.workers, announce });
   const patience = { seconds: config.giveUpSeconds, isStoreHealthy: () => health.isHealthy('store') };
-  const intake = new Intake({ pipeline, limits: { roots, ...config.limits }, metrics, log, patience }, config.concurrency);
+  const intake = new Intake({ pipeline, store, limits: { roots, ...config.limits }, metrics, log, patience }, config.concurrency);
   const { url, secret } = config.webhook;
   const webhook = url ? new Webhook({ url, secret }, metrics, log) : undefined;
   const context: ServiceContext = { config, store, roots, intake, fence, metrics, health, log, webhook, stopping };
@@ -73,7 +77,11 @@ export async function serve(config: Config, log: Logger, stop: AbortSignal): Pro
     log.info({ http, grpc, store: store.location, folder }, 'listening');
     if (!folder && config.roots.length === 0) log.warn('no roots are set, so every event will be a dead letter');
     await awaitStore(context);
-    await Promise.all([channel.run(), watchStore(context)]);
+    const notRelayed = (error: unknown): void => log.warn({ reason: messageOf(error) }, 'cannot relay store changes');
+    // Readiness shows that the channel has its topics. A notice relayed before that might find none.
+    const ready = untilAborted(stopping, firstValueFrom(health.ready$.pipe(filter(Boolean))));
+    const relay = (): Promise<void> => relayNotices(store, announce, stopping, notRelayed);
+    await Promise.all([channel.run(), watchStore(context), ready.then(relay, () => {})]);
   } catch (error) {
     if (!stop.aborted) throw error;
   } finally {

@@ -28,29 +28,32 @@ export async function awaitStore({ store, health, log, stopping }: ServiceContex
 
 /** Until the service stops, keep readiness and the tile metrics that come from the store up to date. */
 export async function watchStore(context: ServiceContext): Promise<void> {
-  const { store, health, log, stopping } = context;
+  const { store, health, stopping } = context;
   const check = (): Promise<void> =>
     store.get(PROBE_KEY).then(
       () => health.report('store'),
       () => health.report('store', 'failing'),
     );
-  const warn = (error: unknown): void => log.warn({ reason: messageOf(error) }, 'tile metrics are out of date');
   await Promise.all([
     repeat(CHECK_SECONDS, stopping, check),
-    repeat(REFRESH_SECONDS, stopping, () => refreshTileMetrics(context, warn).catch(warn)),
+    repeat(REFRESH_SECONDS, stopping, () => refreshTileMetrics(context)),
   ]);
 }
 
-/** Read tile metrics from the store. Events alone would miss a tile that gets none, whose age matters most. */
-async function refreshTileMetrics(
-  { store, metrics, stopping }: ServiceContext,
-  warn: (error: unknown) => void,
-): Promise<void> {
-  const tiles = await listTiles(store);
+/**
+ * Read tile metrics from the store. Events alone would miss a tile that gets none, whose age matters most. Never
+ * rejects.
+ */
+export async function refreshTileMetrics({ store, metrics, log, stopping }: ServiceContext): Promise<void> {
+  const warn = (error: unknown): void => log.warn({ reason: messageOf(error) }, 'tile metrics are out of date');
+  const began = performance.now();
+  const tiles = await listTiles(store).catch(warn);
+  if (!tiles) return;
+  metrics.tiles.keepOnly(tiles, began);
   const read = async (tile: string): Promise<void> => {
     if (stopping.aborted) return;
     const [manifest, alerts] = await Promise.all([readManifest(store, tile), readAlerts(store, tile)]);
-    if (manifest) metrics.tiles.setStored(tile, { ...manifest, newest: manifest.composites.at(-1)?.date, alerts });
+    if (manifest) metrics.tiles.setStored(tile, { ...manifest, newest: manifest.composites.at(-1)?.date, alerts }, began);
   };
   await concurrently(metrics.tiles.admit(tiles), REQUESTS, (tile) => read(tile).catch(warn));
 }

@@ -24,14 +24,14 @@ const filledIn = (query, tile = '.+') =>
 
 beforeEach(needStack);
 
-it('has data for every panel, variable and rule when Prometheus scrapes two members, and counts nothing twice', async (context) => {
+it('has data for every panel, variable and rule when Prometheus scrapes two instances, and counts nothing twice', async (context) => {
   needProgram(context, 'prometheus');
   const group = await newGroup({ token: TOKEN, 'tiles.south.method': 'swtsa' });
   const { events } = await backfill(group, TILES, liveDates(8));
-  const members = [group.spawn(), group.spawn()];
-  for (const member of members) await member.ready();
+  const instances = [group.spawn(), group.spawn()];
+  for (const instance of instances) await instance.ready();
   const prometheus = await startPrometheus(
-    members.map((member) => new URL(member.addresses().http).host),
+    instances.map((instance) => new URL(instance.addresses().http).host),
     TOKEN,
   );
   const start = Date.now() / 1000;
@@ -82,7 +82,7 @@ it('has data for every panel, variable and rule when Prometheus scrapes two memb
   expect(await shown('Area of confirmed loss', 'north')).toBeCloseTo(
     north.reduce((sum, { hectares }) => sum + hectares, 0),
   );
-  expect(await Promise.all(['Members ready', 'Tiles', 'Lag', 'Dead letters'].map((title) => shown(title)))).toEqual([
+  expect(await Promise.all(['Instances ready', 'Tiles', 'Lag', 'Dead letters'].map((title) => shown(title)))).toEqual([
     2, 2, 0, 1,
   ]);
 

@@ -24,12 +24,13 @@ async function newTopic(client, partitions = 1) {
 /** A consumer that records what it is given. */
 function join(client, topic, handle = async () => {}) {
   const stop = new AbortController();
-  const consumer = { seen: [], joins: [] };
+  const consumer = { seen: [], joins: [], resets: [] };
   const options = {
     topic,
     group: topic,
     signal: stop.signal,
     onJoin: (partitions) => consumer.joins.push(partitions),
+    onReset: (reset) => consumer.resets.push(reset),
     handle: (message, claim) => (consumer.seen.push(message), handle(message, claim)),
   };
   // A new broker's coordinator rejects consumers until it has loaded.
@@ -40,6 +41,13 @@ function join(client, topic, handle = async () => {}) {
   consumer.leave = () => (stop.abort(), ended);
   onTestFinished(consumer.leave);
   return consumer;
+}
+
+function newKafkajs() {
+  const kafka = new kafkajs.Kafka({ brokers: [stack.broker], logLevel: kafkajs.logLevel.NOTHING });
+  const admin = kafka.admin();
+  onTestFinished(() => admin.disconnect());
+  return { kafka, admin };
 }
 
 const committed = async (client, topic) => [...(await client.offsets(topic, topic)).next.values()];
@@ -66,8 +74,7 @@ describe('a consumer in a group', () => {
     "reads batches that Kafka's Java code packed with %s, in a transaction",
     async (codec) => {
       const topic = uniqueName();
-      const admin = new kafkajs.Kafka({ brokers: [stack.broker], logLevel: kafkajs.logLevel.NOTHING }).admin();
-      onTestFinished(() => admin.disconnect());
+      const { admin } = newKafkajs();
       const configEntries = [{ name: 'compression.type', value: codec }];
       await admin.createTopics({ topics: [{ topic, configEntries }], waitForLeaders: false });
       const sent = lines(20, ' and more'.repeat(1000));
@@ -79,15 +86,49 @@ describe('a consumer in a group', () => {
     },
   );
 
-  it('hands over a batch that unpacks past the limit as unreadable, and goes on', async () => {
+  it.each(['gzip', 'snappy', 'lz4', 'zstd'])('keeps the good messages of a %s batch with an oversized one', async (codec) => {
     const client = connect();
     const topic = await newTopic(client);
-    await kcat(['-P', '-t', topic, '-z', 'zstd', '-X', 'message.max.bytes=50000000'], 'x'.repeat(20e6));
-    await kcat(['-P', '-t', topic], 'after');
+    const oneBatch = ['message.max.bytes=50000000', 'batch.size=50000000', 'linger.ms=1000'].flatMap((each) => ['-X', each]);
+    await kcat(['-P', '-t', topic, '-z', codec, '-K', ' ', ...oneBatch], `a before\nb ${'x'.repeat(17e6)}\nc after`);
     const { seen } = join(client, topic);
-    await until('both messages', () => seen.length === 2);
-    expect(seen[0]).toMatchObject({ offset: 0, value: null, unreadable: expect.stringContaining('more than') });
-    expect(String(seen[1].value)).toBe('after');
+    await until('all messages', () => seen.length === 3);
+    expect(seen.map(({ offset, key, value, unreadable }) => [offset, `${key} ${value}`.slice(0, 8), unreadable])).toEqual([
+      [0, 'a before', undefined],
+      [1, 'b xxxxxx', expect.stringContaining('more than')],
+      [2, 'c after', undefined],
+    ]);
+  });
+
+  it('leaves no lag after committed and aborted transactions', async () => {
+    const client = connect();
+    const topic = await newTopic(client);
+    const drained = (end) => until(`offset ${end}`, async () => (await committed(client, topic))[0] === end, 30);
+    await kcat(['-P', '-t', topic, '-X', `transactional.id=${topic}`], 'committed');
+    const { seen } = join(client, topic);
+    await drained(2);
+    const producer = newKafkajs().kafka.producer({ transactionalId: topic });
+    onTestFinished(() => producer.disconnect());
+    await producer.connect();
+    const transaction = await producer.transaction();
+    await transaction.send({ topic, messages: [{ value: 'aborted' }] });
+    await transaction.abort();
+    await drained(4);
+    expect(seen.map(({ value }) => String(value))).toEqual(['committed']);
+  });
+
+  it('reports, once, the messages that were deleted before a group with no offset began', async () => {
+    const client = connect();
+    const topic = await newTopic(client, 2);
+    for (const partition of [0, 1]) await kcat(['-P', '-t', topic, '-p', partition], 'one\ntwo');
+    await newKafkajs().admin.deleteTopicRecords({ topic, partitions: [{ partition: 1, offset: '2' }] });
+    const first = join(client, topic);
+    await until('the commits', async () => (await client.offsets(topic, topic)).committed.size === 2);
+    await first.leave();
+    await kcat(['-P', '-t', topic, '-p', 1], 'three');
+    const second = join(client, topic);
+    await until('the new message', () => second.seen.some(({ partition }) => partition === 1));
+    expect([first.resets, second.resets]).toEqual([[{ topic, partition: 1, cause: 'no offset', from: 0, to: 2 }], []]);
   });
 
   it('commits an offset only after its message is handled, and keeps its partition through long work', async () => {

@@ -25,11 +25,15 @@ describe('access to the service', () => {
   });
 
   it('is on loopback by default, and closed to DNS rebinding', async () => {
-    const { http, grpc } = (await localSetting().start()).addresses();
+    const service = await localSetting().start();
+    const { http, grpc } = service.addresses();
     expect([http, grpc]).toEqual([expect.stringMatching(/^http:..127.0.0.1:/), expect.stringMatching(/^127.0.0.1:/)]);
     expect(await statusAt(`${http}/metrics`)).toBe(200);
     expect(await statusAt(`${http}/metrics`, { headers: { host: 'example.org' } })).toBe(403);
     expect(await statusAt(`${http}/metrics`, { method: 'POST' })).toBe(405);
+    const listAt = (authority) => apiOf(service, { authority }).call('ListTiles');
+    expect(await listAt('localhost:50051')).toMatchObject({ tiles: [] });
+    await expect(listAt('example.org')).rejects.toMatchObject({ code: status.PERMISSION_DENIED });
   });
 
   it('uses TLS, and needs the token for all but the probes', async (context) => {

@@ -1,12 +1,13 @@
 import { Registry } from 'prom-client';
 import { describe, expect, it } from 'vitest';
 import { VerdureError } from '../../src/errors.js';
+import { SourceError } from '../../src/ingest/events/resolve.js';
 import { Intake, reasonCode } from '../../src/server/intake.js';
 import { Metrics } from '../../src/server/metrics/metrics.js';
 
 /** How often an event is tried when each try throws `error`, and the result. The fifth try succeeds. */
-async function resultAfter(error, attempt = {}) {
-  const intake = new Intake({ metrics: new Metrics(new Registry(), 0), log: { warn() {} } }, 1);
+async function resultAfter(error, attempt = {}, patience = undefined) {
+  const intake = new Intake({ metrics: new Metrics(new Registry(), 0), log: { warn() {} }, patience }, 1);
   let tries = 0;
   const open = () => (++tries < 5 ? Promise.reject(error) : Promise.resolve());
   const taken = intake.take(open, {
@@ -27,6 +28,15 @@ describe('the intake', () => {
     ['a system that is out of files', Object.assign(new Error(), { code: 'EMFILE', syscall: 'open' }), ['done', 5]],
   ])('tries the right number of times after %s', async (_, error, expected) => {
     expect(await resultAfter(error)).toEqual(expected);
+  });
+
+  it.concurrent.each([
+    ['a source that keeps failing', new SourceError(new Error()), true, 'SOURCE'],
+    ['no source that fails while the store does', new SourceError(new Error()), false, 'done'],
+    ['no failing store', new VerdureError('STORE', ''), true, 'done'],
+  ])('gives up %s', async (_, error, isStoreHealthy, expected) => {
+    const [result] = await resultAfter(error, {}, { seconds: 0.1, isStoreHealthy: () => isStoreHealthy });
+    expect(result).toBe(expected);
   });
 
   it('stops at the number of tries that the caller allows', async () => {

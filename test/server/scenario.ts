@@ -30,7 +30,7 @@ export const copyInto = async (store, folder) =>
 export async function newGroup({ broker = stack.broker, ...more } = {}) {
   const [name, prefix] = [uniqueName(), uniquePrefix()];
   const topics = Object.fromEntries(
-    ['composites', 'tiles', 'alerts', 'deadLetters'].map((use) => [use, `${name}.${use}`]),
+    ['composites', 'tiles', 'alerts', 'changes', 'deadLetters'].map((use) => [use, `${name}.${use}`]),
   );
   const settings = {
     store: `${prefix}/tiles`,
@@ -48,6 +48,8 @@ export async function newGroup({ broker = stack.broker, ...more } = {}) {
   const inbox = new S3Store(settings.roots);
 
   const group = {
+    name,
+    client,
     topics,
     inbox,
     flags: setFlags(settings),

@@ -114,6 +114,7 @@ describe('an S3 store', () => {
     proxy.rule = () => 403;
     await expect(store.get('k')).rejects.toThrow('Check AWS_ACCESS_KEY_ID');
     await proxy.away();
+    vi.stubEnv('VERDURE_CALLS_RETRY_SECONDS', '0.1');
     await expect(store.get('k')).rejects.toMatchObject({
       code: 'STORE',
       message: expect.stringContaining('can be reached'),

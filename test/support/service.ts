@@ -58,10 +58,10 @@ export async function startService(settings, options = {}) {
 }
 
 /** A client made from the .proto files by protobuf.js, which shares no code with the server's types. */
-export function apiOf(service, { token = '', ca = undefined } = {}) {
+export function apiOf(service, { token = '', ca = undefined, authority = undefined } = {}) {
   const options = { includeDirs: [join(ROOT, 'proto')], enums: String, defaults: true };
   const methods = loadSync('verdure/v1/service.proto', options)['verdure.v1.VerdureService'];
-  const client = new Client(service.addresses().grpc, ca ? credentials.createSsl(ca) : credentials.createInsecure());
+  const client = new Client(service.addresses().grpc, ca ? credentials.createSsl(ca) : credentials.createInsecure(), authority ? { 'grpc.default_authority': authority } : {});
   onTestFinished(() => client.close());
   const metadata = Metadata.fromHttp2Headers(token ? { authorization: `Bearer ${token}` } : {});
   const argumentsOf = (name, request) => {

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import type { Observable } from 'rxjs';
-import type { AlertChanged, CompositeEvent, TilePublished } from '../../generated/verdure/v1/events_pb.js';
+import type { AlertChanged, CompositeEvent, TileChanged, TilePublished } from '../../generated/verdure/v1/events_pb.js';
 import type { Roots } from '../../ingest/remote/roots.js';
 import type { Outcome } from '../../operators/update.js';
 import type { Store } from '../../store/store.js';
@@ -21,9 +21,10 @@ export interface Channel {
   /** The event's outcomes, or undefined if it was only queued. */
   submit(event: CompositeEvent, signal: AbortSignal): Promise<Outcome[] | undefined>;
   /** Resolves once the messages would survive a crash. */
-  announce(tiles: TilePublished[], alerts: AlertChanged[]): Promise<void>;
+  announce(tiles: TilePublished[], alerts: AlertChanged[], changes: TileChanged[]): Promise<void>;
   tiles: Feed<TilePublished>;
   alerts: Feed<AlertChanged>;
+  changes: Feed<TileChanged>;
   close(): Promise<void>;
 }
 

@@ -43,10 +43,12 @@ async function processArrival(
   { files, tile: tileInName }: Arrival,
   { config, roots, intake, log, stopping }: ServiceContext,
 ): Promise<void> {
-  const { product, tile, index } = config.watch;
+  const { product, tile, index, calendar, bands, mask, datePattern, dateOrder } = config.watch;
+  const { scale, offset, nodata, trustValues } = config.watch;
+  const stated = { product, tile, index, calendar, bands, mask, datePattern, dateOrder, scale, offset, nodata, trustValues };
   const attempt = { source: 'folder', label: firstAndCount(files), tile: tile ?? tileInName, files, signal: stopping } as const;
   try {
-    await intake.take((use, reading) => withScenes(files, { product, tile, index }, { roots, ...config.limits }, use, reading), attempt);
+    await intake.take((use, reading) => withScenes(files, stated, { roots, ...config.limits }, use, reading), attempt);
   } catch (error) {
     if (messageOf(error).startsWith('There is no scene in')) log.info({ reason: messageOf(error) }, 'skipped');
     else if (!stopping.aborted) intake.rejected(attempt, error);

@@ -10,18 +10,18 @@ import type { OffsetReset } from '../../kafka/offset-resets.js';
 import type { Incoming } from '../../kafka/partition-queue.js';
 import { tail } from '../../kafka/tail.js';
 import { repeat, withBackoff } from '../../util/backoff.js';
-import { kafkaClientFor, sendEvents, topicsOf } from '../config/kafka.js';
+import { kafkaClientFor, sendEvents } from '../config/kafka.js';
 import { reasonCode } from '../intake.js';
 import type { Channel, Feed, ServiceContext } from './channel.js';
+import { prepareTopics, reportReset, sendTileChange } from './kafka-topics.js';
 
 const LAG_SECONDS = 5;
-/** Two composites of 16 days. */
-const MIN_RETENTION_DAYS = 32;
 
 /** The service with Kafka. Each instance is one consumer in the group. */
 export class KafkaChannel implements Channel {
   readonly tiles: Feed<wire.TilePublished>;
   readonly alerts: Feed<wire.AlertChanged>;
+  readonly changes: Feed<wire.TileChanged>;
   private readonly client: KafkaClient;
   private readonly settings: ServiceContext['config']['kafka'];
   /** The partitions assigned to this instance. Undefined while it is not in the group. */
@@ -33,16 +33,16 @@ export class KafkaChannel implements Channel {
     const { group, topics } = this.settings;
     this.tiles = tail(this.client, topics.tiles, group, this.reader(wire.TilePublishedSchema));
     this.alerts = tail(this.client, topics.alerts, group, this.reader(wire.AlertChangedSchema));
+    this.changes = tail(this.client, topics.changes, group, this.reader(wire.TileChangedSchema));
     context.health.report('kafka', 'starting');
   }
 
   async run(): Promise<void> {
     const { stopping, webhook } = this.context;
     const retry = (error: unknown): boolean => !isRefusal(error) && this.retrying(error);
-    await withBackoff(() => this.client.ensureTopics(topicsOf(this.settings)), { signal: stopping, retry });
+    await withBackoff(() => prepareTopics(this.client, this.context), { signal: stopping, retry });
     const jobs = [
       this.retryForever(() => this.consumeEvents()),
-      this.checkRetention(),
       repeat(LAG_SECONDS, stopping, () => this.measureLag()),
       webhook && this.retryForever(() => this.callWebhook()),
     ];
@@ -53,7 +53,7 @@ export class KafkaChannel implements Channel {
     await sendEvents(this.client, this.settings, [event]);
   }
 
-  async announce(tiles: wire.TilePublished[], alerts: wire.AlertChanged[]): Promise<void> {
+  async announce(tiles: wire.TilePublished[], alerts: wire.AlertChanged[], changes: wire.TileChanged[]): Promise<void> {
     const { topics, encoding } = this.settings;
     await this.client.send(
       topics.tiles,
@@ -63,6 +63,7 @@ export class KafkaChannel implements Channel {
       topics.alerts,
       alerts.map((change) => ({ key: change.alert!.tile, value: encode(wire.AlertChangedSchema, change, encoding) })),
     );
+    for (const change of changes) await sendTileChange(this.client, this.context, change);
   }
 
   close(): Promise<void> {
@@ -78,7 +79,7 @@ export class KafkaChannel implements Channel {
       log.info({ group, partitions }, 'joined');
     };
     try {
-      const onReset = (reset: OffsetReset): void => this.reportReset('composites', reset);
+      const onReset = (reset: OffsetReset): void => reportReset(this.context, 'composites', reset);
       await consume(this.client, { topic: topics.composites, group, signal, onJoin, onReset, handle: this.handle });
     } finally {
       this.setPartitions(undefined);
@@ -115,32 +116,12 @@ export class KafkaChannel implements Channel {
       topic: this.settings.topics.alerts,
       group: `${this.settings.group}.webhook`,
       signal: this.context.stopping,
-      onReset: (reset) => this.reportReset('alerts', reset),
+      onReset: (reset) => reportReset(this.context, 'alerts', reset),
       handle: async (message, { signal }) => {
         const change = read(message);
         if (change) await this.context.webhook?.deliver(change, signal);
       },
     });
-  }
-
-  private reportReset(use: 'composites' | 'alerts', reset: OffsetReset): void {
-    const missed = Math.max(0, (reset.to ?? 0) - reset.from);
-    const remedy =
-      use === 'composites'
-        ? 'Send the missed composites again with verdure publish; until then their dates are published as filled.'
-        : 'The webhook missed these messages; alerts.geojson has every alert.';
-    this.context.metrics.offsetReset(use, missed);
-    this.context.log.error({ ...reset, missed, remedy }, 'offset reset: messages were deleted unread');
-  }
-
-  /** A topic that existed keeps its own retention, and Kafka's default is shorter than one composite. */
-  private async checkRetention(): Promise<void> {
-    const { topics, retentionDays } = this.settings;
-    // Not every user may read a topic's settings.
-    const days = await this.client.retentionDays(topics.composites).catch(() => Infinity);
-    if (days >= Math.min(MIN_RETENTION_DAYS, retentionDays)) return;
-    const remedy = `Raise the topic's retention.ms to ${retentionDays} days.`;
-    this.context.log.warn({ topic: topics.composites, days, remedy }, 'events may expire before they are read');
   }
 
   private setPartitions(partitions: number[] | undefined): void {

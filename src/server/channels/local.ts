@@ -1,7 +1,7 @@
 import pLimit, { type LimitFunction } from 'p-limit';
 import { startWith, Subject } from 'rxjs';
 import { messageOf } from '../../errors.js';
-import type { AlertChanged, CompositeEvent, TilePublished } from '../../generated/verdure/v1/events_pb.js';
+import type { AlertChanged, CompositeEvent, TileChanged, TilePublished } from '../../generated/verdure/v1/events_pb.js';
 import type { Outcome } from '../../operators/update.js';
 import { withBackoff } from '../../util/backoff.js';
 import { isTransient } from '../intake.js';
@@ -18,10 +18,12 @@ const SUBMITS_PER_SLOT = 8;
 export class LocalChannel implements Channel {
   private readonly published = new Subject<TilePublished>();
   private readonly changed = new Subject<AlertChanged>();
+  private readonly tileChanged = new Subject<TileChanged>();
   private readonly submits: LimitFunction;
   private readonly outbox?: Outbox;
   readonly tiles = this.published.pipe(startWith(undefined));
   readonly alerts = this.changed.pipe(startWith(undefined));
+  readonly changes = this.tileChanged.pipe(startWith(undefined));
 
   constructor(
     private readonly context: ServiceContext,
@@ -45,10 +47,11 @@ export class LocalChannel implements Channel {
     });
   }
 
-  async announce(tiles: TilePublished[], alerts: AlertChanged[]): Promise<void> {
+  async announce(tiles: TilePublished[], alerts: AlertChanged[], changes: TileChanged[]): Promise<void> {
     await this.outbox?.add(alerts);
     for (const tile of tiles) this.published.next(tile);
     for (const alert of alerts) this.changed.next(alert);
+    for (const change of changes) this.tileChanged.next(change);
   }
 
   async close(): Promise<void> {}

@@ -52,6 +52,12 @@ export function implement({ store, roots, intake, log, stopping }: ServiceContex
         map((published) => published && { published }),
       ),
     ),
+    streamTileChanges: calls.stream(({ tiles }: api.StreamTileChangesRequest) =>
+      channel.changes.pipe(
+        filter((changed) => !changed || among(tiles, changed.tile)),
+        map((changed) => changed && { changed }),
+      ),
+    ),
     streamAlerts: calls.stream(({ tiles }: api.StreamAlertsRequest) =>
       channel.alerts.pipe(
         filter((changed) => !changed || among(tiles, changed.alert?.tile)),

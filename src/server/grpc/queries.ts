@@ -17,13 +17,15 @@ import { CallError } from './calls.js';
 
 /** Half of gRPC clients' default message limit. */
 const MAX_PAGE_BYTES = 2 ** 21;
+/** A tile's grid changes only when the tile is removed and made anew. */
+const GRID_CACHE_MS = 60_000;
 
 const pageSize = (wanted: number): number => Math.min(wanted || 100, 1000);
 
 /** The calls that read the store. */
 export class Queries {
-  /** Cached permanently, since a tile's grid never changes. */
   private readonly grids = new Map<string, Grid>();
+  private gridsExpireAt = 0;
 
   constructor(private readonly store: Store) {}
 
@@ -85,6 +87,10 @@ export class Queries {
   }
 
   private async findTileAt(longitude: number, latitude: number): Promise<string | undefined> {
+    if (performance.now() > this.gridsExpireAt) {
+      this.grids.clear();
+      this.gridsExpireAt = performance.now() + GRID_CACHE_MS;
+    }
     const found = await concurrently(await listTiles(this.store), REQUESTS, async (tile) => {
       const grid = this.grids.get(tile) ?? (await readManifest(this.store, tile))?.grid;
       if (grid) this.grids.set(tile, grid);

@@ -5,6 +5,7 @@ import type { Outcome } from '../../operators/update.js';
 import type { Route } from '../../util/http-route.js';
 import { overdueWaits, PEERS } from '../../util/waits.js';
 import { VERSION } from '../../version.js';
+import type { SceneReport, SetAside } from '../../window/scene-report.js';
 import { EMPTY_STATS, type UpdateStats } from '../../workers/stats.js';
 import { register, type Instruments } from './instruments.js';
 import { TileSeries } from './tiles.js';
@@ -15,6 +16,7 @@ const RETRIED = ['event', 'kafka', 'webhook'] as const;
 const CALLS = ['delivered', 'refused'] as const;
 const CODES = ['INPUT', 'USAGE', 'STATE', 'INTERNAL', 'SOURCE', 'SKIPPED'];
 const CONSUMED_TOPICS = ['composites', 'alerts'] as const;
+const SET_ASIDE_CAUSES: SetAside['cause'][] = ['out-of-range', 'too-small', 'unreadable'];
 const STAGES = [
   'commit',
   'complete',
@@ -39,6 +41,7 @@ function startAtZero(all: Instruments): void {
   for (const source of SOURCES) for (const outcome of OUTCOMES) all.events_total.inc({ source, outcome }, 0);
   for (const what of RETRIED) all.retries_total.inc({ what }, 0);
   for (const code of CODES) all.dead_letters_total.inc({ code }, 0);
+  for (const cause of SET_ASIDE_CAUSES) all.scenes_set_aside_total.inc({ cause }, 0);
   for (const topic of CONSUMED_TOPICS) {
     all.offset_resets_total.inc({ topic }, 0);
     all.missed_messages_total.inc({ topic }, 0);
@@ -96,6 +99,11 @@ export class Metrics {
     this.all.revisions_published_total.inc(outcome.revisions.length);
     this.all.out_of_range_pixels_total.inc(outcome.outOfRange);
     countStats(this.all, outcome.method, outcome);
+  }
+
+  countChecks({ setAside, dateJump }: SceneReport): void {
+    for (const { cause } of setAside) this.all.scenes_set_aside_total.inc({ cause });
+    if (dateJump) this.all.date_jumps_total.inc();
   }
 
   async timeEvent(work: () => Promise<void>): Promise<void> {

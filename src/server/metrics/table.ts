@@ -32,6 +32,8 @@ export const METRICS = {
   screened_pixels_total: counter([], 'Observations newly taken for cloud.'),
   restored_pixels_total: counter([], 'Observations taken for cloud that a revision put back.'),
   out_of_range_pixels_total: counter([], "Input values outside the product's range, taken as missing."),
+  scenes_set_aside_total: counter(['cause'], 'Scenes left out of an update: out-of-range, too-small or unreadable.'),
+  date_jumps_total: counter([], "Updates with a scene dated far beyond the tile's newest composite."),
   solver_patches_total: counter(['method'], 'Patches solved.'),
   solver_unconverged_patches_total: counter(['method'], 'Patches whose solve ended before it converged.'),
   solver_iterations_total: counter(['method'], 'Iterations, summed over patches.'),

@@ -12,6 +12,8 @@ type StoredStats = Pick<Outcome, 'newest' | 'alerts' | 'condition'>;
 
 interface Tracked {
   newest?: IsoDate;
+  /** When `stored` was read, by `performance.now()`. */
+  readAt: number;
   stored: Sample[];
   /** Samples from the last update. Only the instance that ran it has them. */
   update: Sample[];
@@ -35,11 +37,21 @@ export class TileSeries {
     return tiles.filter((tile) => this.entry(tile));
   }
 
-  setStored(tile: string, stored: StoredStats): void {
+  /** Forget the tiles that have left the store, whose listing began at `listedAt`. */
+  keepOnly(tiles: string[], listedAt: number): void {
+    const listed = new Set(tiles);
+    for (const tile of this.known) {
+      if (listed.has(tile) || (this.tracked.get(tile)?.readAt ?? 0) > listedAt) continue;
+      this.known.delete(tile);
+      this.tracked.delete(tile);
+    }
+  }
+
+  setStored(tile: string, stored: StoredStats, readAt = performance.now()): void {
     const entry = this.entry(tile);
     // Ignore stale statistics: the periodic refresh may have read the store just before an update.
-    if (!entry || (stored.newest ?? '') < (entry.newest ?? '')) return;
-    Object.assign(entry, { newest: stored.newest, stored: storedSamples(stored) });
+    if (!entry || readAt < entry.readAt) return;
+    Object.assign(entry, { newest: stored.newest, readAt, stored: storedSamples(stored) });
   }
 
   updated(outcome: Outcome): void {
@@ -74,7 +86,7 @@ export class TileSeries {
 
   private entry(tile: string): Tracked | undefined {
     this.known.add(tile);
-    if (!this.tracked.has(tile) && this.tracked.size < this.limit) this.tracked.set(tile, { stored: [], update: [] });
+    if (!this.tracked.has(tile) && this.tracked.size < this.limit) this.tracked.set(tile, { readAt: 0, stored: [], update: [] });
     return this.tracked.get(tile);
   }
 }

@@ -64,6 +64,14 @@ describe('an event', () => {
     expect(event).toMatchObject({ tile: 'a', datesFile: '/b' });
   });
 
+  it.each([
+    ['protobuf of the first type in its file', '00' + '0a0161' + '22022f61'],
+    ['protobuf of a nested type', '04028001' + '0a0161' + '22022f61'],
+    ['JSON', Buffer.from('{"tile": "a", "files": ["/a"]}').toString('hex')],
+  ])("may come in a Schema Registry's framing, as %s", (_, hex) => {
+    expect(parseEvent(Buffer.from(`00000186a1${hex}`, 'hex'))).toMatchObject({ tile: 'a', files: ['/a'] });
+  });
+
   it('is copied inside the scratch folder, whatever its URL', () => {
     const steps = fc.array(fc.oneof(fc.constantFrom('..', '.', '', '\\..'), fc.string()));
     const inside = (path) => isInside('/scratch', new Downloader('/scratch').pathOf(`https://host/${path.join('/')}`));

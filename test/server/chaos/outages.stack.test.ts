@@ -45,7 +45,7 @@ describe('a service whose broker or store is unavailable', () => {
     await group.send(scenario.events);
     const proxy = await s3Proxy();
     await proxy.away();
-    const instance = group.spawn(proxy);
+    const instance = group.spawn(proxy, { 'calls.retrySeconds': 0.5 });
     await instance.until('the first wait', () => instance.logs('waiting for the store').length > 0);
     expect(await readiness(instance)).toContain('store: starting');
 

@@ -4,7 +4,7 @@
 
 import type { GenEnum, GenFile, GenMessage, GenService } from "@bufbuild/protobuf/codegenv2";
 import { enumDesc, fileDesc, messageDesc, serviceDesc } from "@bufbuild/protobuf/codegenv2";
-import type { Alert, AlertChanged, AlertStatus, CompositeEvent, TilePublished } from "./events_pb.js";
+import type { Alert, AlertChanged, AlertStatus, CompositeEvent, TileChanged, TilePublished } from "./events_pb.js";
 import { file_verdure_v1_events } from "./events_pb.js";
 import type { Message } from "@bufbuild/protobuf";
 
@@ -12,7 +12,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file verdure/v1/service.proto.
  */
 export const file_verdure_v1_service: GenFile = /*@__PURE__*/
-  fileDesc("Chh2ZXJkdXJlL3YxL3NlcnZpY2UucHJvdG8SCnZlcmR1cmUudjEiQwoWU3VibWl0Q29tcG9zaXRlUmVxdWVzdBIpCgVldmVudBgBIAEoCzIaLnZlcmR1cmUudjEuQ29tcG9zaXRlRXZlbnQicQoXU3VibWl0Q29tcG9zaXRlUmVzcG9uc2USKAoGcmVzdWx0GAEgASgOMhgudmVyZHVyZS52MS5TdWJtaXRSZXN1bHQSLAoJcHVibGlzaGVkGAIgAygLMhkudmVyZHVyZS52MS5UaWxlUHVibGlzaGVkIjkKEExpc3RUaWxlc1JlcXVlc3QSEQoJcGFnZV9zaXplGAEgASgNEhIKCnBhZ2VfdG9rZW4YAiABKAkiUwoRTGlzdFRpbGVzUmVzcG9uc2USJQoFdGlsZXMYASADKAsyFi52ZXJkdXJlLnYxLlRpbGVTdGF0dXMSFwoPbmV4dF9wYWdlX3Rva2VuGAIgASgJIvgBCgpUaWxlU3RhdHVzEgwKBHRpbGUYASABKAkSDwoHcHJvZHVjdBgCIAEoCRINCgVpbmRleBgDIAEoCRIOCgZtZXRob2QYBCABKAkSDQoFd2lkdGgYBSABKA0SDgoGaGVpZ2h0GAYgASgNEgwKBGJib3gYByADKAESEgoKZmlyc3RfZGF0ZRgIIAEoCRITCgtuZXdlc3RfZGF0ZRgJIAEoCRIXCg9wdWJsaXNoZWRfZGF0ZXMYCiABKA0SFQoNbWlzc2luZ19kYXRlcxgLIAEoDRISCgpnZW5lcmF0aW9uGAwgASgNEhIKCmNvbGxlY3Rpb24YDSABKAkigQEKEEdldFNlcmllc1JlcXVlc3QSEQoJbG9uZ2l0dWRlGAEgASgBEhAKCGxhdGl0dWRlGAIgASgBEgwKBHRpbGUYAyABKAkSEQoJZnJvbV9kYXRlGAQgASgJEg8KB3RvX2RhdGUYBSABKAkSFgoOZmlyc3RfcmV2aXNpb24YBiABKAgiZwoRR2V0U2VyaWVzUmVzcG9uc2USDAoEdGlsZRgBIAEoCRIOCgZjb2x1bW4YAiABKA0SCwoDcm93GAMgASgNEicKBnZhbHVlcxgEIAMoCzIXLnZlcmR1cmUudjEuU2VyaWVzVmFsdWUifAoLU2VyaWVzVmFsdWUSDAoEZGF0ZRgBIAEoCRIxCgViYW5kcxgCIAMoCzIiLnZlcmR1cmUudjEuU2VyaWVzVmFsdWUuQmFuZHNFbnRyeRosCgpCYW5kc0VudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoAToCOAEiIwoSU3RyZWFtVGlsZXNSZXF1ZXN0Eg0KBXRpbGVzGAEgAygJIkMKE1N0cmVhbVRpbGVzUmVzcG9uc2USLAoJcHVibGlzaGVkGAEgASgLMhkudmVyZHVyZS52MS5UaWxlUHVibGlzaGVkInQKEUxpc3RBbGVydHNSZXF1ZXN0Eg0KBXRpbGVzGAEgAygJEikKCHN0YXR1c2VzGAIgAygOMhcudmVyZHVyZS52MS5BbGVydFN0YXR1cxIRCglwYWdlX3NpemUYAyABKA0SEgoKcGFnZV90b2tlbhgEIAEoCSJQChJMaXN0QWxlcnRzUmVzcG9uc2USIQoGYWxlcnRzGAEgAygLMhEudmVyZHVyZS52MS5BbGVydBIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkiJAoTU3RyZWFtQWxlcnRzUmVxdWVzdBINCgV0aWxlcxgBIAMoCSJBChRTdHJlYW1BbGVydHNSZXNwb25zZRIpCgdjaGFuZ2VkGAEgASgLMhgudmVyZHVyZS52MS5BbGVydENoYW5nZWQiEwoRTGlzdEV2ZW50c1JlcXVlc3QiQQoSTGlzdEV2ZW50c1Jlc3BvbnNlEisKBmV2ZW50cxgBIAMoCzIbLnZlcmR1cmUudjEuRXZlbnRJblByb2dyZXNzIokBCg9FdmVudEluUHJvZ3Jlc3MSCgoCaWQYASABKAkSDgoGc291cmNlGAIgASgJEgwKBHRpbGUYAyABKAkSDQoFZmlsZXMYBCADKAkSDQoFc3RhdGUYBSABKAkSDwoHc2Vjb25kcxgGIAEoDRINCgV0cmllcxgHIAEoDRIOCgZyZWFzb24YCCABKAkiHgoQU2tpcEV2ZW50UmVxdWVzdBIKCgJpZBgBIAEoCSI/ChFTa2lwRXZlbnRSZXNwb25zZRIqCgVldmVudBgBIAEoCzIbLnZlcmR1cmUudjEuRXZlbnRJblByb2dyZXNzKn8KDFN1Ym1pdFJlc3VsdBIdChlTVUJNSVRfUkVTVUxUX1VOU1BFQ0lGSUVEEAASGAoUU1VCTUlUX1JFU1VMVF9RVUVVRUQQARIZChVTVUJNSVRfUkVTVUxUX1VQREFURUQQAhIbChdTVUJNSVRfUkVTVUxUX1VOQ0hBTkdFRBADMosFCg5WZXJkdXJlU2VydmljZRJaCg9TdWJtaXRDb21wb3NpdGUSIi52ZXJkdXJlLnYxLlN1Ym1pdENvbXBvc2l0ZVJlcXVlc3QaIy52ZXJkdXJlLnYxLlN1Ym1pdENvbXBvc2l0ZVJlc3BvbnNlEkgKCUxpc3RUaWxlcxIcLnZlcmR1cmUudjEuTGlzdFRpbGVzUmVxdWVzdBodLnZlcmR1cmUudjEuTGlzdFRpbGVzUmVzcG9uc2USSAoJR2V0U2VyaWVzEhwudmVyZHVyZS52MS5HZXRTZXJpZXNSZXF1ZXN0Gh0udmVyZHVyZS52MS5HZXRTZXJpZXNSZXNwb25zZRJQCgtTdHJlYW1UaWxlcxIeLnZlcmR1cmUudjEuU3RyZWFtVGlsZXNSZXF1ZXN0Gh8udmVyZHVyZS52MS5TdHJlYW1UaWxlc1Jlc3BvbnNlMAESSwoKTGlzdEFsZXJ0cxIdLnZlcmR1cmUudjEuTGlzdEFsZXJ0c1JlcXVlc3QaHi52ZXJkdXJlLnYxLkxpc3RBbGVydHNSZXNwb25zZRJTCgxTdHJlYW1BbGVydHMSHy52ZXJkdXJlLnYxLlN0cmVhbUFsZXJ0c1JlcXVlc3QaIC52ZXJkdXJlLnYxLlN0cmVhbUFsZXJ0c1Jlc3BvbnNlMAESSwoKTGlzdEV2ZW50cxIdLnZlcmR1cmUudjEuTGlzdEV2ZW50c1JlcXVlc3QaHi52ZXJkdXJlLnYxLkxpc3RFdmVudHNSZXNwb25zZRJICglTa2lwRXZlbnQSHC52ZXJkdXJlLnYxLlNraXBFdmVudFJlcXVlc3QaHS52ZXJkdXJlLnYxLlNraXBFdmVudFJlc3BvbnNlYgZwcm90bzM", [file_verdure_v1_events]);
+  fileDesc("Chh2ZXJkdXJlL3YxL3NlcnZpY2UucHJvdG8SCnZlcmR1cmUudjEiQwoWU3VibWl0Q29tcG9zaXRlUmVxdWVzdBIpCgVldmVudBgBIAEoCzIaLnZlcmR1cmUudjEuQ29tcG9zaXRlRXZlbnQicQoXU3VibWl0Q29tcG9zaXRlUmVzcG9uc2USKAoGcmVzdWx0GAEgASgOMhgudmVyZHVyZS52MS5TdWJtaXRSZXN1bHQSLAoJcHVibGlzaGVkGAIgAygLMhkudmVyZHVyZS52MS5UaWxlUHVibGlzaGVkIjkKEExpc3RUaWxlc1JlcXVlc3QSEQoJcGFnZV9zaXplGAEgASgNEhIKCnBhZ2VfdG9rZW4YAiABKAkiUwoRTGlzdFRpbGVzUmVzcG9uc2USJQoFdGlsZXMYASADKAsyFi52ZXJkdXJlLnYxLlRpbGVTdGF0dXMSFwoPbmV4dF9wYWdlX3Rva2VuGAIgASgJIvgBCgpUaWxlU3RhdHVzEgwKBHRpbGUYASABKAkSDwoHcHJvZHVjdBgCIAEoCRINCgVpbmRleBgDIAEoCRIOCgZtZXRob2QYBCABKAkSDQoFd2lkdGgYBSABKA0SDgoGaGVpZ2h0GAYgASgNEgwKBGJib3gYByADKAESEgoKZmlyc3RfZGF0ZRgIIAEoCRITCgtuZXdlc3RfZGF0ZRgJIAEoCRIXCg9wdWJsaXNoZWRfZGF0ZXMYCiABKA0SFQoNbWlzc2luZ19kYXRlcxgLIAEoDRISCgpnZW5lcmF0aW9uGAwgASgNEhIKCmNvbGxlY3Rpb24YDSABKAkigQEKEEdldFNlcmllc1JlcXVlc3QSEQoJbG9uZ2l0dWRlGAEgASgBEhAKCGxhdGl0dWRlGAIgASgBEgwKBHRpbGUYAyABKAkSEQoJZnJvbV9kYXRlGAQgASgJEg8KB3RvX2RhdGUYBSABKAkSFgoOZmlyc3RfcmV2aXNpb24YBiABKAgiZwoRR2V0U2VyaWVzUmVzcG9uc2USDAoEdGlsZRgBIAEoCRIOCgZjb2x1bW4YAiABKA0SCwoDcm93GAMgASgNEicKBnZhbHVlcxgEIAMoCzIXLnZlcmR1cmUudjEuU2VyaWVzVmFsdWUifAoLU2VyaWVzVmFsdWUSDAoEZGF0ZRgBIAEoCRIxCgViYW5kcxgCIAMoCzIiLnZlcmR1cmUudjEuU2VyaWVzVmFsdWUuQmFuZHNFbnRyeRosCgpCYW5kc0VudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoAToCOAEiIwoSU3RyZWFtVGlsZXNSZXF1ZXN0Eg0KBXRpbGVzGAEgAygJIkMKE1N0cmVhbVRpbGVzUmVzcG9uc2USLAoJcHVibGlzaGVkGAEgASgLMhkudmVyZHVyZS52MS5UaWxlUHVibGlzaGVkInQKEUxpc3RBbGVydHNSZXF1ZXN0Eg0KBXRpbGVzGAEgAygJEikKCHN0YXR1c2VzGAIgAygOMhcudmVyZHVyZS52MS5BbGVydFN0YXR1cxIRCglwYWdlX3NpemUYAyABKA0SEgoKcGFnZV90b2tlbhgEIAEoCSJQChJMaXN0QWxlcnRzUmVzcG9uc2USIQoGYWxlcnRzGAEgAygLMhEudmVyZHVyZS52MS5BbGVydBIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkiJAoTU3RyZWFtQWxlcnRzUmVxdWVzdBINCgV0aWxlcxgBIAMoCSJBChRTdHJlYW1BbGVydHNSZXNwb25zZRIpCgdjaGFuZ2VkGAEgASgLMhgudmVyZHVyZS52MS5BbGVydENoYW5nZWQiKQoYU3RyZWFtVGlsZUNoYW5nZXNSZXF1ZXN0Eg0KBXRpbGVzGAEgAygJIkUKGVN0cmVhbVRpbGVDaGFuZ2VzUmVzcG9uc2USKAoHY2hhbmdlZBgBIAEoCzIXLnZlcmR1cmUudjEuVGlsZUNoYW5nZWQiEwoRTGlzdEV2ZW50c1JlcXVlc3QiQQoSTGlzdEV2ZW50c1Jlc3BvbnNlEisKBmV2ZW50cxgBIAMoCzIbLnZlcmR1cmUudjEuRXZlbnRJblByb2dyZXNzIokBCg9FdmVudEluUHJvZ3Jlc3MSCgoCaWQYASABKAkSDgoGc291cmNlGAIgASgJEgwKBHRpbGUYAyABKAkSDQoFZmlsZXMYBCADKAkSDQoFc3RhdGUYBSABKAkSDwoHc2Vjb25kcxgGIAEoDRINCgV0cmllcxgHIAEoDRIOCgZyZWFzb24YCCABKAkiHgoQU2tpcEV2ZW50UmVxdWVzdBIKCgJpZBgBIAEoCSI/ChFTa2lwRXZlbnRSZXNwb25zZRIqCgVldmVudBgBIAEoCzIbLnZlcmR1cmUudjEuRXZlbnRJblByb2dyZXNzKn8KDFN1Ym1pdFJlc3VsdBIdChlTVUJNSVRfUkVTVUxUX1VOU1BFQ0lGSUVEEAASGAoUU1VCTUlUX1JFU1VMVF9RVUVVRUQQARIZChVTVUJNSVRfUkVTVUxUX1VQREFURUQQAhIbChdTVUJNSVRfUkVTVUxUX1VOQ0hBTkdFRBADMu8FCg5WZXJkdXJlU2VydmljZRJaCg9TdWJtaXRDb21wb3NpdGUSIi52ZXJkdXJlLnYxLlN1Ym1pdENvbXBvc2l0ZVJlcXVlc3QaIy52ZXJkdXJlLnYxLlN1Ym1pdENvbXBvc2l0ZVJlc3BvbnNlEkgKCUxpc3RUaWxlcxIcLnZlcmR1cmUudjEuTGlzdFRpbGVzUmVxdWVzdBodLnZlcmR1cmUudjEuTGlzdFRpbGVzUmVzcG9uc2USSAoJR2V0U2VyaWVzEhwudmVyZHVyZS52MS5HZXRTZXJpZXNSZXF1ZXN0Gh0udmVyZHVyZS52MS5HZXRTZXJpZXNSZXNwb25zZRJQCgtTdHJlYW1UaWxlcxIeLnZlcmR1cmUudjEuU3RyZWFtVGlsZXNSZXF1ZXN0Gh8udmVyZHVyZS52MS5TdHJlYW1UaWxlc1Jlc3BvbnNlMAESSwoKTGlzdEFsZXJ0cxIdLnZlcmR1cmUudjEuTGlzdEFsZXJ0c1JlcXVlc3QaHi52ZXJkdXJlLnYxLkxpc3RBbGVydHNSZXNwb25zZRJTCgxTdHJlYW1BbGVydHMSHy52ZXJkdXJlLnYxLlN0cmVhbUFsZXJ0c1JlcXVlc3QaIC52ZXJkdXJlLnYxLlN0cmVhbUFsZXJ0c1Jlc3BvbnNlMAESYgoRU3RyZWFtVGlsZUNoYW5nZXMSJC52ZXJkdXJlLnYxLlN0cmVhbVRpbGVDaGFuZ2VzUmVxdWVzdBolLnZlcmR1cmUudjEuU3RyZWFtVGlsZUNoYW5nZXNSZXNwb25zZTABEksKCkxpc3RFdmVudHMSHS52ZXJkdXJlLnYxLkxpc3RFdmVudHNSZXF1ZXN0Gh4udmVyZHVyZS52MS5MaXN0RXZlbnRzUmVzcG9uc2USSAoJU2tpcEV2ZW50EhwudmVyZHVyZS52MS5Ta2lwRXZlbnRSZXF1ZXN0Gh0udmVyZHVyZS52MS5Ta2lwRXZlbnRSZXNwb25zZWIGcHJvdG8z", [file_verdure_v1_events]);
 
 /**
  * A composite to process.
@@ -464,6 +464,46 @@ export const StreamAlertsResponseSchema: GenMessage<StreamAlertsResponse> = /*@_
   messageDesc(file_verdure_v1_service, 13);
 
 /**
+ * Asks for changes by store commands from now on.
+ *
+ * @generated from message verdure.v1.StreamTileChangesRequest
+ */
+export type StreamTileChangesRequest = Message<"verdure.v1.StreamTileChangesRequest"> & {
+  /**
+   * Empty: every tile.
+   *
+   * @generated from field: repeated string tiles = 1;
+   */
+  tiles: string[];
+};
+
+/**
+ * Describes the message verdure.v1.StreamTileChangesRequest.
+ * Use `create(StreamTileChangesRequestSchema)` to create a new message.
+ */
+export const StreamTileChangesRequestSchema: GenMessage<StreamTileChangesRequest> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_service, 14);
+
+/**
+ * One change by a store command.
+ *
+ * @generated from message verdure.v1.StreamTileChangesResponse
+ */
+export type StreamTileChangesResponse = Message<"verdure.v1.StreamTileChangesResponse"> & {
+  /**
+   * @generated from field: verdure.v1.TileChanged changed = 1;
+   */
+  changed?: TileChanged | undefined;
+};
+
+/**
+ * Describes the message verdure.v1.StreamTileChangesResponse.
+ * Use `create(StreamTileChangesResponseSchema)` to create a new message.
+ */
+export const StreamTileChangesResponseSchema: GenMessage<StreamTileChangesResponse> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_service, 15);
+
+/**
  * Asks for the events under way.
  *
  * @generated from message verdure.v1.ListEventsRequest
@@ -476,7 +516,7 @@ export type ListEventsRequest = Message<"verdure.v1.ListEventsRequest"> & {
  * Use `create(ListEventsRequestSchema)` to create a new message.
  */
 export const ListEventsRequestSchema: GenMessage<ListEventsRequest> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_service, 14);
+  messageDesc(file_verdure_v1_service, 16);
 
 /**
  * The events under way on one instance.
@@ -495,7 +535,7 @@ export type ListEventsResponse = Message<"verdure.v1.ListEventsResponse"> & {
  * Use `create(ListEventsResponseSchema)` to create a new message.
  */
 export const ListEventsResponseSchema: GenMessage<ListEventsResponse> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_service, 15);
+  messageDesc(file_verdure_v1_service, 17);
 
 /**
  * An event that an instance has begun and not finished.
@@ -563,7 +603,7 @@ export type EventInProgress = Message<"verdure.v1.EventInProgress"> & {
  * Use `create(EventInProgressSchema)` to create a new message.
  */
 export const EventInProgressSchema: GenMessage<EventInProgress> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_service, 16);
+  messageDesc(file_verdure_v1_service, 18);
 
 /**
  * Asks to give an event up.
@@ -582,7 +622,7 @@ export type SkipEventRequest = Message<"verdure.v1.SkipEventRequest"> & {
  * Use `create(SkipEventRequestSchema)` to create a new message.
  */
 export const SkipEventRequestSchema: GenMessage<SkipEventRequest> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_service, 17);
+  messageDesc(file_verdure_v1_service, 19);
 
 /**
  * The event as it was when it was skipped.
@@ -601,7 +641,7 @@ export type SkipEventResponse = Message<"verdure.v1.SkipEventResponse"> & {
  * Use `create(SkipEventResponseSchema)` to create a new message.
  */
 export const SkipEventResponseSchema: GenMessage<SkipEventResponse> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_service, 18);
+  messageDesc(file_verdure_v1_service, 20);
 
 /**
  * @generated from enum verdure.v1.SubmitResult
@@ -704,6 +744,16 @@ export const VerdureService: GenService<{
     methodKind: "server_streaming";
     input: typeof StreamAlertsRequestSchema;
     output: typeof StreamAlertsResponseSchema;
+  },
+  /**
+   * Each change by a `verdure store` command, announced after the response's headers were sent.
+   *
+   * @generated from rpc verdure.v1.VerdureService.StreamTileChanges
+   */
+  streamTileChanges: {
+    methodKind: "server_streaming";
+    input: typeof StreamTileChangesRequestSchema;
+    output: typeof StreamTileChangesResponseSchema;
   },
   /**
    * The events that this instance has begun and not finished, the oldest first.
