@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import kafkajs from 'kafkajs';
-import type { Admin, Consumer, KafkaConfig, Producer } from 'kafkajs';
+import type { Admin, Consumer, KafkaConfig, Mechanism, Producer } from 'kafkajs';
 import type { Logger } from 'pino';
 import { VerdureError, codeOf, messageOf } from '../errors.js';
 import { withBackoff } from '../util/backoff.js';
@@ -14,7 +14,7 @@ export interface Connection {
   /** PEM text. Set this, even to an empty object, to use TLS. */
   tls?: { ca?: Buffer; cert?: Buffer; key?: Buffer };
   sasl?: { mechanism: 'plain' | 'scram-sha-256' | 'scram-sha-512'; username: string; password: string }
-    | { mechanism: 'oauthbearer'; oauthBearerProvider: () => Promise<{ value: string; extensions?: object }> };
+    | Mechanism;
 }
 
 export interface NewTopic {

@@ -1,10 +1,6 @@
 import type { KafkaClient } from './client.js';
-import { fromDeadLetter, type DeadLetter } from './dead-letters.js';
-import type { Incoming } from './partition-queue.js';
+import { fromDeadLetter, markOf, type DeadLetter } from './dead-letters.js';
 import { readTopic } from './read-topic.js';
-
-/** Names one copy of a letter. The time keeps it apart from a letter at the same offset of a topic made anew. */
-const markOf = ({ partition, offset, timestamp }: Incoming): string => `${partition}/${offset}/${timestamp}`;
 
 /**
  * The dead letters that are not yet handled. Which ones are is recorded in a topic that never expires, since a consumer

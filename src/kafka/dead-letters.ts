@@ -6,6 +6,7 @@ import type { Outgoing } from './client.js';
 import type { Incoming } from './partition-queue.js';
 
 const SOURCE = 'verdure-source';
+const SOURCE_TIME = 'verdure-source-time';
 const CODE = 'verdure-code';
 const REASON = 'verdure-reason';
 const INCOMPLETE = 'verdure-incomplete';
@@ -38,11 +39,21 @@ export function toDeadLetter(message: Incoming, code: string, reason: string): O
     value: value && value.subarray(0, MAX_EVENT_BYTES),
     headers: {
       [SOURCE]: sourceOf(message),
+      [SOURCE_TIME]: String(message.timestamp),
       [CODE]: code,
       [REASON]: reason.slice(0, 2000),
       ...(incomplete && { [INCOMPLETE]: 'true' }),
     },
   };
+}
+
+/**
+ * Names a letter for good. Every letter about one message has the same mark, so a discarded one stays discarded when
+ * the service reads its message again. The time keeps it apart from a message at that offset of a topic made anew.
+ */
+export function markOf(letter: Incoming): string {
+  const { [SOURCE]: source, [SOURCE_TIME]: time } = letter.headers;
+  return source && time ? `${source}@${time}` : `${sourceOf(letter)}@${letter.timestamp}`;
 }
 
 export function fromDeadLetter(letter: Incoming): DeadLetter {

@@ -1,10 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { json } from 'node:stream/consumers';
 import type { ReadableStream } from 'node:stream/web';
+import type { Mechanism } from 'kafkajs';
 import { withoutUrlSecrets } from '../ingest/remote/urls.js';
 import { outsideCall, reasonOf, type Call } from '../util/outside-call.js';
 
-/** The token could not be had, and will not be until settings or permissions change. */
+/** No valid token can be had until settings or permissions change. */
 export class TokenRefused extends Error {
   override readonly name = 'TokenRefused';
 }
@@ -14,6 +15,27 @@ export interface ClientCredentials {
   clientId: string;
   clientSecret: string;
   scope?: string;
+}
+
+/**
+ * SASL OAUTHBEARER (RFC 7628). `extensions` are `name=value` pairs. A broker refuses a token by answering with a
+ * challenge, which kafkajs's own mechanism takes for success, so that a bad token would look like a lost connection.
+ */
+export function oauthBearer(token: () => Promise<string>, extensions: string[]): Mechanism {
+  const authenticationProvider: Mechanism['authenticationProvider'] = ({ saslAuthenticate }) => ({
+    async authenticate() {
+      const message = Buffer.from(['n,,', `auth=Bearer ${await token()}`, ...extensions, '', ''].join('\x01'));
+      // kafkajs wants the length of the bytes before them, and gives the answer in the same way.
+      const length = Buffer.alloc(4);
+      length.writeInt32BE(message.length);
+      const challenge = await saslAuthenticate<string>({
+        request: { encode: () => Buffer.concat([length, message]) },
+        response: { decode: (bytes) => bytes.subarray(4), parse: (bytes) => bytes.toString() },
+      });
+      if (challenge) throw new TokenRefused(`the broker refused the token with ${challenge}`);
+    },
+  });
+  return { mechanism: 'oauthbearer', authenticationProvider };
 }
 
 /** Reads the file for each connection, since whatever writes it replaces the token before it expires. */

@@ -138,6 +138,8 @@ export class Intake {
       const { tile, status, revisions } = outcome;
       outcomes.push(outcome);
       metrics.record(outcome);
+      for (const { date, cause, reason } of outcome.checks.setAside) log.warn({ event: label, tile, date, cause, reason }, 'set aside');
+      for (const note of outcome.checks.notes) log.warn({ event: label, tile, note }, 'note');
       if (outcome.alertsOmitted > 0) log.warn({ tile, omitted: outcome.alertsOmitted }, 'too many alerts to list');
       const entry = { event: label, tile, date: request.scenes[0].date, revisions: revisions.length };
       log[status === 'updated' ? 'info' : 'debug'](entry, status);

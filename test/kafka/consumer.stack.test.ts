@@ -121,7 +121,9 @@ describe('a consumer in a group', () => {
     const client = connect();
     const topic = await newTopic(client, 2);
     for (const partition of [0, 1]) await kcat(['-P', '-t', topic, '-p', partition], 'one\ntwo');
-    await newKafkajs().admin.deleteTopicRecords({ topic, partitions: [{ partition: 1, offset: '2' }] });
+    const { admin } = newKafkajs();
+    await admin.fetchTopicOffsets(topic);
+    await admin.deleteTopicRecords({ topic, partitions: [{ partition: 1, offset: '2' }] });
     const first = join(client, topic);
     await until('the commits', async () => (await client.offsets(topic, topic)).committed.size === 2);
     await first.leave();

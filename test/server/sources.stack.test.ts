@@ -71,6 +71,9 @@ describe('dripping, silent and ever-failing sources in the stream', () => {
     expect((await group.read('composites')).filter(({ key }) => key === 'silent')).toHaveLength(2);
     expect(await group.lag()).toBe(1);
     await letters('discard', '--id', given[1].id);
+    // A service that has lost its offsets rejects the same message again.
+    const { key, payload, headers } = (await group.read('deadLetters')).find((each) => each.headers['verdure-source'] === given[1].id);
+    await group.client.send(group.topics.deadLetters, [{ key, value: Buffer.from(payload), headers }]);
     expect((await letters('list')).map(({ tile }) => tile).sort()).toEqual(['drip', 'failing', 'other']);
   });
 });
@@ -88,6 +91,7 @@ describe('what Kafka forgets', () => {
     const topic = group.topics.composites;
     await group.send(['a\t1', 'a\t2', 'a\t3']);
     await admin.setOffsets({ groupId: group.name, topic, partitions: [{ partition: 0, offset: '1' }] });
+    await admin.fetchTopicOffsets(topic);
     await admin.deleteTopicRecords({ topic, partitions: [{ partition: 0, offset: '3' }] });
     const instance = group.spawn();
     await instance.until('the report', () => instance.logs('offset reset').length > 0);

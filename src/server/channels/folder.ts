@@ -2,6 +2,7 @@ import { mkdir, stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { messageOf, VerdureError } from '../../errors.js';
 import { withScenes } from '../../ingest/events/resolve.js';
+import { checkStated } from '../../ingest/products/stated.js';
 import { isInside } from '../../ingest/remote/roots.js';
 import { repeat } from '../../util/backoff.js';
 import { firstAndCount, groupBy } from '../../util/collections.js';
@@ -14,6 +15,7 @@ import { FolderScanner, type Arrival } from './folder-scanner.js';
 export async function watchFolder(given: string, context: ServiceContext): Promise<void> {
   const { config, store, health, log, stopping } = context;
   const folder = resolve(given);
+  checkStated(config.watch);
   if (isInside(store.location, folder)) {
     throw new VerdureError('USAGE', `The watched folder ${folder} lies in the store. Give each a folder of its own.`);
   }

@@ -3,7 +3,7 @@ import type { CompositeEvent } from '../../generated/verdure/v1/events_pb.js';
 import { CompositeEventSchema } from '../../generated/verdure/v1/events_pb.js';
 import { encode } from '../../ingest/events/encoding.js';
 import { KafkaClient, type Connection, type NewTopic } from '../../kafka/client.js';
-import { tokenFromEndpoint, tokenFromFile } from '../../kafka/oauth.js';
+import { oauthBearer, tokenFromEndpoint, tokenFromFile } from '../../kafka/oauth.js';
 import type { Config } from './schema.js';
 import { readSettingFile } from './sources.js';
 
@@ -31,8 +31,7 @@ function saslFor(sasl: Kafka['sasl']): Connection['sasl'] {
   const token = tokenFile
     ? tokenFromFile(tokenFile)
     : tokenFromEndpoint({ tokenUrl, clientId: username, clientSecret: password, scope });
-  const extensions = Object.fromEntries(sasl.extensions.map((pair) => pair.split(/=(.*)/, 2) as [string, string]));
-  return { mechanism, oauthBearerProvider: async () => ({ value: await token(), extensions }) };
+  return oauthBearer(token, sasl.extensions);
 }
 
 /** The topics that the service needs. The dead-letter topic has unlimited retention. */

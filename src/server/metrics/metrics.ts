@@ -5,7 +5,7 @@ import type { Outcome } from '../../operators/update.js';
 import type { Route } from '../../util/http-route.js';
 import { overdueWaits, PEERS } from '../../util/waits.js';
 import { VERSION } from '../../version.js';
-import type { SceneReport, SetAside } from '../../window/scene-report.js';
+import type { SetAside } from '../../window/scene-report.js';
 import { EMPTY_STATS, type UpdateStats } from '../../workers/stats.js';
 import { register, type Instruments } from './instruments.js';
 import { TileSeries } from './tiles.js';
@@ -94,16 +94,13 @@ export class Metrics {
   }
 
   record(outcome: Outcome): void {
+    for (const { cause } of outcome.checks.setAside) this.all.scenes_set_aside_total.inc({ cause });
+    if (outcome.checks.dateJump) this.all.date_jumps_total.inc();
     if (outcome.status === 'unchanged') return;
     this.tiles.updated(outcome);
     this.all.revisions_published_total.inc(outcome.revisions.length);
     this.all.out_of_range_pixels_total.inc(outcome.outOfRange);
     countStats(this.all, outcome.method, outcome);
-  }
-
-  countChecks({ setAside, dateJump }: SceneReport): void {
-    for (const { cause } of setAside) this.all.scenes_set_aside_total.inc({ cause });
-    if (dateJump) this.all.date_jumps_total.inc();
   }
 
   async timeEvent(work: () => Promise<void>): Promise<void> {
