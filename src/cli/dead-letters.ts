@@ -50,7 +50,8 @@ async function run(action: keyof typeof ACTIONS, options: ServiceOptions & Selec
   };
   const settle = async (letter: DeadLetter): Promise<void> => {
     unmatched.delete(letter.id);
-    if (action === 'resend' && !letter.complete) return say(`${letter.id} was not stored in full, so it is not resent.`);
+    if (action === 'resend' && !letter.complete)
+      return say(`${letter.id} was not stored in full, so it is not resent.`);
     if (action === 'resend') await client.send(kafka.topics.composites, [letter.message]);
     done++;
   };

@@ -22,7 +22,8 @@ export function registerEvents(program: Command): void {
 async function list(options: EventsOptions): Promise<void> {
   let count = 0;
   await forEachInstance(options, async (client) => {
-    for (const { id, source, tile, state, seconds, tries, reason, files } of (await client.call('listEvents', {})).events) {
+    for (const { id, source, tile, state, seconds, tries, reason, files } of (await client.call('listEvents', {}))
+      .events) {
       console.log(JSON.stringify({ id, instance: client.address, source, tile, state, seconds, tries, reason, files }));
       count++;
     }

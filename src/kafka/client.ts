@@ -6,6 +6,7 @@ import { VerdureError, codeOf, messageOf } from '../errors.js';
 import { withBackoff } from '../util/backoff.js';
 import { outsideCall } from '../util/outside-call.js';
 import './kafkajs-patches.js';
+import { Sockets } from './sockets.js';
 
 export interface Connection {
   brokers: string[];
@@ -13,8 +14,7 @@ export interface Connection {
   sessionSeconds: number;
   /** PEM text. Set this, even to an empty object, to use TLS. */
   tls?: { ca?: Buffer; cert?: Buffer; key?: Buffer };
-  sasl?: { mechanism: 'plain' | 'scram-sha-256' | 'scram-sha-512'; username: string; password: string }
-    | Mechanism;
+  sasl?: { mechanism: 'plain' | 'scram-sha-256' | 'scram-sha-512'; username: string; password: string } | Mechanism;
 }
 
 export interface NewTopic {
@@ -33,6 +33,7 @@ export interface Outgoing {
 /** An offset for each partition. */
 export type Offsets = Map<number, number>;
 
+const CLOSE_MS = 1000;
 const DAY_MS = 86_400_000;
 /** How Kafka writes that a group has no offset in a partition, or that a topic's messages never expire. */
 const NONE = '-1';
@@ -48,7 +49,8 @@ function* causesOf(error: unknown): Generator<Error & { type?: string }> {
 /** What the user must change when Kafka refuses a request. Undefined for a transient error. */
 function remedyFor(error: unknown): string | undefined {
   for (const { name, type = '', message } of causesOf(error)) {
-    if (['KafkaJSSASLAuthenticationError', 'TokenRefused'].includes(name) || type.includes('SASL')) return 'Check kafka.sasl.';
+    if (['KafkaJSSASLAuthenticationError', 'TokenRefused'].includes(name) || type.includes('SASL'))
+      return 'Check kafka.sasl.';
     if (/certificate/i.test(message)) return 'Check kafka.tls.';
     if (type === 'INVALID_SESSION_TIMEOUT') return 'Set kafka.sessionSeconds within what the broker allows.';
     if (/AUTHORIZATION_FAILED|POLICY_VIOLATION/.test(type))
@@ -71,6 +73,7 @@ export class KafkaClient {
   private readonly kafka: kafkajs.Kafka;
   private readonly producer: Producer;
   private readonly admin: Admin;
+  private readonly sockets = new Sockets();
 
   constructor(
     private readonly connection: Connection,
@@ -81,6 +84,7 @@ export class KafkaClient {
       brokers: connection.brokers,
       ssl: connection.tls,
       sasl: connection.sasl as KafkaConfig['sasl'],
+      socketFactory: this.sockets.factory,
       connectionTimeout: 10_000,
       retry: { retries: 4, initialRetryTime: 100, maxRetryTime: 2000, factor: 0.2, multiplier: 2 },
       // kafkajs logs routine responses as errors. Real failures are thrown, and the caller logs them.
@@ -104,7 +108,9 @@ export class KafkaClient {
         topics: missing.map(({ name, partitions, retentionDays: days }) => ({
           topic: name,
           numPartitions: partitions,
-          configEntries: days ? [{ name: 'retention.ms', value: days === Infinity ? NONE : String(days * DAY_MS) }] : [],
+          configEntries: days
+            ? [{ name: 'retention.ms', value: days === Infinity ? NONE : String(days * DAY_MS) }]
+            : [],
         })),
       });
       for (let tries = 0; tries < 100; tries++, await sleep(100)) {
@@ -182,7 +188,9 @@ export class KafkaClient {
   }
 
   async close(): Promise<void> {
-    await Promise.allSettled([this.producer.disconnect(), this.admin.disconnect()]);
+    const disconnected = Promise.allSettled([this.producer.disconnect(), this.admin.disconnect()]);
+    await Promise.race([disconnected, sleep(CLOSE_MS, undefined, { ref: false })]);
+    this.sockets.cut();
   }
 
   private administer<T>(action: string, work: () => Promise<T>): Promise<T> {

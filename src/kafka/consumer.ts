@@ -141,7 +141,9 @@ class GroupConsumer {
     for (const reset of await startsWithoutOffset(this.client, this.options, partitions)) {
       onReset(reset);
       // The commit only keeps the next rebalance from reporting the same again.
-      await this.consumer.commitOffsets([{ topic, partition: reset.partition, offset: String(reset.to) }]).catch(() => {});
+      await this.consumer
+        .commitOffsets([{ topic, partition: reset.partition, offset: String(reset.to) }])
+        .catch(() => {});
     }
   }
 

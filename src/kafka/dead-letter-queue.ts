@@ -66,6 +66,9 @@ export class DeadLetterQueue {
 
   private mark(marks: string[]): Promise<void> {
     const value = Buffer.from(new Date().toISOString());
-    return this.client.send(this.handledTopic, marks.map((mark) => ({ key: `${this.group}/${mark}`, value })));
+    return this.client.send(
+      this.handledTopic,
+      marks.map((mark) => ({ key: `${this.group}/${mark}`, value })),
+    );
   }
 }

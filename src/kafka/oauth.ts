@@ -82,7 +82,9 @@ async function requestToken({ tokenUrl, clientId, clientSecret, scope }: ClientC
   const { status } = response;
   if (status !== 200) {
     await response.body?.cancel();
-    throw status >= 500 || [408, 429].includes(status) ? new Error(`HTTP ${status}`) : new TokenRefused(`HTTP ${status}`);
+    throw status >= 500 || [408, 429].includes(status)
+      ? new Error(`HTTP ${status}`)
+      : new TokenRefused(`HTTP ${status}`);
   }
   // A parser's message would quote the body, which may hold a token.
   const answer = await json(call.metered(response.body as ReadableStream<Uint8Array>)).catch((error: unknown) => {

@@ -52,7 +52,8 @@ export const FOREIGN_HOST = 'Without a token, this server answers only at a loop
  * Whether a request's Host or :authority is to be refused. Without a token it must be loopback, to stop DNS rebinding:
  * another site could point its own name at 127.0.0.1.
  */
-export const isForeignHost = ({ token }: Access, host = ''): boolean => !token && !isLoopback(host.replace(/:\d+$/, ''));
+export const isForeignHost = ({ token }: Access, host = ''): boolean =>
+  !token && !isLoopback(host.replace(/:\d+$/, ''));
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 

@@ -48,7 +48,14 @@ export class Intake {
   private readonly slots: LimitFunction;
 
   constructor(
-    private readonly context: { pipeline: Pipeline; store: Store; limits: InputLimits; metrics: Metrics; log: Logger; patience?: Patience },
+    private readonly context: {
+      pipeline: Pipeline;
+      store: Store;
+      limits: InputLimits;
+      metrics: Metrics;
+      log: Logger;
+      patience?: Patience;
+    },
     concurrency: number,
   ) {
     this.slots = pLimit(concurrency);
@@ -131,14 +138,18 @@ export class Intake {
   private async submit({ tiles, warnings }: Discovery, { label, signal }: Attempt, outcomes: Outcome[]): Promise<void> {
     const { pipeline, store, metrics, log } = this.context;
     for (const note of warnings) log.info({ event: label, note }, 'note');
-    const known = await withStoredIds(tiles, { list: () => listTiles(store), read: (tile) => readManifest(store, tile) });
+    const known = await withStoredIds(tiles, {
+      list: () => listTiles(store),
+      read: (tile) => readManifest(store, tile),
+    });
     for (const [at, request] of known.flatMap((tile) => asStream(tile)).entries()) {
       if (at > 0) signal.throwIfAborted();
       const outcome = await pipeline.submit(request);
       const { tile, status, revisions } = outcome;
       outcomes.push(outcome);
       metrics.record(outcome);
-      for (const { date, cause, reason } of outcome.checks.setAside) log.warn({ event: label, tile, date, cause, reason }, 'set aside');
+      for (const { date, cause, reason } of outcome.checks.setAside)
+        log.warn({ event: label, tile, date, cause, reason }, 'set aside');
       for (const note of outcome.checks.notes) log.warn({ event: label, tile, note }, 'note');
       if (outcome.alertsOmitted > 0) log.warn({ tile, omitted: outcome.alertsOmitted }, 'too many alerts to list');
       const entry = { event: label, tile, date: request.scenes[0].date, revisions: revisions.length };

@@ -52,14 +52,21 @@ export async function serve(config: Config, log: Logger, stop: AbortSignal): Pro
   stopping.addEventListener('abort', () => health.report('service', 'stopping'));
 
   const announce: Announce = async (announcement) => {
-    await channel.announce(toTilesPublished(store.location, announcement), announcement.alerts.map(toAlertChanged), toTileChanges(announcement));
+    await channel.announce(
+      toTilesPublished(store.location, announcement),
+      announcement.alerts.map(toAlertChanged),
+      toTileChanges(announcement),
+    );
     for (const { alert } of announcement.alerts) metrics.alertAnnounced(alert);
     if (announcement.change) void refreshTileMetrics(context);
   };
   const fence = new Fence(store);
   const pipeline = createPipeline({ store: fence.store, settings, workers: config.workers, announce });
   const patience = { seconds: config.giveUpSeconds, isStoreHealthy: () => health.isHealthy('store') };
-  const intake = new Intake({ pipeline, store, limits: { roots, ...config.limits }, metrics, log, patience }, config.concurrency);
+  const intake = new Intake(
+    { pipeline, store, limits: { roots, ...config.limits }, metrics, log, patience },
+    config.concurrency,
+  );
   const { url, secret } = config.webhook;
   const webhook = url ? new Webhook({ url, secret }, metrics, log) : undefined;
   const context: ServiceContext = { config, store, roots, intake, fence, metrics, health, log, webhook, stopping };

@@ -33,7 +33,9 @@ export class SourceOutage {
     const seconds = (performance.now() - this.since) / 1000;
     if (seconds < this.patience.seconds) return;
     const remedy = 'Send the event again once its source is back, or raise giveUpSeconds.';
-    throw new GivenUp('SOURCE', `${messageOf(error)} Gave up after ${Math.round(seconds)} s. ${remedy}`, { cause: error });
+    throw new GivenUp('SOURCE', `${messageOf(error)} Gave up after ${Math.round(seconds)} s. ${remedy}`, {
+      cause: error,
+    });
   }
 
   end(): void {

@@ -53,7 +53,8 @@ export async function refreshTileMetrics({ store, metrics, log, stopping }: Serv
   const read = async (tile: string): Promise<void> => {
     if (stopping.aborted) return;
     const [manifest, alerts] = await Promise.all([readManifest(store, tile), readAlerts(store, tile)]);
-    if (manifest) metrics.tiles.setStored(tile, { ...manifest, newest: manifest.composites.at(-1)?.date, alerts }, began);
+    if (manifest)
+      metrics.tiles.setStored(tile, { ...manifest, newest: manifest.composites.at(-1)?.date, alerts }, began);
   };
   await concurrently(metrics.tiles.admit(tiles), REQUESTS, (tile) => read(tile).catch(warn));
 }

@@ -66,7 +66,12 @@ export class S3Connection {
     throw signedRefusal;
   }
 
-  private async send<Result>(request: S3Request<Result>, call: Call, signed: boolean, redirected = false): Promise<Result> {
+  private async send<Result>(
+    request: S3Request<Result>,
+    call: Call,
+    signed: boolean,
+    redirected = false,
+  ): Promise<Result> {
     const { region } = this;
     const name = `${region} ${signed}`;
     if (!this.clients.has(name)) this.clients.set(name, createS3Client(this.env, { region, signed }));

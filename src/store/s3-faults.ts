@@ -42,7 +42,8 @@ export function remedyFor(error: unknown): string | undefined {
   const { name } = fieldsOf(error);
   if (name === 'NoSuchBucket') return 'Make the bucket, or check its name.';
   if (name === 'RequestTimeTooSkewed') return "This machine's clock differs from the server's. Set it right.";
-  if (name === 'AuthorizationHeaderMalformed' || statusOf(error) === 301) return "Set AWS_REGION to the bucket's region.";
+  if (name === 'AuthorizationHeaderMalformed' || statusOf(error) === 301)
+    return "Set AWS_REGION to the bucket's region.";
   if (isForbidden(error)) return 'Check AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or the role, and what it may do.';
   if (statusOf(error) === 501) return 'Use a server that has conditional writes.';
   return undefined;

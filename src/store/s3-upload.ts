@@ -20,11 +20,10 @@ export async function upload(client: S3Client, call: Call, request: PutObjectCom
     if (size < STREAM_FROM_BYTES) return await put(await file.readFile(), size);
     const stream = Readable.from(call.metered(file.createReadStream()), { objectMode: false });
     // The SDK does not listen for the stream's errors.
-    await new Promise<void>((resolve, reject) => void put(stream.on('error', reject), size).then(resolve, reject)).finally(
-      () => stream.destroy(),
-    );
+    await new Promise<void>(
+      (resolve, reject) => void put(stream.on('error', reject), size).then(resolve, reject),
+    ).finally(() => stream.destroy());
   } finally {
     await file.close();
   }
 }
-

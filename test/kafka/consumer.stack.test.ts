@@ -86,19 +86,27 @@ describe('a consumer in a group', () => {
     },
   );
 
-  it.each(['gzip', 'snappy', 'lz4', 'zstd'])('keeps the good messages of a %s batch with an oversized one', async (codec) => {
-    const client = connect();
-    const topic = await newTopic(client);
-    const oneBatch = ['message.max.bytes=50000000', 'batch.size=50000000', 'linger.ms=1000'].flatMap((each) => ['-X', each]);
-    await kcat(['-P', '-t', topic, '-z', codec, '-K', ' ', ...oneBatch], `a before\nb ${'x'.repeat(17e6)}\nc after`);
-    const { seen } = join(client, topic);
-    await until('all messages', () => seen.length === 3);
-    expect(seen.map(({ offset, key, value, unreadable }) => [offset, `${key} ${value}`.slice(0, 8), unreadable])).toEqual([
-      [0, 'a before', undefined],
-      [1, 'b xxxxxx', expect.stringContaining('more than')],
-      [2, 'c after', undefined],
-    ]);
-  });
+  it.each(['gzip', 'snappy', 'lz4', 'zstd'])(
+    'keeps the good messages of a %s batch with an oversized one',
+    async (codec) => {
+      const client = connect();
+      const topic = await newTopic(client);
+      const oneBatch = ['message.max.bytes=50000000', 'batch.size=50000000', 'linger.ms=1000'].flatMap((each) => [
+        '-X',
+        each,
+      ]);
+      await kcat(['-P', '-t', topic, '-z', codec, '-K', ' ', ...oneBatch], `a before\nb ${'x'.repeat(17e6)}\nc after`);
+      const { seen } = join(client, topic);
+      await until('all messages', () => seen.length === 3);
+      expect(
+        seen.map(({ offset, key, value, unreadable }) => [offset, `${key} ${value}`.slice(0, 8), unreadable]),
+      ).toEqual([
+        [0, 'a before', undefined],
+        [1, 'b xxxxxx', expect.stringContaining('more than')],
+        [2, 'c after', undefined],
+      ]);
+    },
+  );
 
   it('leaves no lag after committed and aborted transactions', async () => {
     const client = connect();

@@ -19,7 +19,11 @@ function tokenFor(seconds) {
 
 /** Creates a topic and writes to it. Resolves to what kcat then reads, or to the error. */
 async function writeWith(sasl) {
-  const kafka = { brokers: stack.secureBroker, tls: { ca: stack.certificate.cert }, sasl: { mechanism: 'oauthbearer', ...sasl } };
+  const kafka = {
+    brokers: stack.secureBroker,
+    tls: { ca: stack.certificate.cert },
+    sasl: { mechanism: 'oauthbearer', ...sasl },
+  };
   const client = kafkaClientFor(loadConfig({ flags: [{ name: 'test', values: { kafka } }] }, {}).config.kafka);
   onTestFinished(() => client.close());
   const name = uniqueName();
@@ -48,8 +52,14 @@ describe('SASL OAUTHBEARER', () => {
 
     expect(await writeWith({ ...sasl, password: 's:cret', extensions: 'logicalCluster=lkc-1' })).toEqual(['v']);
     expect(asked).toEqual(['grant_type=client_credentials&scope=kafka']);
-    expect(await writeWith({ ...sasl, password: 'wrong' })).toEqual({ refusal: true, message: expect.stringContaining('HTTP 401') });
-    expect(await writeWith({ ...sasl, password: 'later' })).toEqual({ refusal: false, message: expect.stringContaining('HTTP 503') });
+    expect(await writeWith({ ...sasl, password: 'wrong' })).toEqual({
+      refusal: true,
+      message: expect.stringContaining('HTTP 401'),
+    });
+    expect(await writeWith({ ...sasl, password: 'later' })).toEqual({
+      refusal: false,
+      message: expect.stringContaining('HTTP 503'),
+    });
   });
 
   it('takes a token from a file, which the broker refuses once it has expired', async () => {

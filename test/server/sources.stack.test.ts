@@ -36,9 +36,14 @@ describe('dripping, silent and ever-failing sources in the stream', () => {
     await instance.until('the healthy event', () => published().length > 0 && instance.logs('waiting').length > 0);
     expect(published()).toEqual(['healthy']);
 
-    await instance.until('readiness', async () => (await (await instance.get('/readyz')).text()) === 'ready\nsource: waiting\n');
+    await instance.until(
+      'readiness',
+      async () => (await (await instance.get('/readyz')).text()) === 'ready\nsource: waiting\n',
+    );
     expect((await instance.metrics())['verdure_wait_seconds{peer="source"}']).toBeGreaterThanOrEqual(0.5);
-    expect(instance.logs('waiting')).toContainEqual(expect.objectContaining({ to: expect.stringMatching(/a\.tif$|files of/) }));
+    expect(instance.logs('waiting')).toContainEqual(
+      expect.objectContaining({ to: expect.stringMatching(/a\.tif$|files of/) }),
+    );
     const to = ['--to', instance.addresses().grpc];
     const listed = await verdure('events', 'list', ...to);
     expect(listed + instance.output.stderr).not.toContain('signature=');
@@ -59,7 +64,10 @@ describe('dripping, silent and ever-failing sources in the stream', () => {
     await group.send(['other\tnot an event']);
     await group.drained(instance);
     expect(published().sort()).toEqual(['behind-0', 'behind-1', 'behind-2', 'behind-3']);
-    await instance.until('the end of the waits', async () => (await (await instance.get('/readyz')).text()) === 'ready\n');
+    await instance.until(
+      'the end of the waits',
+      async () => (await (await instance.get('/readyz')).text()) === 'ready\n',
+    );
     expect((await instance.metrics())['verdure_dead_letters_total{code="SOURCE"}']).toBe(4);
     await instance.stop();
 
@@ -72,7 +80,9 @@ describe('dripping, silent and ever-failing sources in the stream', () => {
     expect(await group.lag()).toBe(1);
     await letters('discard', '--id', given[1].id);
     // A service that has lost its offsets rejects the same message again.
-    const { key, payload, headers } = (await group.read('deadLetters')).find((each) => each.headers['verdure-source'] === given[1].id);
+    const { key, payload, headers } = (await group.read('deadLetters')).find(
+      (each) => each.headers['verdure-source'] === given[1].id,
+    );
     await group.client.send(group.topics.deadLetters, [{ key, value: Buffer.from(payload), headers }]);
     expect((await letters('list')).map(({ tile }) => tile).sort()).toEqual(['drip', 'failing', 'other']);
   });
@@ -98,11 +108,16 @@ describe('what Kafka forgets', () => {
     expect(instance.logs('offset reset')).toMatchObject([{ level: 'error', cause: 'expired', from: 1, to: 3 }]);
     const metrics = await instance.metrics();
     expect(metrics['verdure_missed_messages_total{topic="composites"}']).toBe(2);
-    expect(metrics['verdure_last_offset_reset_timestamp_seconds{topic="composites"}']).toBeCloseTo(Date.now() / 1000, -3);
+    expect(metrics['verdure_last_offset_reset_timestamp_seconds{topic="composites"}']).toBeCloseTo(
+      Date.now() / 1000,
+      -3,
+    );
 
     // The test made the composites topic, with the broker's default.
     expect(instance.logs('events may expire before they are read')).toMatchObject([{ topic, days: 7 }]);
-    const days = ['tiles', 'alerts', 'changes', 'deadLetters'].map((use) => group.client.retentionDays(group.topics[use]));
+    const days = ['tiles', 'alerts', 'changes', 'deadLetters'].map((use) =>
+      group.client.retentionDays(group.topics[use]),
+    );
     expect(await Promise.all(days)).toEqual([90, 90, 90, Infinity]);
   });
 

@@ -27,9 +27,15 @@ describe('a frozen S3', () => {
     const mock = await startS3Mock();
     const service = await localSetting().start({ store: 's3://bucket/tiles' }, { env: QUICK });
     mock.rule = () => 'hang';
-    await service.until('unreadiness', async () => (await (await service.get('/readyz')).text()) === 'store: waiting\n');
+    await service.until(
+      'unreadiness',
+      async () => (await (await service.get('/readyz')).text()) === 'store: waiting\n',
+    );
     await service.until('the metric', async () => (await service.metrics())['verdure_wait_seconds{peer="store"}'] > 0);
-    expect(service.logs('waiting').at(-1)).toMatchObject({ peer: 'store', to: expect.stringContaining('s3://bucket/tiles/') });
+    expect(service.logs('waiting').at(-1)).toMatchObject({
+      peer: 'store',
+      to: expect.stringContaining('s3://bucket/tiles/'),
+    });
     mock.rule = undefined;
     await service.ready();
   });
@@ -45,8 +51,11 @@ describe('a frozen peer of verdure publish', () => {
     onTestFinished(() => void server.close());
     const { files } = await localSetting().eventOf('north', DATES[0]);
     const args = [BIN, 'publish', ...files, flag, `127.0.0.1:${server.address().port}`];
-    const { status, stderr } = await start(process.execPath, args, { env: QUICK }).ended;
-    expect([status, stderr]).toEqual([1, expect.stringMatching(new RegExp(`Waiting for .* to ${what}.*no answer for 1 s`, 's'))]);
+    const { status, stderr } = await start(process.execPath, args, { env: QUICK, timeout: 60_000 }).ended;
+    expect([status, stderr]).toEqual([
+      1,
+      expect.stringMatching(new RegExp(`Waiting for .* to ${what}.*no answer for 1 s`, 's')),
+    ]);
   });
 });
 

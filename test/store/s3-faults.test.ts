@@ -58,7 +58,9 @@ describe('an S3 store whose server misbehaves', () => {
     s3Error(301, 'PermanentRedirect', { headers: { 'x-amz-bucket-region': 'eu-west-3' } }),
     s3Error(400, 'AuthorizationHeaderMalformed', { xml: '<Region>eu-west-3</Region>' }),
   ])("streams a file to the bucket's own region after a $status, and stays there", async (refusal) => {
-    const { store, mock } = await open(({ headers }) => (headers.authorization.includes('/eu-west-3/') ? undefined : refusal));
+    const { store, mock } = await open(({ headers }) =>
+      headers.authorization.includes('/eu-west-3/') ? undefined : refusal,
+    );
     const [file, content] = [join(temporaryFolder(), 'large'), randomBytes(3 * 2 ** 20)];
     writeFileSync(file, content);
     await store.put('k', { file });
@@ -89,7 +91,9 @@ describe('deleting from S3', () => {
 
   it('takes a request for 1,000 keys, with the MD5 that older servers need', async () => {
     const { store, mock, keys } = await filled(2500, ({ headers, body }) =>
-      headers['content-md5'] === createHash('md5').update(body).digest('base64') ? undefined : s3Error(400, 'BadDigest'),
+      headers['content-md5'] === createHash('md5').update(body).digest('base64')
+        ? undefined
+        : s3Error(400, 'BadDigest'),
     );
     await store.delete(keys);
     expect([mock.objects.size, mock.requests.length]).toEqual([0, 3]);
@@ -103,7 +107,9 @@ describe('deleting from S3', () => {
   });
 
   it('goes key by key on a server without batches, which is asked only once', async () => {
-    const { store, mock, keys } = await filled(4, ({ method }) => (method === 'POST' ? s3Error(501, 'NotImplemented') : undefined));
+    const { store, mock, keys } = await filled(4, ({ method }) =>
+      method === 'POST' ? s3Error(501, 'NotImplemented') : undefined,
+    );
     await store.delete(keys.slice(0, 2));
     await store.delete(keys.slice(2));
     expect([mock.objects.size, mock.requests.length]).toEqual([0, 5]);
@@ -138,7 +144,9 @@ describe('inputs in S3', () => {
   });
 
   it('leave the store signed', async () => {
-    await startS3Mock().then((mock) => (mock.rule = ({ headers }) => (unsigned(headers) ? s3Error(403, 'No') : undefined)));
+    await startS3Mock().then(
+      (mock) => (mock.rule = ({ headers }) => (unsigned(headers) ? s3Error(403, 'No') : undefined)),
+    );
     vi.stubEnv('AWS_NO_SIGN_REQUEST', 'YES');
     expect(await new S3Store('s3://bucket').list('')).toEqual([]);
   });

@@ -23,7 +23,9 @@ export async function startS3Mock() {
   function act({ method, key, query, headers, body }) {
     if (query.has('list-type')) {
       const keys = [...objects.keys()].filter((each) => each.startsWith(query.get('prefix')));
-      return { body: `<ListBucketResult>${keys.map((each) => `<Contents><Key>${each}</Key></Contents>`).join('')}</ListBucketResult>` };
+      return {
+        body: `<ListBucketResult>${keys.map((each) => `<Contents><Key>${each}</Key></Contents>`).join('')}</ListBucketResult>`,
+      };
     }
     if (query.has('delete')) {
       for (const [, each] of String(body).matchAll(/<Key>(.*?)<\/Key>/g)) objects.delete(each);

@@ -61,7 +61,11 @@ export async function startService(settings, options = {}) {
 export function apiOf(service, { token = '', ca = undefined, authority = undefined } = {}) {
   const options = { includeDirs: [join(ROOT, 'proto')], enums: String, defaults: true };
   const methods = loadSync('verdure/v1/service.proto', options)['verdure.v1.VerdureService'];
-  const client = new Client(service.addresses().grpc, ca ? credentials.createSsl(ca) : credentials.createInsecure(), authority ? { 'grpc.default_authority': authority } : {});
+  const client = new Client(
+    service.addresses().grpc,
+    ca ? credentials.createSsl(ca) : credentials.createInsecure(),
+    authority ? { 'grpc.default_authority': authority } : {},
+  );
   onTestFinished(() => client.close());
   const metadata = Metadata.fromHttp2Headers(token ? { authorization: `Bearer ${token}` } : {});
   const argumentsOf = (name, request) => {

@@ -38,7 +38,12 @@ export class SourceError extends VerdureError {
 
 const PERMANENT_ERRORS = ['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG', 'EACCES'];
 
-export function withEventScenes(event: CompositeEvent, limits: InputLimits, handle: DiscoveryHandler, reading?: Reading): Promise<void> {
+export function withEventScenes(
+  event: CompositeEvent,
+  limits: InputLimits,
+  handle: DiscoveryHandler,
+  reading?: Reading,
+): Promise<void> {
   return withScenes(event.files, { ...optionsOf(event), dates: event.datesFile || undefined }, limits, handle, reading);
 }
 
@@ -89,14 +94,16 @@ async function checkLocal(path: string, roots: Roots, signal?: AbortSignal): Pro
   // Give the same error for a missing file and a link that leaves the roots, so it does not reveal what exists outside.
   const unreachable = `${path} does not exist, or is a link that leaves the roots. Check its name, and "roots".`;
   // This asynchronous call comes first, since the synchronous ones would freeze the process on a share that hangs.
-  const found = await outsideCall({ peer: 'source', what: `read ${path}`, signal }, () => stat(path)).catch((cause: unknown) => {
-    if (!PERMANENT_ERRORS.includes(codeOf(cause) ?? '')) {
-      throw new VerdureError('STORE', `Cannot read ${path}: ${causeOf(cause)}.`, { cause });
-    }
-    const absent = roots.absentRootOf(path);
-    if (absent) throw new VerdureError('STORE', `The root ${absent} does not exist. Mount it, or make it.`);
-    throw new VerdureError('INPUT', unreachable, { cause });
-  });
+  const found = await outsideCall({ peer: 'source', what: `read ${path}`, signal }, () => stat(path)).catch(
+    (cause: unknown) => {
+      if (!PERMANENT_ERRORS.includes(codeOf(cause) ?? '')) {
+        throw new VerdureError('STORE', `Cannot read ${path}: ${causeOf(cause)}.`, { cause });
+      }
+      const absent = roots.absentRootOf(path);
+      if (absent) throw new VerdureError('STORE', `The root ${absent} does not exist. Mount it, or make it.`);
+      throw new VerdureError('INPUT', unreachable, { cause });
+    },
+  );
   if (!roots.allowsPath(path)) throw new VerdureError('INPUT', unreachable);
   if (!found.isFile()) throw new VerdureError('INPUT', `${path} is no plain file. Name each file of the composite.`);
   return path;

@@ -141,7 +141,11 @@ export class Downloader {
   }
 }
 
-async function fetchWithRedirects(first: string, admit: (url: string) => unknown, signal: AbortSignal): Promise<Response> {
+async function fetchWithRedirects(
+  first: string,
+  admit: (url: string) => unknown,
+  signal: AbortSignal,
+): Promise<Response> {
   for (let url = first, redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
     const response = await fetch(url, { redirect: 'manual', signal });
     const location = response.headers.get('location');

@@ -47,8 +47,27 @@ async function processArrival(
 ): Promise<void> {
   const { product, tile, index, calendar, bands, mask, datePattern, dateOrder } = config.watch;
   const { scale, offset, nodata, trustValues } = config.watch;
-  const stated = { product, tile, index, calendar, bands, mask, datePattern, dateOrder, scale, offset, nodata, trustValues };
-  const attempt = { source: 'folder', label: firstAndCount(files), tile: tile ?? tileInName, files, signal: stopping } as const;
+  const stated = {
+    product,
+    tile,
+    index,
+    calendar,
+    bands,
+    mask,
+    datePattern,
+    dateOrder,
+    scale,
+    offset,
+    nodata,
+    trustValues,
+  };
+  const attempt = {
+    source: 'folder',
+    label: firstAndCount(files),
+    tile: tile ?? tileInName,
+    files,
+    signal: stopping,
+  } as const;
   try {
     await intake.take((use, reading) => withScenes(files, stated, { roots, ...config.limits }, use, reading), attempt);
   } catch (error) {

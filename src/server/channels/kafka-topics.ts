@@ -44,7 +44,11 @@ export async function sendTileChange(client: KafkaClient, context: ServiceContex
   context.log.error({ id: change.id, removedDates: change.removedDates, remedy }, 'a change was not announced');
 }
 
-export function reportReset({ metrics, log }: ServiceContext, use: keyof typeof RESET_REMEDIES, reset: OffsetReset): void {
+export function reportReset(
+  { metrics, log }: ServiceContext,
+  use: keyof typeof RESET_REMEDIES,
+  reset: OffsetReset,
+): void {
   const missed = Math.max(0, (reset.to ?? 0) - reset.from);
   metrics.offsetReset(use, missed);
   log.error({ ...reset, missed, remedy: RESET_REMEDIES[use] }, 'offset reset');

@@ -39,7 +39,8 @@ function checkOauth({ mechanism, username, tokenUrl, tokenFile }: Config['kafka'
     throw new VerdureError('USAGE', 'A token in kafka.sasl is used only by one mechanism. Set it to oauthbearer.');
   }
   if (tokenFile ? !tokenUrl : tokenUrl && username) return;
-  const choices = "kafka.sasl.tokenFile, or kafka.sasl.tokenUrl with the client's id and secret as username and password";
+  const choices =
+    "kafka.sasl.tokenFile, or kafka.sasl.tokenUrl with the client's id and secret as username and password";
   throw new VerdureError('USAGE', `oauthbearer needs one source of tokens. Set either ${choices}.`);
 }
 

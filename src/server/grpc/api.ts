@@ -36,7 +36,9 @@ export function implement({ store, roots, intake, log, stopping }: ServiceContex
   function skip({ id }: api.SkipEventRequest) {
     const event = intake.inProgress.skip(id);
     if (event) return Promise.resolve({ event: toWireEvent(event) });
-    return Promise.reject(new CallError(status.NOT_FOUND, 'This instance has no such event. ListEvents gives the ids.'));
+    return Promise.reject(
+      new CallError(status.NOT_FOUND, 'This instance has no such event. ListEvents gives the ids.'),
+    );
   }
 
   return {

@@ -84,8 +84,14 @@ export class ServiceClient {
   private send<Name extends keyof Methods>(name: Name, request: unknown, signal: AbortSignal) {
     const { path, requestSerialize, responseDeserialize } = DEFINITION[name];
     return new Promise<MessageShape<Methods[Name]['output']>>((resolve, reject) => {
-      const call = this.client.makeUnaryRequest(path, requestSerialize, responseDeserialize, request, this.metadata, (error, response) =>
-        error ? reject(explain(this.address, error)) : resolve(response as MessageShape<Methods[Name]['output']>),
+      const call = this.client.makeUnaryRequest(
+        path,
+        requestSerialize,
+        responseDeserialize,
+        request,
+        this.metadata,
+        (error, response) =>
+          error ? reject(explain(this.address, error)) : resolve(response as MessageShape<Methods[Name]['output']>),
       );
       onAbort(signal, () => call.cancel());
     });

@@ -8,7 +8,15 @@ import type { Observable } from 'rxjs';
 import { Health } from '../../generated/grpc/health/v1/health_pb.js';
 import { VerdureService } from '../../generated/verdure/v1/service_pb.js';
 import { MAX_EVENT_BYTES } from '../../ingest/events/composite-event.js';
-import { authority, FOREIGN_HOST, isAuthorized, isForeignHost, listenError, type Access, type Listening } from '../access.js';
+import {
+  authority,
+  FOREIGN_HOST,
+  isAuthorized,
+  isForeignHost,
+  listenError,
+  type Access,
+  type Listening,
+} from '../access.js';
 import { DEFINITION } from './definition.js';
 
 /** Grace period before a forced shutdown. Without one, an open health Watch would keep the server running. */

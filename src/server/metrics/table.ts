@@ -21,9 +21,18 @@ export const METRICS = {
     'Time an update spent in a stage. Stages within solve are summed over workers.',
   ),
   retries_total: counter(['what'], 'Retries after transient errors: event, kafka or webhook.'),
-  dead_letters_total: counter(['code'], 'Events sent to the dead-letter topic: INPUT, USAGE, STATE, INTERNAL, SOURCE or SKIPPED.'),
-  wait_seconds: gauge(['peer'], 'The longest overdue wait for the store, a source, kafka or the webhook; 0 when none is.'),
-  offset_resets_total: counter(['topic'], 'Times that messages of composites or alerts were deleted before they were read.'),
+  dead_letters_total: counter(
+    ['code'],
+    'Events sent to the dead-letter topic: INPUT, USAGE, STATE, INTERNAL, SOURCE or SKIPPED.',
+  ),
+  wait_seconds: gauge(
+    ['peer'],
+    'The longest overdue wait for the store, a source, kafka or the webhook; 0 when none is.',
+  ),
+  offset_resets_total: counter(
+    ['topic'],
+    'Times that messages of composites or alerts were deleted before they were read.',
+  ),
   missed_messages_total: counter(['topic'], 'Offsets passed over in those resets.'),
   last_offset_reset_timestamp_seconds: gauge(['topic'], 'When this instance last saw such a reset; 0 if never.'),
   consumer_lag_events: gauge(['partition'], "Events not yet committed, in each of this instance's partitions."),

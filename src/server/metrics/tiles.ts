@@ -86,7 +86,8 @@ export class TileSeries {
 
   private entry(tile: string): Tracked | undefined {
     this.known.add(tile);
-    if (!this.tracked.has(tile) && this.tracked.size < this.limit) this.tracked.set(tile, { readAt: 0, stored: [], update: [] });
+    if (!this.tracked.has(tile) && this.tracked.size < this.limit)
+      this.tracked.set(tile, { readAt: 0, stored: [], update: [] });
     return this.tracked.get(tile);
   }
 }
