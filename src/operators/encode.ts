@@ -1,5 +1,6 @@
 import { concatMap, type MonoTypeOperatorFunction } from 'rxjs';
 import { concurrently } from '../util/concurrently.js';
+import { blockSinceIn } from '../window/blank-blocks.js';
 import { stepsOf, type Tracked } from './update.js';
 
 const PIXELS_PER_JOB = 1_000_000;
@@ -12,6 +13,7 @@ export function encode(): MonoTypeOperatorFunction<Tracked> {
   return concatMap(async (update) => {
     const { plan, workers, sink, scratch } = update;
     const { grid, block } = plan.next;
+    const blockSince = blockSinceIn(plan.next);
     const dates = plan.written.images;
     const count = Math.min(MAX_IMAGES_PER_JOB, Math.ceil(PIXELS_PER_JOB / (grid.width * grid.height)));
     const places = [...dates.keys()];
@@ -19,7 +21,7 @@ export function encode(): MonoTypeOperatorFunction<Tracked> {
     const step = stepsOf(update, 'encode', dates.length);
 
     await concurrently(jobs, JOBS_PER_WORKER * workers.size, async (targets) => {
-      const images = await workers.run('writeCogs', { scratch, grid, block, targets });
+      const images = await workers.run('writeCogs', { scratch, grid, block, blockSince, targets });
       await concurrently(images, MAX_IMAGES_PER_JOB, async (image, index) => {
         await sink.moveImage(plan.next, dates[targets[index]], image);
         step();

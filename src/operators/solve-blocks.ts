@@ -2,28 +2,35 @@ import { concatMap, type OperatorFunction } from 'rxjs';
 import { blocksOf } from '../raster/blocks.js';
 import { loadProjection } from '../raster/projection.js';
 import { concurrently } from '../util/concurrently.js';
+import { blockSinceIn, withBlocksReached, wroteBlock } from '../window/blank-blocks.js';
+import { blocksReached } from '../workers/spool.js';
 import { addStats, EMPTY_STATS } from '../workers/stats.js';
 import { stepsOf, type Planned, type Solved } from './update.js';
 
 /**
- * Emits each update once every block is filled, smoothed and checked for change, its new state is in the store, and its compressed
- * tiles are in the scratch folder. A block passes all those steps in one job, so its pixels never change threads.
+ * Emits each update once every block is filled, smoothed and checked for change, its new state is in the store, and its
+ * compressed tiles are in the scratch folder. One job takes a block through all those steps, so its pixels never change
+ * threads. Blank blocks are passed over.
  */
 export function solveBlocks(): OperatorFunction<Planned, Solved> {
   return concatMap(async (update) => {
-    const { plan, previous, state, workers, blockSlots, scratch, settings } = update;
+    const { previous, state, workers, blockSlots, scratch, settings } = update;
+    const plan = { ...update.plan, next: withBlocksReached(update.plan.next, !previous, blocksReached(scratch)) };
     const { grid, block } = plan.next;
+    const { dates, changedFrom, targets, spans, rejudgeFrom } = plan.window;
     const shared = { scratch, label: state.label, raster: grid, block, window: plan.window, settings };
-    const { targets, spans, rejudgeFrom } = plan.window;
+    const since = blockSinceIn(plan.next);
+    const blocks = blocksOf(grid, block).map((region, index) => ({ region, index }));
     const hasWork = targets.length > 0 || spans.length > 0 || rejudgeFrom !== undefined;
-    const regions = hasWork ? blocksOf(grid, block) : [];
+    const toSolve = blocks.filter(({ index }) => hasWork && since[index] > 0);
     const projection = await loadProjection(grid);
-    const step = stepsOf(update, 'solve', regions.length);
+    const step = stepsOf(update, 'solve', toSolve.length);
 
     await state.begin(plan.next, plan.written);
-    const stats = await concurrently(regions, blockSlots.concurrency, (region, index) =>
+    const stats = await concurrently(toSolve, blockSlots.concurrency, ({ region, index }) =>
       blockSlots(async () => {
-        const objects = previous ? await state.readObjects(previous.manifest, plan.reads, index) : {};
+        const names = plan.reads.filter((name) => wroteBlock(previous!.manifest.pieces[name], since[index]));
+        const objects = previous ? await state.readObjects(previous.manifest, names, index) : {};
         const pixelHectares = projection?.pixelHectares(region.y + region.height / 2);
         const job = { ...shared, index, region, pixelHectares, objects };
         const solved = await workers.run('solveBlock', job, Object.values(objects));
@@ -32,7 +39,15 @@ export function solveBlocks(): OperatorFunction<Planned, Solved> {
         return solved.stats;
       }),
     );
+    const blankPixels = blocks.reduce(
+      (sum, { region, index }) => sum + (since[index] ? 0 : region.width * region.height),
+      0,
+    );
+    const blank = {
+      ...EMPTY_STATS,
+      cells: { ...EMPTY_STATS.cells, empty: blankPixels * (dates.length - changedFrom) },
+    };
     update.stopwatch.lap('solve');
-    return { ...update, stats: stats.reduce(addStats, EMPTY_STATS) };
+    return { ...update, plan, stats: stats.reduce(addStats, blank) };
   });
 }

@@ -1,6 +1,7 @@
 import { REPAIR, VerdureError } from '../errors.js';
 import { blockCounts } from '../raster/blocks.js';
 import { concurrently } from '../util/concurrently.js';
+import { blockSinceIn, wroteBlock } from '../window/blank-blocks.js';
 import { upgradeFormat1, type ManifestOfFormat1 } from '../window/format-1.js';
 import {
   ALERTS_OBJECT,
@@ -116,8 +117,9 @@ export class TileState {
 
   /** The state objects that a manifest names. */
   objectsOf(manifest: Manifest): { key: string; name: string; update: string }[] {
+    const since = blockSinceIn(manifest);
     return Object.entries(manifest.pieces).flatMap(([name, update]) =>
-      this.keysIn({ update, images: [], pieces: [name] }, blockCount(manifest)).map((key) => ({ key, name, update })),
+      this.keysIn({ update, images: [], pieces: [name] }, since).map((key) => ({ key, name, update })),
     );
   }
 
@@ -144,7 +146,8 @@ export class TileState {
 
   /** Delete what `manifest` superseded, and then the attempt record that marks its update as unfinished. */
   async finish(manifest: Manifest): Promise<void> {
-    await this.store.delete(manifest.superseded.flatMap((written) => this.keysIn(written, blockCount(manifest))));
+    const since = blockSinceIn(manifest);
+    await this.store.delete(manifest.superseded.flatMap((written) => this.keysIn(written, since)));
     await this.store.delete([this.keys.attempt(manifest.update)]);
   }
 
@@ -160,14 +163,16 @@ export class TileState {
       const linked = manifest.composites.filter(({ published: p }) => p?.first === update || p?.current === update);
       const images = attempt.images.filter((date) => !linked.some((composite) => composite.date === date));
       const pieces = attempt.pieces.filter((name) => manifest.pieces[name] !== update);
-      await this.store.delete(this.keysIn({ update, images, pieces }, attempt.blocks));
+      await this.store.delete(this.keysIn({ update, images, pieces }, new Array<number>(attempt.blocks).fill(1)));
       await this.store.delete([this.keys.attempt(update)]);
     }
   }
 
-  private keysIn({ update, images, pieces }: Written, blocks: number): string[] {
+  /** `since` is each block's first generation with state objects. */
+  private keysIn({ update, images, pieces }: Written, since: number[]): string[] {
+    const blocks = [...since.keys()].filter((block) => wroteBlock(update, since[block]));
     const perBlock = (name: string) =>
-      Array.from({ length: name === ALERTS_OBJECT ? 1 : blocks }, (_, at) => this.keys.stateObject(name, update, at));
+      (name === ALERTS_OBJECT ? [0] : blocks).map((block) => this.keys.stateObject(name, update, block));
     return [...images.map((date) => this.keys.image(date, update)), ...pieces.flatMap(perBlock)];
   }
 }

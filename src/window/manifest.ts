@@ -83,6 +83,11 @@ export interface Manifest {
   composites: CompositeRecord[];
   /** For each state object's name, the update that last wrote it. Every block has one object of each name. */
   pieces: Record<string, string>;
+  /**
+   * For runs of blocks, in order: how many, and the generation from which they have state objects. 0 for blank blocks,
+   * which no scene has reached. Absent when every block has had them from the start.
+   */
+  blockSince?: [count: number, generation: number][];
   /** What this update made obsolete, to delete once the items no longer link to it. */
   superseded: Written[];
   condition: AnomalyCounts;

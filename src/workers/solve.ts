@@ -1,4 +1,4 @@
-import { rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, rmSync, writeFileSync } from 'node:fs';
 import { detect } from '../monitoring/detect.js';
 import { BAND_NAMES } from '../raster/bands.js';
 import type { Size } from '../raster/blocks.js';
@@ -39,6 +39,8 @@ export function solveBlock(job: BlockJob): { objects: StateObjects; stats: Updat
   const stopwatch = new Stopwatch();
   const label = `${job.label}, block ${index}`;
   const window = new BlockWindow(job.window, job.region, job.objects, label);
+  // The file is absent when the new scenes have nothing in this block.
+  appendFileSync(scenesFile(scratch, index), '');
   window.admit(scenesFile(scratch, index));
   rmSync(scenesFile(scratch, index), { force: true });
   const held = job.objects[MODEL_OBJECT];

@@ -2,9 +2,9 @@
  * Scratch files. Scenes are decoded date by date, solved block by block and published date by date again; these files
  * carry the pixels from one order to the next, so that no step holds a whole tile.
  */
-import { constants } from 'node:fs';
+import { constants, existsSync, readdirSync, readSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Plane } from '../raster/cube.js';
+import { Flag, NODATA, type Plane } from '../raster/cube.js';
 import { bytesOf, joinParts, splitParts } from '../util/bytes.js';
 import { readAt, withFile, writeAt } from '../util/files.js';
 
@@ -13,18 +13,40 @@ export const tilesFile = (scratch: string, block: number): string => join(scratc
 export const eventsFile = (scratch: string, block: number): string => join(scratch, `events-${block}`);
 export const imageFile = (scratch: string, target: number): string => join(scratch, `image-${target}`);
 
-/** Put a block's planes into its file as scenes `first` and on. Each takes 3 bytes a cell: values, then flags. */
-export function writeScenes(path: string, first: number, planes: readonly Plane[]): void {
-  const bytes = Buffer.concat(planes.flatMap(({ values, flags }) => [bytesOf(values), flags]));
-  const position = first * 3 * planes[0].flags.length;
-  withFile(path, constants.O_CREAT | constants.O_WRONLY, (file) => writeAt(file, bytes, position));
+const WRITTEN = Uint8Array.of(1);
+const slotBytes = ({ flags }: Plane): number => 1 + 3 * flags.length;
+
+let allMissing = Buffer.alloc(0);
+
+function isBlank({ flags }: Plane): boolean {
+  if (allMissing.length < flags.length) allMissing = Buffer.alloc(flags.length, Flag.missing);
+  return allMissing.compare(flags, 0, flags.length, 0, flags.length) === 0;
 }
 
+/**
+ * Put a block's planes into its file as scenes `first` and on. Each is a byte that marks it as written, its values and
+ * its flags. Planes in which every cell is missing do not create the file.
+ */
+export function writeScenes(path: string, first: number, planes: readonly Plane[]): void {
+  if (planes.every(isBlank) && !existsSync(path)) return;
+  const bytes = Buffer.concat(planes.flatMap(({ values, flags }) => [WRITTEN, bytesOf(values), flags]));
+  withFile(path, constants.O_CREAT | constants.O_WRONLY, (file) => writeAt(file, bytes, first * slotBytes(planes[0])));
+}
+
+/** A scene that was never written is all missing. */
 export function readScene(file: number, scene: number, target: Plane): Plane {
-  const cells = target.flags.length;
-  readAt(file, target.values, scene * 3 * cells);
-  readAt(file, target.flags, (scene * 3 + 2) * cells);
+  const [start, mark] = [scene * slotBytes(target), new Uint8Array(1)];
+  readSync(file, mark, 0, 1, start);
+  if (mark[0] === 0) return { values: target.values.fill(NODATA), flags: target.flags.fill(Flag.missing) };
+  readAt(file, target.values, start + 1);
+  readAt(file, target.flags, start + 1 + target.values.byteLength);
   return target;
+}
+
+/** Which blocks any of the update's scenes has something in. */
+export function blocksReached(scratch: string): (block: number) => boolean {
+  const names = new Set(readdirSync(scratch).map((name) => join(scratch, name)));
+  return (block) => names.has(scenesFile(scratch, block));
 }
 
 /** Write `count` records of byte strings behind a table of their offsets. */

@@ -27,8 +27,14 @@ export function halve(pixels: Int16Array, size: Size): Int16Array {
 /**
  * Compress every overview, given each full-size tile's bands already halved. The result is indexed by
  * [overview][tile][band]. Tiles are built depth first, so only one per level is held uncompressed.
+ * `halved` gives undefined for a blank tile, in which each band holds only its value in `blank`.
  */
-export function buildOverviews(raster: Size, tile: Size, halved: (tile: number) => Int16Array[]): Uint8Array[][][] {
+export function buildOverviews(
+  raster: Size,
+  tile: Size,
+  halved: (tile: number) => Int16Array[] | undefined,
+  blank: { values: readonly number[]; tiles: Uint8Array[] },
+): Uint8Array[][][] {
   const levels = [raster, ...overviewSizes(raster)];
   const compressed: Uint8Array[][][] = levels.slice(1).map(() => []);
   const sizeAt = (level: number, column: number, row: number): Size => ({
@@ -36,7 +42,7 @@ export function buildOverviews(raster: Size, tile: Size, halved: (tile: number) 
     height: Math.min(tile.height, levels[level].height - row * tile.height),
   });
 
-  function build(level: number, column: number, row: number): Int16Array[] {
+  function build(level: number, column: number, row: number): Int16Array[] | undefined {
     const index = row * blockCounts(levels[level], tile).columns + column;
     if (level === 0) return halved(index);
     const size = sizeAt(level, column, row);
@@ -46,15 +52,16 @@ export function buildOverviews(raster: Size, tile: Size, halved: (tile: number) 
       const part = halfSize(sizeAt(level - 1, 2 * column + right, 2 * row + down));
       if (part.width <= 0 || part.height <= 0) continue;
       const corner = (down * tile.height * size.width + right * tile.width) / 2;
-      build(level - 1, 2 * column + right, 2 * row + down).forEach((pixels, band) => {
-        bands[band] ??= new Int16Array(size.width * size.height);
+      build(level - 1, 2 * column + right, 2 * row + down)?.forEach((pixels, band) => {
+        bands[band] ??= new Int16Array(size.width * size.height).fill(blank.values[band]);
         for (let y = 0; y < part.height; y++) {
           bands[band].set(pixels.subarray(y * part.width, (y + 1) * part.width), corner + y * size.width);
         }
       });
     }
-    compressed[level - 1][index] = bands.map((pixels) => compressTile(pixels, size, tile));
-    return bands.map((pixels) => halve(pixels, size));
+    const isBlank = bands.length === 0;
+    compressed[level - 1][index] = isBlank ? blank.tiles : bands.map((pixels) => compressTile(pixels, size, tile));
+    return isBlank ? undefined : bands.map((pixels) => halve(pixels, size));
   }
 
   const top = levels.length - 1;
