@@ -7,11 +7,18 @@ import { dateInName } from '../names/dates.js';
 import { isBandNumber, isSummaryName } from '../names/layers.js';
 import type { DiscoverOptions, Notes } from '../options.js';
 import { isDate, parseDates } from '../text/dates.js';
+import { dateByAxisAndYear } from './axis-dates.js';
 import type { Candidate } from './candidates.js';
+import { applyDatePattern, applyProviderPatterns } from './date-patterns.js';
+import { checkDateSeries } from './date-series.js';
 import { datePeriods } from './periods.js';
 
 /** One layer of one image, with one band per date. */
 type Series = Candidate[];
+
+/** A file with more bands than this is hardly one scene. */
+const MAX_NAMED_BANDS = 16;
+const MAX_STRAYS = 5;
 
 const isUndated = (series: Series): boolean => series.every(({ date }) => !date);
 
@@ -69,26 +76,47 @@ async function borrowDates(series: Series, all: Series[], options: DiscoverOptio
   image.companions.push(file.label);
 }
 
-function undatedError({ image, label, dateText }: Candidate, bands: number): VerdureError {
+function undatedError({ image, label, dateText }: Candidate, bands: number, patterns?: string): VerdureError {
   const refusal = (cause: string, advice: string): VerdureError => new VerdureError('INPUT', `${cause}. ${advice}.`);
   if (dateText) {
     return refusal(`${label} is dated ${dateText}, but there is no such day`, 'Correct the name, or give --dates FILE');
   }
+  if (patterns) {
+    const cause = bands > 1 ? `${image.label} has ${bands} bands and no dates` : `${label} has no date`;
+    return refusal(`${cause} in a usual form`, `Give ${patterns}, or --dates FILE`);
+  }
   if (image.samples === 'byte' && bands === 3) {
     return refusal(`${image.label} looks like a colour picture`, 'Download the values, as 16 or 32-bit GeoTIFF');
   }
-  const orLayers = dateInName(basename(image.label))
-    ? ', or if they are layers of one date, name them (NDVI, red, NIR)'
-    : '';
-  return bands > 1
-    ? refusal(
-        `${image.label} has ${bands} bands and no dates for them`,
-        `List the dates, one a line, in --dates FILE${orLayers}`,
-      )
-    : refusal(
-        `${label} has no date in its name, folder or tags`,
-        'Put one in the name (2024-05-25), or give --dates FILE',
-      );
+  if (bands === 1) {
+    const advice = "Put one in the name (2024-05-25), or give --dates FILE";
+    return refusal(`${label} has no date in its name, folder or tags`, advice);
+  }
+  const asDates = 'If they are dates, list them, one a line, in --dates FILE';
+  const example = ['ndvi', ...Array<string>(Math.min(bands, MAX_NAMED_BANDS) - 1).fill('-')].join();
+  const asLayers = `If they are layers of one date, name them in order, as in --bands ${example} (- skips one)`;
+  const advice = dateInName(basename(image.label)) ? [asLayers, asDates] : bands <= MAX_NAMED_BANDS ? [asDates, asLayers] : [asDates];
+  return refusal(`${image.label} has ${bands} bands and no dates for them`, advice.join('. '));
+}
+
+/** Read the names as a series. Returns any `--date-pattern` flags that would date those still undated. */
+function dateAsSeries(all: Series[], notes: Notes): string | undefined {
+  const periodNotes: Notes = { skipped: [], warnings: [] };
+  datePeriods(all, periodNotes);
+  const before = notes.warnings.length;
+  const patterns = checkDateSeries(all, notes);
+  // If the check has a note, it has read the names another way.
+  if (notes.warnings.length === before) notes.warnings.push(...periodNotes.warnings);
+  return patterns;
+}
+
+/** A few undated rasters are strays. Many numbered ones on the scenes' own grid are scenes, which must not be dropped. */
+function checkMostAreDated(undated: Series[], dated: Candidate[], patterns?: string): void {
+  const lost = undated.filter(([{ image }]) => /\d/.test(basename(image.label)) && sameGrid(image.grid, dated[0].image.grid));
+  if (lost.length <= Math.max(dated.length, MAX_STRAYS)) return;
+  const cause = `${lost[0][0].label} and ${lost.length - 1} more have no date, which is most of the files.`;
+  const advice = `Give ${patterns ?? "--date-pattern, as in '{year}_{dekad}'"}, or --dates FILE, or select the scenes with a quoted glob.`;
+  throw new VerdureError('INPUT', `${cause} ${advice}`);
 }
 
 /** Apply an event's date. It selects that band of a stack, and overrides the date in a single image's name. */
@@ -110,14 +138,18 @@ export async function assignDates(
   let all = [...groupBy(candidates, ({ image }) => image).values()].flatMap((bands) => [
     ...groupBy(bands, ({ layer }) => layer).values(),
   ]);
+  const { date, datePattern } = options;
+  if (datePattern) applyDatePattern(datePattern, all, notes, !!date);
+  const unsettled = datePattern ? [] : applyProviderPatterns(all);
   if (options.dates) await applyDatesFile(options.dates, all, options);
   const unresolved = candidates.filter(({ dateText }) => dateText && !options.date && isDate(dateText));
   const texts = unresolved.map(({ dateText }) => dateText!);
   assign(unresolved, parseDates(texts, { where: (at) => unresolved[at].label, order: options.dateOrder }));
-  for (const series of all) if (series.length > 1 && isUndated(series)) await borrowDates(series, all, options, notes);
+  const undatedStacks = (): Series[] => all.filter((series) => series.length > 1 && isUndated(series));
+  for (const stack of undatedStacks()) dateByAxisAndYear(stack, notes);
+  for (const stack of undatedStacks()) await borrowDates(stack, all, options, notes);
 
-  const { date } = options;
-  if (!date && !options.dates) datePeriods(all, notes);
+  const patterns = date || options.dates ? undefined : dateAsSeries(unsettled, notes);
   if (date) all = all.map((series) => onDate(series, date)).filter((series) => series.length > 0);
   if (all.length === 0) {
     throw new VerdureError('INPUT', `${candidates[0].image.label} has no band dated ${date}. Correct the date.`);
@@ -130,8 +162,10 @@ export async function assignDates(
     const named = layer && !layerFromFolder && (product || !isBandNumber(layer)) && layer !== 'qa';
     const isStatistic = series.length === 1 && isSummaryName(basename(image.label));
     const isScene = dateText || !isUndated(series) || (named && !isStatistic);
-    if (isScene || nothingDated) throw undatedError(undated, isUndated(series) ? series.length : 1);
+    if (isScene || nothingDated) throw undatedError(undated, isUndated(series) ? series.length : 1, patterns);
     notes.skipped.push({ path: image.label, reason: 'a raster with no date' });
   }
-  return all.filter((series) => !isUndated(series)).flat();
+  const dated = all.filter((series) => !isUndated(series)).flat();
+  checkMostAreDated(all.filter(isUndated), dated, patterns);
+  return dated;
 }

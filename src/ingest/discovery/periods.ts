@@ -5,7 +5,7 @@ import type { Notes } from '../options.js';
 import type { Candidate } from './candidates.js';
 
 /** Whether the date comes only from a folder's name. If the whole series shares it, it is the download date. */
-const isDatedByFolder = ({ image }: Candidate): boolean =>
+export const isDatedByFolder = ({ image }: Candidate): boolean =>
   !dateInName(basename(image.label)) && !!dateInName(dirname(resolve(image.label)));
 
 /** Each band's description, or a single band's file with its nearest folders. */
@@ -34,5 +34,5 @@ export function datePeriods(all: Candidate[][], notes: Notes): void {
   if (!period) return;
   const { label, date } = candidates[dates.findIndex(Boolean)];
   const cause = `The names give only the ${period}, so each scene is dated on its first day: ${date} for ${label}.`;
-  notes.warnings.push(`${cause} If that is wrong, give --dates FILE.`);
+  notes.warnings.push(`${cause} If that is wrong, give --date-pattern, as in '{year}_{dekad}', or --dates FILE.`);
 }

@@ -1,4 +1,4 @@
-import { fromYearDay, isIsoDate, yearOf, type IsoDate } from '../../raster/calendar.js';
+import { fromDay, fromYearDay, isIsoDate, toDay, yearOf, type IsoDate } from '../../raster/calendar.js';
 
 export interface NameDate {
   /** The characters that were taken for a date. */
@@ -17,6 +17,12 @@ export function calendarDate(year: number, month: number, day: number): IsoDate 
 export function ordinalDate(year: number, day: number): IsoDate | undefined {
   const date = fromYearDay(year, day);
   return yearOf(date) === year ? date : undefined;
+}
+
+/** The Monday of an ISO week. The first week holds 4 January, and day 0 was a Thursday. */
+export function isoWeekStart(year: number, week: number): IsoDate | undefined {
+  const fourth = toDay(`${year}-01-04`);
+  return week >= 1 && week <= 53 ? fromDay(fourth - ((fourth + 3) % 7) + 7 * (week - 1)) : undefined;
 }
 
 export const YEAR = String.raw`(?<year>19[7-9]\d|20\d\d)`;
@@ -50,6 +56,9 @@ function firstOf(forms: RegExp[], name: string): NameDate | undefined {
 
 /** The date in a file name, folder path or band description. The first is used: later ones are processing dates. */
 export const dateInName = (name: string): NameDate | undefined => firstOf(MARKED, name) ?? firstOf(PLAIN, name);
+
+/** Whether a name marks its date as a year and a day, as A2019033 does. */
+export const hasMarkedDate = (name: string): boolean => !!firstOf(MARKED, name);
 
 export const MONTH_STARTS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 const MONTH = `(?:${MONTH_STARTS.join('|')})[a-z]{0,6}`;

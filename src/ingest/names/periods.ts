@@ -1,5 +1,5 @@
-import { fromDay, toDay, type IsoDate } from '../../raster/calendar.js';
-import { calendarDate, END, MONTH_STARTS, ordinalDate, YEAR } from './dates.js';
+import type { IsoDate } from '../../raster/calendar.js';
+import { calendarDate, END, isoWeekStart, MONTH_STARTS, ordinalDate, YEAR } from './dates.js';
 
 /** A date pattern that is too vague to trust in one name, as in "ndvi_2020_05", but that a whole series can confirm. */
 
@@ -10,12 +10,6 @@ interface Form {
   date: (year: number, part: string, day: string) => IsoDate | undefined;
   /** Whether the numbers could just as well be image sequence numbers. */
   isCount?: (parts: string[]) => boolean;
-}
-
-/** The Monday of an ISO week. The first week holds 4 January, and day 0 was a Thursday. */
-function weekStart(year: number, week: number): IsoDate | undefined {
-  const fourth = toDay(`${year}-01-04`);
-  return week >= 1 && week <= 53 ? fromDay(fourth - ((fourth + 3) % 7) + 7 * (week - 1)) : undefined;
 }
 
 const form = (source: string): RegExp => new RegExp(String.raw`(?<!\d)${source}${END}`, 'i');
@@ -30,7 +24,7 @@ const FORMS: Form[] = [
   {
     pattern: form(String.raw`${YEAR}${MARK}?(?:w|wk|week)[-_]?(?<part>\d\d?)`),
     period: 'week',
-    date: (year, week) => weekStart(year, +week),
+    date: (year, week) => isoWeekStart(year, +week),
   },
   {
     pattern: form(String.raw`${IN_FOLDER}(?<part>\d\d)[-_.]?(?<day>\d\d)`),
