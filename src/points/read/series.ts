@@ -2,6 +2,7 @@ import { VerdureError } from '../../errors.js';
 import { compositeStart, datesBetween, fromDay, perYear, toDay, type Calendar } from '../../raster/calendar.js';
 import { isObserved, NODATA, planeOf, type Cube } from '../../raster/cube.js';
 import { groupBy } from '../../util/collections.js';
+import { keptCalendar, MAX_COMPOSITES, REGULAR_CALENDARS } from '../../window/compositing.js';
 import { emptyPlane, mergeScenes } from '../../window/merge.js';
 import type { Readings } from './read.js';
 import { quoted } from './sheet.js';
@@ -24,8 +25,6 @@ export interface Placing {
   displaced: { sameDay: number; otherDay: number };
 }
 
-const MAX_DATES = 4096;
-const CALENDARS = ['terra', 'aqua', '8-day'] as const;
 /** A series is put on a calendar if at least this share of its dates are on it. */
 const NEARLY_ALL = 0.9;
 
@@ -44,20 +43,20 @@ const nextAfter = memoize((calendar, day) =>
 );
 
 function calendarOf(days: number[]): Calendar {
-  const shares = CALENDARS.map((calendar) => days.filter((day) => startOf(calendar, day) === day).length / days.length);
-  return CALENDARS[shares.indexOf(1)] ?? CALENDARS[shares.findIndex((share) => share >= NEARLY_ALL)] ?? 'irregular';
+  const shares = REGULAR_CALENDARS.map((calendar) => days.filter((day) => startOf(calendar, day) === day).length / days.length);
+  return REGULAR_CALENDARS[shares.indexOf(1)] ?? REGULAR_CALENDARS[shares.findIndex((share) => share >= NEARLY_ALL)] ?? 'irregular';
 }
 
 /** Put a site's rows on its calendar. Irregular dates are composited to Terra's when the method needs a calendar. */
 export function placeReadings(site: string, { days, values, flags }: Readings, needsCalendar: boolean): Placing {
   const distinct = [...new Set(days)].sort((a, b) => a - b);
   const calendar = calendarOf(distinct);
-  const kept = calendar === 'irregular' && needsCalendar ? 'terra' : calendar;
+  const kept = keptCalendar(calendar, needsCalendar);
   const starts = kept === 'irregular' ? distinct : [startOf(kept, distinct[0])];
   for (const last = startOf(kept, distinct.at(-1)!); starts.at(-1)! < last;)
     starts.push(nextAfter(kept, starts.at(-1)!));
-  if (starts.length > MAX_DATES) {
-    const cause = `Site ${quoted(site)} has ${starts.length} dates, and the limit is ${MAX_DATES}.`;
+  if (starts.length > MAX_COMPOSITES) {
+    const cause = `Site ${quoted(site)} has ${starts.length} dates, and the limit is ${MAX_COMPOSITES}.`;
     throw new VerdureError('INPUT', `${cause} Use --method st-tensor, which composites them to 16 days.`);
   }
 
