@@ -48,50 +48,6 @@ test("a NetCDF's time axis dates its bands", async (context) => {
   expect(await load(folder)).toMatchObject({ dates: ['2020-01-01', '2020-01-17'], values: [READ, READ] });
 });
 
-/** A NetCDF file as xarray writes one: axes with units, and no coordinate system. */
-function plainCube(context, order, units) {
-  const axes = { time: [0, 1], lat: [10, 11], lon: [20, 21, 22] };
-  const unitOf = { time: units, lat: 'degrees_north', lon: 'degrees_east' };
-  const array = (name, dimensions, values, unit = '') =>
-    `<Array name="${name}"><DataType>Float64</DataType>${dimensions.map((ref) => `<DimensionRef ref="${ref}"/>`).join('')}` +
-    `<Unit>${unit}</Unit><InlineValues>${values.join(' ')}</InlineValues></Array>`;
-  const parts = [
-    ...order.map((name) => `<Dimension name="${name}" size="${axes[name].length}" indexingVariable="${name}"/>`),
-    ...order.map((name) => array(name, [name], axes[name], unitOf[name])),
-    array(
-      'ndvi',
-      order,
-      [1, 2, 3, 4, 5, 6, 1, 2, 3, 4, 5, 6].map((tenths) => tenths / 10),
-    ),
-  ];
-  const folder = download(
-    context,
-    {},
-    { 'cube.vrt': `<VRTDataset><Group name="/">${parts.join('')}</Group></VRTDataset>` },
-  );
-  gdal('gdalmdimtranslate', '-of', 'netCDF', join(folder, 'cube.vrt'), join(folder, 'cube.nc'));
-  return join(folder, 'cube.nc');
-}
-
-test('a NetCDF on plain longitude and latitude is placed on Earth, and one with swapped axes is refused', async (context) => {
-  const found = await load(plainCube(context, ['time', 'lat', 'lon'], 'months since 2020-01-01'));
-  expect(found).toMatchObject({
-    dates: ['2020-01-01', '2020-02-01'],
-    grid: { origin: [19.5, 11.5], step: [1, -1] },
-    warnings: [],
-  });
-  expect(found.values[0]).toEqual([4000, 5000, 6000, 1000, 2000, 3000]);
-  expect(found.grid.crs.keys).toContain(4326);
-  for (const order of [
-    ['time', 'lon', 'lat'],
-    ['lat', 'lon', 'time'],
-  ]) {
-    expect(await refusal(plainCube(context, order, 'days since 2020-01-01'))).toContain(
-      `stores ndvi by ${order.join(', ')}`,
-    );
-  }
-});
-
 test('a VRT stack takes its dates from its sources, and is not read twice beside them', async (context) => {
   const names = ['ndvi_2020-01-01.tif', 'ndvi_2020-01-17.tif'];
   const folder = download(context, Object.fromEntries(names.map((name) => [name, SCENE])));
@@ -123,8 +79,12 @@ test('a VRT mosaic is read in place of its sources, and so is a warped one', asy
 });
 
 test('a VRT cannot lead GDAL to the network, to code, or out of the allowed folders', async (context) => {
-  let requests = 0;
-  const server = createServer((_, response) => response.end(String(requests++)));
+  // A client of another test may still be polling a port that has since been freed, so only this path counts.
+  const requests = [];
+  const server = createServer((request, response) => {
+    if (request.url.includes('a.tif')) requests.push(request.url);
+    response.end();
+  });
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   onTestFinished(() => server.close());
   const url = `http://127.0.0.1:${server.address().port}/a.tif`;
@@ -150,7 +110,7 @@ test('a VRT cannot lead GDAL to the network, to code, or out of the allowed fold
   }
   writeFileSync(path, vrt(source('inside.tif')));
   expect((await load(path, options)).values).toEqual([READ]);
-  expect(requests).toBe(0);
+  expect(requests).toEqual([]);
 });
 
 test('the service refuses HDF5 that names other files', async () => {

@@ -5,7 +5,7 @@ import { readGrid } from '../../raster/geotiff/georeference.js';
 import type { Items } from '../../raster/geotiff/metadata.js';
 import { withTiff } from '../../raster/geotiff/open.js';
 import type { Crs, Grid } from '../../raster/grid.js';
-import { runGdal } from './gdal.js';
+import { runGdal } from './gdal-tools.js';
 
 const TILE_METRES = 1111950.519667;
 const cache = new Map<string, Crs>();

@@ -1,66 +1,15 @@
-import { execFile } from 'node:child_process';
-import { basename } from 'node:path';
-import { promisify } from 'node:util';
-import { codeOf, VerdureError } from '../../errors.js';
+import { rmSync, writeFileSync } from 'node:fs';
 import type { Region } from '../../raster/cube.js';
+import { isSystemError } from '../../util/files.js';
 import { cachedScratchFile } from '../../util/scratch-cache.js';
-import type { GdalSource } from '../../window/scene-source.js';
+import { scratchError } from '../../util/scratch.js';
+import { runGdal } from './gdal-tools.js';
+import type { NetcdfSource, Rearrangement } from './netcdf/reading.js';
+import { rearrange, spansOf } from './netcdf/rearrange.js';
 
-const INSTALL =
-  'Install them (apt install gdal-bin, or conda install -c conda-forge libgdal), or use the Docker image.';
-const MAX_MINUTES = 30;
+const rowOrder = (southFirst: boolean): string[] => ['--config', 'GDAL_NETCDF_BOTTOMUP', southFirst ? 'YES' : 'NO'];
 
-/** GDAL writes no sidecars, runs no code from a file, and fetches nothing. */
-const CONFINED = {
-  GDAL_PAM_ENABLED: 'NO',
-  GDAL_VRT_ENABLE_PYTHON: 'NO',
-  CPL_VSIL_CURL_ALLOWED_FILENAME: 'none',
-  PROJ_NETWORK: 'OFF',
-  GDAL_CACHEMAX: '256',
-  GDAL_ERROR_ON_LIBJPEG_WARNING: 'TRUE',
-};
-
-let installed: Promise<string[]> | undefined;
-
-async function spawn(tool: string, args: string[], label: string, env: object, cwd?: string): Promise<string> {
-  try {
-    const limits = { maxBuffer: 2 ** 27, timeout: MAX_MINUTES * 60_000 };
-    return (await promisify(execFile)(tool, args, { ...limits, cwd, env: { ...process.env, ...env } })).stdout;
-  } catch (cause) {
-    if (codeOf(cause) === 'ENOENT') {
-      throw new VerdureError('INPUT', `${label} can be read only with GDAL's tools. ${INSTALL}`, { cause });
-    }
-    const { stderr = '', signal } = cause as { stderr?: string; signal?: string };
-    const line = /^ERROR \d+: (.*)/m.exec(stderr)?.[1] ?? `${tool} ended with ${signal ?? 'an error'}`;
-    const detail = line.replace(/[^\s"`']*image\.\w+/g, () => basename(label)).slice(0, 200);
-    if (/No space left|Free disk space|quota exceeded/i.test(stderr) || signal === 'SIGKILL') {
-      const advice = 'Make room in the temporary folder (TMPDIR) or in memory, and try again.';
-      throw new VerdureError('STORE', `${label} could not be converted (${detail}). ${advice}`, { cause });
-    }
-    const message = `${label} is damaged or cut short (GDAL: ${detail}). Download or write it again.`;
-    throw new VerdureError('INPUT', message, { cause });
-  }
-}
-
-async function listDrivers(label: string): Promise<string[]> {
-  const listing = await spawn('gdalinfo', ['--formats'], label, {});
-  return [...listing.matchAll(/^ +(.+?) -[a-z, ]+- /gm)].map(([, name]) => name);
-}
-
-/** Run a GDAL tool and return its output. Only the named drivers are enabled, since many others reach the network. */
-export async function runGdal(tool: string, args: string[], source: Omit<GdalSource, 'dataset'>, label: string) {
-  const all = await (installed ??= listDrivers(label)).catch((error: unknown) => {
-    installed = undefined;
-    throw error;
-  });
-  const lacking = source.drivers.find((driver) => !all.includes(driver));
-  if (lacking) throw new VerdureError('INPUT', `${label} needs GDAL's tools with the ${lacking} driver. ${INSTALL}`);
-  const kept = ['GTiff', 'MEM', ...source.drivers.flatMap((driver) => [driver, `${driver}Image`])];
-  const GDAL_SKIP = all.filter((name) => !kept.includes(name)).join(',');
-  return spawn(tool, args, label, { ...CONFINED, GDAL_SKIP }, source.scratch);
-}
-
-function translate(source: GdalSource, label: string, part: Region, path: string): Promise<string> {
+function translate(source: NetcdfSource, label: string, part: Region, path: string): Promise<string> {
   const tiled = part.width > 512 ? ['TILED=YES', 'BLOCKYSIZE=128'] : [];
   // NBITS is cut down to the type's own size. Without it, Sentinel-2's 15-bit samples would stay packed.
   const bits = source.asDoubles && !source.mask ? [] : ['NBITS=32'];
@@ -71,13 +20,46 @@ function translate(source: GdalSource, label: string, part: Region, path: string
     ...layout.flatMap((option) => ['-co', option]),
     ...srcwin,
     ...(source.mask ? ['-b', 'mask'] : source.asDoubles ? ['-ot', 'Float64'] : []),
+    ...(source.southFirst === undefined ? [] : rowOrder(source.southFirst)),
   ];
   return runGdal('gdal_translate', [...args, '-of', 'GTiff', source.dataset, path], source, label);
 }
 
+/**
+ * Copy a NetCDF variable that GDAL would misread: to raw floats in stored order, from those to the order of an image,
+ * and from that to GeoTIFF. GDAL can transpose too, but reads compressed files one value at a time when it does.
+ */
+async function translateRearranged(source: NetcdfSource, plan: Rearrangement, label: string, part: Region, path: string) {
+  const { scratch, southFirst = false } = source;
+  const [rows, columns] = spansOf(plan, southFirst, part).slice(-2);
+  const args = [
+    ...['-q', '-of', 'ENVI', '-co', 'INTERLEAVE=BSQ', '-ot', plan.wide ? 'Float64' : 'Float32', ...rowOrder(false)],
+    ...['-srcwin', ...[columns.start, rows.start, columns.count, rows.count].map(String)],
+    // The raw copy needs no place, and ENVI cannot write every one that GDAL may have made up.
+    ...['-a_ullr', '0', '1', '1', '0', '-a_srs', 'EPSG:4326'],
+    ...(plan.valid ? ['-oo', 'HONOUR_VALID_RANGE=NO'] : []),
+    plan.dataset,
+  ];
+  const drivers = [...source.drivers, 'ENVI'];
+  const stored = await cachedScratchFile(scratch, args, (draft) =>
+    runGdal('gdal_translate', [...args, draft], { drivers, scratch }, label),
+  );
+  const dataset = `${path}-ordered.dat`;
+  try {
+    const bands = rearrange(stored, dataset, plan, southFirst, part);
+    const fields = { samples: part.width, lines: part.height, bands, 'data type': plan.wide ? 5 : 4, interleave: 'bsq' };
+    const header = Object.entries(fields).map(([name, value]) => `${name} = ${value}\n`);
+    writeFileSync(`${path}-ordered.hdr`, `ENVI\n${header.join('')}`);
+  } catch (cause) {
+    throw isSystemError(cause) ? scratchError(cause) : cause;
+  }
+  await translate({ drivers, dataset, scratch, asDoubles: plan.wide }, label, { ...part, x: 0, y: 0 }, path);
+  rmSync(dataset);
+}
+
 /** The path of a GeoTIFF copy of `part` of an image, which is made on first use. */
-export function copyToTiff(source: GdalSource, label: string, part: Region): Promise<string> {
+export function copyToTiff(source: NetcdfSource, label: string, part: Region): Promise<string> {
   return cachedScratchFile(source.scratch, [source.dataset, source.mask, part], (path) =>
-    translate(source, label, part, path),
+    source.rearrange ? translateRearranged(source, source.rearrange, label, part, path) : translate(source, label, part, path),
   );
 }

@@ -7,6 +7,8 @@ import type { InputFile } from '../list.js';
 export interface Image extends InputFile, Metadata {
   /** The subdataset's name. Empty for a file that is one image. */
   name: string;
+  /** Whether it is one layer of a NetCDF band dimension. `--bands` has then named it, and its own bands are dates. */
+  isSlice?: boolean;
   grid: Grid;
   /** `none` has a grid of unit pixels. `warped` is rotated, or placed by control points. */
   placed: 'yes' | 'none' | 'warped';

@@ -4,6 +4,7 @@ import { UnsupportedTiff } from '../../raster/geotiff/faults.js';
 import type { InputFile } from '../list.js';
 import { dateInName } from '../names/dates.js';
 import { isBandNumber, layerInName } from '../names/layers.js';
+import { isStatedMask } from '../names/masks.js';
 import type { DiscoverOptions } from '../options.js';
 import { detectDriver, hasRasterName, whyUnread } from './drivers.js';
 import type { Image } from './image.js';
@@ -32,17 +33,18 @@ async function open(file: InputFile, options: DiscoverOptions): Promise<Image[] 
 export async function openImages(file: InputFile, options: DiscoverOptions): Promise<Image[] | string> {
   const name = basename(file.label);
   const layer = layerInName(name);
+  const isWanted = isStatedMask(name, options);
   // Skip unneeded bands by name. A Sentinel-2 product has about 70 JPEG 2000 files, and each costs a run of gdalinfo.
   const isSpareBand = isBandNumber(layer) && !/^B(2|4|8|8A)$/.test(layer!) && /^T\d\d[A-Z]{3}_/.test(name);
-  if (/\.jp2$/i.test(name) && (layer === 'other' || isSpareBand)) return NOT_NEEDED;
+  if (!isWanted && /\.jp2$/i.test(name) && (layer === 'other' || isSpareBand)) return NOT_NEEDED;
   try {
     const images = await open(file, options);
     if (typeof images !== 'string' && images.length === 1) await applySidecars(images[0], options);
     return images;
   } catch (error) {
     // An error in a file that is clearly not a scene must not stop the run.
-    const isStray = layer === 'other' || (!hasRasterName(name) && !layer && !dateInName(name) && !options.dates);
-    if (isStray && codeOf(error) === 'INPUT') return 'unreadable, and not named as a scene';
+    const isStray = layer === 'other' || (!hasRasterName(name) && !layer && !dateInName(name) && !(options.dates ?? options.datePattern));
+    if (isStray && !isWanted && codeOf(error) === 'INPUT') return 'unreadable, and not named as a scene';
     throw error;
   }
 }

@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
-import { copyFileSync, existsSync, linkSync, mkdirSync, mkdtempSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createHash, randomUUID } from 'node:crypto';
+import { copyFileSync, existsSync, linkSync, mkdirSync, mkdtempSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { VerdureError } from '../../errors.js';
@@ -68,7 +68,12 @@ export async function stage(file: InputFile, driver: Driver, options: DiscoverOp
   try {
     mkdirSync(folder, { recursive: true });
     if (driver !== 'VRT') link(file.path, path);
-    for (const [name, text] of texts) writeFileSync(name, text);
+    // Another VRT may have staged this file already, and GDAL may be reading it. A rename never shows it half written.
+    for (const [name, text] of texts) {
+      const draft = `${name}.${randomUUID()}`;
+      writeFileSync(draft, text);
+      renameSync(draft, name);
+    }
   } catch (cause) {
     throw scratchError(cause);
   }
