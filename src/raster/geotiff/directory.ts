@@ -30,6 +30,8 @@ const TAGS = {
   LercParameters: 50674,
 };
 type TagName = keyof typeof TAGS;
+/** The other numeric tags hold counts, codes and offsets, whatever type a damaged file gives them. */
+const REAL_TAGS: TagName[] = ['ModelPixelScale', 'ModelTiepoint', 'ModelTransformation', 'GeoDoubleParams'];
 
 /** One image's tags. A value is read from the file when it is asked for. */
 export interface Tags {
@@ -99,6 +101,9 @@ export function readDirectory(read: ReadBytes, fileSize: number): { tags: Tags; 
       if (!found) return undefined;
       const values = new Float64Array(found.length);
       for (let at = 0; at < values.length; at++) values[at] = found.get(found.view, at * found.size, littleEndian);
+      if (!REAL_TAGS.includes(name) && !values.every((value) => Number.isInteger(value) && value >= 0)) {
+        throw new TiffFault(`has a damaged header (its ${name} tag)`);
+      }
       return values;
     };
     return {
