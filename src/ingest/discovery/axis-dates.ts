@@ -27,7 +27,10 @@ export function dateByAxisAndYear(series: Candidate[], notes: Notes): void {
   const places = series.map(({ band }) => placesOnAxes(image.bands[band - 1].items, image.items).at(0));
   if (years.size !== 1 || !places.every((place) => !!place) || places[0].units.includes('since')) return;
   const [year] = years;
-  const [name, numbers] = periodsOf(`${places[0].axis} ${places[0].units}`, places.map(({ value }) => value));
+  const [name, numbers] = periodsOf(
+    `${places[0].axis} ${places[0].units}`,
+    places.map(({ value }) => value),
+  );
   if (!name || !numbers.every((number) => Number.isInteger(number) && number > 0 && number <= 366)) return;
   const dates: (IsoDate | undefined)[] = numbers.map((number) => PERIODS[name].start(Number(year), number));
   if (dates.includes(undefined)) return;

@@ -28,7 +28,12 @@ const CROWDED_SHARE = 0.4;
 /** The share of its periods that a series must have before it is read by a guessed pattern. */
 const MIN_COVERAGE = 0.7;
 const MAX_OFFERED = 3;
-const PERIOD_WORDS: Record<string, RegExp> = { dekad: /de[ck]ad|dek|dkd?/i, pentad: /pent/i, week: /week|wk/i, doy: /doy|day/i };
+const PERIOD_WORDS: Record<string, RegExp> = {
+  dekad: /de[ck]ad|dek|dkd?/i,
+  pentad: /pent/i,
+  week: /week|wk/i,
+  doy: /doy|day/i,
+};
 
 /** The names that make up the series, grouped by their text apart from digits. Rare forms are strays, and left out. */
 function familiesOf(all: Candidate[][]): Named[][] {
@@ -38,14 +43,25 @@ function familiesOf(all: Candidate[][]): Named[][] {
       return { candidate, names: [parts.at(-1)!, parts.slice(-1 - FOLDERS_READ).join('/')] };
     }),
   );
-  const families = [...groupBy(named.filter(({ names }) => names[0]), ({ names }) => names[0].replace(/\d+/g, '0')).values()];
+  const families = [
+    ...groupBy(
+      named.filter(({ names }) => names[0]),
+      ({ names }) => names[0].replace(/\d+/g, '0'),
+    ).values(),
+  ];
   const largest = families.reduce((most, { length }) => Math.max(most, length), 0);
   return families.filter(({ length }) => length > largest / 4 && (length > 1 || largest === 1));
 }
 
 function guessesFor(series: Named[]): Guess[] {
-  const places = series.map(({ candidate: { layer, tile, exportPart, image } }) => [layer, tile, exportPart, image.name, image.grid.origin].join());
-  const at = (depth: 0 | 1) => guessPatterns(series.map(({ names }) => names[depth]), places);
+  const places = series.map(({ candidate: { layer, tile, exportPart, image } }) =>
+    [layer, tile, exportPart, image.name, image.grid.origin].join(),
+  );
+  const at = (depth: 0 | 1) =>
+    guessPatterns(
+      series.map(({ names }) => names[depth]),
+      places,
+    );
   // Two digits of year fit almost any number, so a few names are no reason to try them.
   const own = at(0).filter(({ pattern, dates }) => pattern.text.includes('{year}') || new Set(dates).size > 2);
   // A folder's digits may be anything, so only a full year is taken from there.
@@ -95,7 +111,9 @@ function adopt(guess: Guess, series: Named[], asDays: Guess | undefined, notes: 
   series.forEach(({ candidate }, at) => Object.assign(candidate, { date: guess.dates[at], dateText: undefined }));
   const example = `${guess.dates.at(-1)} for ${series.at(-1)!.candidate.label}`;
   const cause = `The names are read by ${nounOf(guess)}, as with ${patternFlag(guess.pattern.text)}: ${example}.`;
-  notes.warnings.push(`${cause} If that is wrong, give ${asDays ? offer([asDays]) : 'another pattern, or --dates FILE'}.`);
+  notes.warnings.push(
+    `${cause} If that is wrong, give ${asDays ? offer([asDays]) : 'another pattern, or --dates FILE'}.`,
+  );
 }
 
 /** Correct, refuse or note names that read as consecutive days but may number longer periods. */
@@ -135,7 +153,10 @@ function checkUndated(families: Named[][], isUndated: (named: Named) => boolean,
   if (!kept || dateInName(kept.names[1])) return advice;
   const cause = `${kept.candidate.label} reads as ${kept.candidate.date}, but then ${lost[0].candidate.label} has no date`;
   const count = `${lost.length} of ${split!.length} such names`;
-  throw new VerdureError('INPUT', `${cause} (${count}). Give ${advice ?? "--date-pattern, as in '{year}_{dekad}'"}, or --dates FILE.`);
+  throw new VerdureError(
+    'INPUT',
+    `${cause} (${count}). Give ${advice ?? "--date-pattern, as in '{year}_{dekad}'"}, or --dates FILE.`,
+  );
 }
 
 /**
@@ -147,7 +168,9 @@ export function checkDateSeries(all: Candidate[][], notes: Notes): string | unde
   const series = families.flat();
   if (series.length === 0) return undefined;
   const [, latest] = plausibleDates();
-  const sharesFolderDate = series.length > 1 && series.every(({ candidate }) => candidate.date === series[0].candidate.date && isDatedByFolder(candidate));
+  const sharesFolderDate =
+    series.length > 1 &&
+    series.every(({ candidate }) => candidate.date === series[0].candidate.date && isDatedByFolder(candidate));
   const isUndated = ({ candidate: { date }, names }: Named): boolean =>
     !date || (date > latest && !dateInName(names[1]));
   if (sharesFolderDate) {

@@ -89,13 +89,17 @@ function undatedError({ image, label, dateText }: Candidate, bands: number, patt
     return refusal(`${image.label} looks like a colour picture`, 'Download the values, as 16 or 32-bit GeoTIFF');
   }
   if (bands === 1) {
-    const advice = "Put one in the name (2024-05-25), or give --dates FILE";
+    const advice = 'Put one in the name (2024-05-25), or give --dates FILE';
     return refusal(`${label} has no date in its name, folder or tags`, advice);
   }
   const asDates = 'If they are dates, list them, one a line, in --dates FILE';
   const example = ['ndvi', ...Array<string>(Math.min(bands, MAX_NAMED_BANDS) - 1).fill('-')].join();
   const asLayers = `If they are layers of one date, name them in order, as in --bands ${example} (- skips one)`;
-  const advice = dateInName(basename(image.label)) ? [asLayers, asDates] : bands <= MAX_NAMED_BANDS ? [asDates, asLayers] : [asDates];
+  const advice = dateInName(basename(image.label))
+    ? [asLayers, asDates]
+    : bands <= MAX_NAMED_BANDS
+      ? [asDates, asLayers]
+      : [asDates];
   return refusal(`${image.label} has ${bands} bands and no dates for them`, advice.join('. '));
 }
 
@@ -112,7 +116,9 @@ function dateAsSeries(all: Series[], notes: Notes): string | undefined {
 
 /** A few undated rasters are strays. Many numbered ones on the scenes' own grid are scenes, which must not be dropped. */
 function checkMostAreDated(undated: Series[], dated: Candidate[], patterns?: string): void {
-  const lost = undated.filter(([{ image }]) => /\d/.test(basename(image.label)) && sameGrid(image.grid, dated[0].image.grid));
+  const lost = undated.filter(
+    ([{ image }]) => /\d/.test(basename(image.label)) && sameGrid(image.grid, dated[0].image.grid),
+  );
   if (lost.length <= Math.max(dated.length, MAX_STRAYS)) return;
   const cause = `${lost[0][0].label} and ${lost.length - 1} more have no date, which is most of the files.`;
   const advice = `Give ${patterns ?? "--date-pattern, as in '{year}_{dekad}'"}, or --dates FILE, or select the scenes with a quoted glob.`;

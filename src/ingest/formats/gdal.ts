@@ -29,7 +29,13 @@ function translate(source: NetcdfSource, label: string, part: Region, path: stri
  * Copy a NetCDF variable that GDAL would misread: to raw floats in stored order, from those to the order of an image,
  * and from that to GeoTIFF. GDAL can transpose too, but reads compressed files one value at a time when it does.
  */
-async function translateRearranged(source: NetcdfSource, plan: Rearrangement, label: string, part: Region, path: string) {
+async function translateRearranged(
+  source: NetcdfSource,
+  plan: Rearrangement,
+  label: string,
+  part: Region,
+  path: string,
+) {
   const { scratch, southFirst = false } = source;
   const [rows, columns] = spansOf(plan, southFirst, part).slice(-2);
   const args = [
@@ -47,7 +53,13 @@ async function translateRearranged(source: NetcdfSource, plan: Rearrangement, la
   const dataset = `${path}-ordered.dat`;
   try {
     const bands = rearrange(stored, dataset, plan, southFirst, part);
-    const fields = { samples: part.width, lines: part.height, bands, 'data type': plan.wide ? 5 : 4, interleave: 'bsq' };
+    const fields = {
+      samples: part.width,
+      lines: part.height,
+      bands,
+      'data type': plan.wide ? 5 : 4,
+      interleave: 'bsq',
+    };
     const header = Object.entries(fields).map(([name, value]) => `${name} = ${value}\n`);
     writeFileSync(`${path}-ordered.hdr`, `ENVI\n${header.join('')}`);
   } catch (cause) {
@@ -60,6 +72,8 @@ async function translateRearranged(source: NetcdfSource, plan: Rearrangement, la
 /** The path of a GeoTIFF copy of `part` of an image, which is made on first use. */
 export function copyToTiff(source: NetcdfSource, label: string, part: Region): Promise<string> {
   return cachedScratchFile(source.scratch, [source.dataset, source.mask, part], (path) =>
-    source.rearrange ? translateRearranged(source, source.rearrange, label, part, path) : translate(source, label, part, path),
+    source.rearrange
+      ? translateRearranged(source, source.rearrange, label, part, path)
+      : translate(source, label, part, path),
   );
 }

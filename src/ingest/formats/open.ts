@@ -43,7 +43,9 @@ export async function openImages(file: InputFile, options: DiscoverOptions): Pro
     return images;
   } catch (error) {
     // An error in a file that is clearly not a scene must not stop the run.
-    const isStray = layer === 'other' || (!hasRasterName(name) && !layer && !dateInName(name) && !(options.dates ?? options.datePattern));
+    const isStray =
+      layer === 'other' ||
+      (!hasRasterName(name) && !layer && !dateInName(name) && !(options.dates ?? options.datePattern));
     if (isStray && !isWanted && codeOf(error) === 'INPUT') return 'unreadable, and not named as a scene';
     throw error;
   }

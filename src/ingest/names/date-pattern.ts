@@ -56,7 +56,16 @@ export interface DatePattern {
 }
 
 const FIELDS: string[] = ['year', 'yy', 'day', ...Object.keys(PERIODS)];
-const STRFTIME: Record<string, Field> = { Y: 'year', y: 'yy', m: 'month', b: 'month', B: 'month', d: 'day', j: 'doy', V: 'isoweek' };
+const STRFTIME: Record<string, Field> = {
+  Y: 'year',
+  y: 'yy',
+  m: 'month',
+  b: 'month',
+  B: 'month',
+  d: 'day',
+  j: 'doy',
+  V: 'isoweek',
+};
 /** Each wildcard multiplies the work of a failed match, so both are limited. */
 const [MAX_LENGTH, MAX_WILDCARDS] = [200, 2];
 /** Only the end of a longer name is searched. */
@@ -105,7 +114,11 @@ function dateOf(values: Partial<Record<Field, number>>, name?: PeriodName) {
   const own = values[name]!;
   const inMonth = month !== undefined && name !== 'month';
   const number = inMonth ? (month - 1) * perMonth + own : own;
-  return { year, number, date: own > 0 && number > 0 && !(inMonth && own > perMonth) ? start(year, number) : undefined };
+  return {
+    year,
+    number,
+    date: own > 0 && number > 0 && !(inMonth && own > perMonth) ? start(year, number) : undefined,
+  };
 }
 
 /** Parse a pattern such as `P{year}{week}`. Throws `INPUT` if it is malformed. */
@@ -121,7 +134,10 @@ export function parseDatePattern(text: string): DatePattern {
   const pieces = parts.map((part, at) => {
     if (at % 2 === 0) return part.replace(/[\\^$.+?()[\]{}|]/g, '\\$&').replaceAll('*', '.*?');
     const [before, after] = [parts[at - 1], parts[at + 1]];
-    const [joinsLast, joinsNext] = [/\d$/.test(before) || (!before && at > 1), /^\d/.test(after) || (!after && at < parts.length - 2)];
+    const [joinsLast, joinsNext] = [
+      /\d$/.test(before) || (!before && at > 1),
+      /^\d/.test(after) || (!after && at < parts.length - 2),
+    ];
     const digits = digitsOf(fields[(at - 1) / 2], joinsNext, fields.includes('month'));
     return `${joinsLast ? '' : '(?<!\\d)'}(${digits})${joinsNext ? '' : '(?!\\d)'}`;
   });

@@ -52,7 +52,9 @@ function* patternsFor(name: string): Generator<DatePattern> {
   const gaps = runs.map(([, gap]) => gap);
   for (const fields of ORDERS) {
     for (const [at, { index }] of runs.entries()) {
-      const leads = ['', gaps[at].slice(-1), /\p{L}*.?$/u.exec(gaps[at].slice(-20))![0]].filter((lead) => SAFE.test(lead));
+      const leads = ['', gaps[at].slice(-1), /\p{L}*.?$/u.exec(gaps[at].slice(-20))![0]].filter((lead) =>
+        SAFE.test(lead),
+      );
       for (const text of spell(fields, gaps, at).filter((one) => one.split('*').length <= 2)) {
         for (const lead of leads) {
           const pattern = parseDatePattern(lead + text);

@@ -43,8 +43,14 @@ const nextAfter = memoize((calendar, day) =>
 );
 
 function calendarOf(days: number[]): Calendar {
-  const shares = REGULAR_CALENDARS.map((calendar) => days.filter((day) => startOf(calendar, day) === day).length / days.length);
-  return REGULAR_CALENDARS[shares.indexOf(1)] ?? REGULAR_CALENDARS[shares.findIndex((share) => share >= NEARLY_ALL)] ?? 'irregular';
+  const shares = REGULAR_CALENDARS.map(
+    (calendar) => days.filter((day) => startOf(calendar, day) === day).length / days.length,
+  );
+  return (
+    REGULAR_CALENDARS[shares.indexOf(1)] ??
+    REGULAR_CALENDARS[shares.findIndex((share) => share >= NEARLY_ALL)] ??
+    'irregular'
+  );
 }
 
 /** Put a site's rows on its calendar. Irregular dates are composited to Terra's when the method needs a calendar. */

@@ -4,7 +4,8 @@ import { assignDates } from '#dist/ingest/discovery/dating.js';
 import { download, load } from '../support.js';
 
 const pad = (number, width = 2) => String(number).padStart(width, '0');
-const range = (first, last, step = 1) => Array.from({ length: (last - first) / step + 1 }, (_, at) => first + at * step);
+const range = (first, last, step = 1) =>
+  Array.from({ length: (last - first) / step + 1 }, (_, at) => first + at * step);
 const each = (outer, inner, name) => outer.flatMap((a) => inner.map((b) => name(a, b)));
 const YEARS = [2019, 2020];
 
@@ -61,7 +62,11 @@ test.for([
 
 test.for([
   ['daily scenes', range(1, 200).map((n) => `ndvi_2019${pad(n, 3)}`), '2019-01-01 2019-07-19'],
-  ['the Januaries of two years', each(YEARS, range(1, 31), (y, n) => `ndvi_${y}-01-${pad(n)}`), '2019-01-01 2020-01-31'],
+  [
+    'the Januaries of two years',
+    each(YEARS, range(1, 31), (y, n) => `ndvi_${y}-01-${pad(n)}`),
+    '2019-01-01 2020-01-31',
+  ],
   ['marked days', each(YEARS, range(1, 52), (y, n) => `ndvi.A${y}${pad(n, 3)}`), '2019-01-01 2020-02-21'],
   ['a week of days', range(1, 7).map((n) => `ndvi_2019-01-0${n}`), '2019-01-01 2019-01-07'],
   ["one of NOAA's weekly files", ['VHP.G04.C07.npp.P2019027.SM.SMN'], '2019-07-02 2019-07-02'],

@@ -2,7 +2,13 @@ import { expect, test } from 'vitest';
 import { cfDate } from '#dist/ingest/names/cf-time.js';
 
 const dateOf = (value, units, calendar) =>
-  cfDate(new Map([['netcdf_dim_time', String(value)]]), new Map([['time#units', units], ['time#calendar', calendar]]));
+  cfDate(
+    new Map([['netcdf_dim_time', String(value)]]),
+    new Map([
+      ['time#units', units],
+      ['time#calendar', calendar],
+    ]),
+  );
 
 test.for([
   [424, 'days since 2019-01-01', 'standard', '2020-02-29'],

@@ -49,7 +49,10 @@ test.for([
 
 test('plain x and y axes give the grid, and an attribute the coordinate system', async (context) => {
   const axes = { time: TIME, y: { values: [5099985, 5099955] }, x: { values: [600015, 600045] } };
-  const found = await load(cube(context, axes, ({ y }) => y - 5099000, { attributes: { crs: 'epsg:32632' } }), { scale: 1e-4 });
+  const found = await load(
+    cube(context, axes, ({ y }) => y - 5099000, { attributes: { crs: 'epsg:32632' } }),
+    { scale: 1e-4 },
+  );
   expect(found.grid).toMatchObject({ origin: [600000, 5100000], step: [30, -30] });
   expect(found.grid.crs.keys).toContain(32632);
   expect(found.values[0]).toEqual([985, 985, 955, 955]);

@@ -49,7 +49,9 @@ async function describeBands(info: Info, variable: Variable, series: Axis | unde
   // Leave out what has been applied already: a list of band names, and a valid range in scaled units.
   const isRescaled = !!rescaledRange(variable);
   const isApplied = ([key, value]: [string, string]): boolean =>
-    key.startsWith('NETCDF_DIM_') || (key === 'long_name' && value.startsWith('{')) || (isRescaled && key.startsWith('valid_'));
+    key.startsWith('NETCDF_DIM_') ||
+    (key === 'long_name' && value.startsWith('{')) ||
+    (isRescaled && key.startsWith('valid_'));
   const shared = Object.entries(first.metadata?.[''] ?? {}).filter((item) => !isApplied(item));
   const bands = Array.from({ length: series?.size ?? 1 }, (_, at): BandInfo => {
     const step = at < values.length ? [[`NETCDF_DIM_${name}`, String(values[at])]] : [];
@@ -88,7 +90,8 @@ export async function describeVariable(variable: Variable, info: Info, source: G
   };
   const valid = rescaledRange(variable);
   const isPlain = isInOrder && !eastFirst && !valid && info.bands!.length === described.bands!.length;
-  if (isPlain) return slices.map(({ name }): Described => ({ name, info: described, source: { ...source, southFirst } }));
+  if (isPlain)
+    return slices.map(({ name }): Described => ({ name, info: described, source: { ...source, southFirst } }));
 
   const { type, metadata } = info.bands![0];
   const numbers = { wide: /Int32|64/.test(type), signedBytes: metadata?.IMAGE_STRUCTURE?.PIXELTYPE === 'SIGNEDBYTE' };

@@ -23,7 +23,13 @@ export async function labelsOf(axis: Axis, variable: Variable, structure: Struct
  * Split a variable into its layers, and find the axis that runs through each layer's dates. `given` is `--bands`.
  * Throws `INPUT` if it has a dimension besides time whose layers have no known names.
  */
-export async function splitLayers(variable: Variable, axes: Axis[], structure: Structure, label: string, given?: string[]) {
+export async function splitLayers(
+  variable: Variable,
+  axes: Axis[],
+  structure: Structure,
+  label: string,
+  given?: string[],
+) {
   const others = axes.filter(({ kind }) => kind !== 'x' && kind !== 'y');
   const labels = new Map<Axis, string[] | undefined>();
   for (const axis of others) labels.set(axis, await labelsOf(axis, variable, structure));

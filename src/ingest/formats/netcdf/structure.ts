@@ -60,7 +60,9 @@ function variablesIn(group: Group, folder: string, sizes: Map<string, number>): 
     );
     return { datatype: '', attributes: {}, ...array, path: `${folder}/${name}`, dimensions };
   });
-  const inner = Object.entries(group.groups ?? {}).map(([name, child]) => variablesIn(child, `${folder}/${name}`, sizes));
+  const inner = Object.entries(group.groups ?? {}).map(([name, child]) =>
+    variablesIn(child, `${folder}/${name}`, sizes),
+  );
   return [own, ...inner].flat();
 }
 
