@@ -1,5 +1,6 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
 import { VerdureError } from '../errors.js';
+import { toDay } from '../raster/calendar.js';
 import { SCALE } from '../raster/cube.js';
 import { firstAndCount } from '../util/collections.js';
 import { admit, rolesOf } from '../window/admit.js';
@@ -94,8 +95,8 @@ function describeSpike(some: SpooledScene[], value: number): [labels: string, st
 function checkScenes({ previous }: Opened, spooled: SpooledScene[]): (SetAside | undefined)[] {
   const scenes = spooled.map(({ scene }) => scene);
   const references = [
-    ...referenceScenes(previous?.manifest, scenes).flatMap(({ date, stats }) => (stats ? { date, ...stats } : [])),
-    ...spooled.flatMap(({ scene, sums, fault }) => (fault ? [] : { date: scene.date, ...statsFrom(sums) })),
+    ...referenceScenes(previous?.manifest, scenes).flatMap(({ date, stats }) => (stats ? { day: toDay(date), ...stats } : [])),
+    ...spooled.flatMap(({ scene, sums, fault }) => (fault ? [] : { day: toDay(scene.date), ...statsFrom(sums) })),
   ];
   return spooled.map(({ scene, sums, fault }) => {
     const { date, label } = scene;

@@ -1,5 +1,5 @@
 /** Checks of a decoded scene against the other scenes of its tile. They look only at sums, never at pixels. */
-import { dayOfYear, toDay, type IsoDate } from '../raster/calendar.js';
+import { toDay, type IsoDate } from '../raster/calendar.js';
 import { SCALE } from '../raster/cube.js';
 import type { Scene } from './delivery.js';
 import type { SetAside } from './scene-report.js';
@@ -8,7 +8,8 @@ import { MASK_VALUES, statsFrom, type SceneStats, type ValueSums } from './scene
 
 /** Another scene of the tile, whether stored or in the same delivery. */
 export interface Reference extends SceneStats {
-  date: IsoDate;
+  /** Days since 1970. */
+  day: number;
 }
 
 /** Fewer observations than this can look like anything. */
@@ -17,6 +18,7 @@ const MIN_MASKED_CELLS = 10;
 /** How many scenes nearest in time are compared, and how many of the same season in other years. */
 const NEIGHBOURS = 4;
 const SEASON_DAYS = 24;
+const YEAR_DAYS = 365.25;
 /** A scene that is ten times too small has no value beyond this. */
 const SMALL = SCALE / 10;
 /** The mean of a tile under snow or thick cloud, or of a desert, is below this. */
@@ -71,13 +73,15 @@ function matches(scene: SceneStats, factor: number, reference: SceneStats): bool
   return sameLevel && own < 1.5 * other && other < 2 * own && samePattern(scene, reference);
 }
 
-/** The references by their distance from `date`, and those of the same season in other years. */
+/** The references of other days by their distance from `date`, and those of the same season in other years. */
 function around(date: IsoDate, references: Reference[]): { nearest: Reference[]; season: Reference[] } {
-  const distance = (other: Reference): number => Math.abs(toDay(other.date) - toDay(date));
-  const nearest = references.filter(({ count }) => count >= MIN_CELLS).sort((a, b) => distance(a) - distance(b));
+  const day = toDay(date);
+  const distance = (other: Reference): number => Math.abs(other.day - day);
+  const usable = references.filter((other) => other.count >= MIN_CELLS && other.day !== day);
+  const nearest = usable.sort((a, b) => distance(a) - distance(b));
   const season = nearest.filter((other) => {
-    const apart = Math.abs(dayOfYear(other.date) - dayOfYear(date));
-    return distance(other) > 180 && Math.min(apart, 365 - apart) <= SEASON_DAYS;
+    const years = Math.round(distance(other) / YEAR_DAYS);
+    return years > 0 && Math.abs(distance(other) - years * YEAR_DAYS) <= SEASON_DAYS;
   });
   return { nearest, season };
 }
@@ -110,8 +114,7 @@ export function checkScene(scene: Scene, sums: ValueSums, references: Reference[
   const { date, label, source } = scene;
   if (source.trusted) return undefined;
   const stats = statsFrom(sums);
-  const others = (): Reference[] => references.filter((other) => other.date !== date);
-  if (sums.outOfRange > 0 && isOutOfRange(date, stats, sums.outOfRange, others())) {
+  if (isOutOfRange(date, stats, sums.outOfRange, references)) {
     const share = Math.floor((100 * sums.outOfRange) / (sums.outOfRange + stats.count));
     const advice = 'Give its --scale and --offset, or --nodata if they are a code.';
     return {
@@ -121,7 +124,7 @@ export function checkScene(scene: Scene, sums: ValueSums, references: Reference[
       reason: `${label} has ${share} % of its values out of range. ${advice}`,
     };
   }
-  const factor = isComputed(source) ? undefined : shortfall(date, stats, others());
+  const factor = isComputed(source) ? undefined : shortfall(date, stats, references);
   if (!factor) return undefined;
   const cause = `${label} looks ${factor} times too small for its tile: its mean is ${inUnits(stats.mean)}.`;
   const scale = Number((source.layers[0].scale * factor).toPrecision(6));

@@ -28,21 +28,24 @@ export interface SettledOffset {
   known: boolean;
 }
 
+/** With its date in days since 1970, since scenes are compared pair by pair. */
+type Timed = DatedEvidence & { day: number };
+
 const STORED_OFFSET = 1000;
 /** Scenes this close in time are expected to look alike. */
 const NEAR_DAYS = 45;
 const VOTERS = 5;
 
-const daysApart = (a: DatedEvidence, b: DatedEvidence): number => Math.abs(toDay(a.date) - toDay(b.date));
-const sameEra = (a: DatedEvidence, b: DatedEvidence): boolean => a.date < OFFSET_FROM === b.date < OFFSET_FROM;
-const byDistance = (scene: DatedEvidence, others: DatedEvidence[]): DatedEvidence[] =>
+const daysApart = (a: Timed, b: Timed): number => Math.abs(a.day - b.day);
+const sameEra = (a: Timed, b: Timed): boolean => a.date < OFFSET_FROM === b.date < OFFSET_FROM;
+const byDistance = (scene: Timed, others: Timed[]): Timed[] =>
   others.toSorted((a, b) => daysApart(a, scene) - daysApart(b, scene));
 
 /**
  * What the pixels show, once they are compared with nearby scenes. Dark pixels prove that there is no offset. Bright
  * red only suggests one, since haze and ripening brighten it too; but unlike the offset, they add little near-infrared.
  */
-function shownBy(scene: DatedEvidence, all: DatedEvidence[]): boolean | undefined {
+function shownBy(scene: Timed, all: Timed[]): boolean | undefined {
   if (!scene.seen || scene.named) return scene.seen;
   if (scene.named === false) return undefined;
   const without = all.filter((other) => other.seen === false && sameEra(other, scene));
@@ -52,8 +55,8 @@ function shownBy(scene: DatedEvidence, all: DatedEvidence[]): boolean | undefine
 }
 
 /** Whether both bands stepped up by the offset on the day that it came. This settles land without vegetation. */
-function steppedUp(all: DatedEvidence[]): boolean {
-  const measured = all.filter(({ levels }) => levels).sort((a, b) => toDay(a.date) - toDay(b.date));
+function steppedUp(all: Timed[]): boolean {
+  const measured = all.filter(({ levels }) => levels).sort((a, b) => a.day - b.day);
   const first = measured.findIndex(({ date }) => date >= OFFSET_FROM);
   if (first < 1) return false;
   const [before, after] = [measured[first - 1].levels!, measured[first].levels!];
@@ -65,11 +68,11 @@ function steppedUp(all: DatedEvidence[]): boolean {
  * else by its name. `history` has the tile's other scenes.
  */
 export function settleOffsets(scenes: DatedEvidence[], history: DatedEvidence[] = []): SettledOffset[] {
-  const all = [...scenes, ...history];
+  const all = [...scenes, ...history].map((scene) => ({ ...scene, day: toDay(scene.date) }));
   const shown = new Map(all.map((scene) => [scene, shownBy(scene, all)]));
   const decided = all.filter((scene) => shown.get(scene) !== undefined);
   const stepped = steppedUp(all);
-  return scenes.map((scene) => {
+  return all.slice(0, scenes.length).map((scene) => {
     const own = shown.get(scene);
     if (own !== undefined) return { has: own, known: true };
     const alike = decided.filter((other) => other.named === scene.named && sameEra(other, scene));
