@@ -128,6 +128,8 @@ export function checkScene(scene: Scene, sums: ValueSums, references: Reference[
   if (!factor) return undefined;
   const cause = `${label} looks ${factor} times too small for its tile: its mean is ${inUnits(stats.mean)}.`;
   const scale = Number((source.layers[0].scale * factor).toPrecision(6));
-  const advice = `Run it alone with --scale ${scale}, or with --trust-values if it is right.`;
+  // A --scale above 1 is taken as a divisor, so no flag multiplies by that much.
+  const remedy = scale <= 1 ? `Run it alone with --scale ${scale}` : 'Correct the file';
+  const advice = `${remedy}, or give --trust-values if it is right.`;
   return { date, label, cause: 'too-small', reason: `${cause} ${advice}` };
 }

@@ -39,6 +39,16 @@ describe('a scene that does not fit its tile', () => {
     expect((await band(DATES[9], 'filled'))[0]).toBeLessThan(700);
   });
 
+  test('is set aside among floats, whether ten times too small or too large', async (context) => {
+    const rasters = series({ 3: times(0.1), 6: times(10) }, { type: 'Float32' });
+    for (const raster of Object.values(rasters)) raster.values = raster.values.map((value) => value / 1e4);
+    const { checks } = await monitor().archive(download(context, rasters));
+    expect(checks.setAside.map(({ reason }) => reason)).toEqual([
+      expect.stringMatching(/02-18.tif looks 10 times too small.*Correct the file/),
+      expect.stringMatching(/04-06.tif has 100 % of its values out of range/),
+    ]);
+  });
+
   test('is refused with the rest when none is in range', async (context) => {
     const run = monitor().archive(download(context, series()), { scale: 0.01 });
     await expect(run).rejects.toThrow(/None of the 13 scenes can be used.*--scale/);

@@ -124,14 +124,16 @@ describe('--bands', () => {
   });
 });
 
-test("names give FORCE's NDV, MODIS's valid range and Copernicus's codes", async (context) => {
+test("names give FORCE's NDV, MODIS's valid range, PKU's scale and Copernicus's codes", async (context) => {
   const folder = download(context, {
     'a/LNDLG_EVI_20200101.tif': [3000],
     'a/LNDLG_NDV_20200101.tif': [7000],
     'b/TERRA_MODIS_012010_NDVI_2013-09-14.tif': [-2987, -1500, 7000],
+    'd/PKU_GIMMS_NDVI_V1.2_20200101.tif': { bands: [[348], [0]] },
     'c/c_gls_NDVI300-NDVI_202001010000_GLOBE.tiff': { values: [220, 254], type: 'Byte', scale: 0.004, offset: -0.08 },
   });
   expect(await load(join(folder, 'a'))).toMatchObject({ index: 'ndvi', values: [[7000]] });
   expect((await load(join(folder, 'b'))).values).toEqual([[NONE, -1500, 7000]]);
   expect((await load(join(folder, 'c'))).values).toEqual([[8000, NONE]]);
+  expect((await load(join(folder, 'd'), { bands: ['ndvi', '-'] })).values).toEqual([[3480]]);
 });

@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { VerdureError } from '../../errors.js';
 import { SCALE } from '../../raster/cube.js';
 import { finiteNumber } from '../../raster/geotiff/metadata.js';
@@ -40,9 +41,13 @@ export function taggedScaling({ image, band }: AssignedBand): Scaling | undefine
   return exact > 1 ? { scale: 1 / exact, offset: -added / exact || 0 } : { scale: exact, offset: added };
 }
 
+/** An index is stored times 10000, but for Peking University's GIMMS, which is times 1000 and has no tag to say so. */
+const untaggedScaling = ({ image }: AssignedBand): Scaling =>
+  /^pku_gimms_ndvi_v1/i.test(basename(image.label)) ? { scale: 0.001, offset: 0 } : TIMES_10000;
+
 /** The scaling of a band of integers. For reflectances, the scaling of the user's `--product` overrides the tags. */
 function integerScaling(assigned: AssignedBand, { reflectance }: Profile, forced?: Scaling): Scaling {
-  if (isIndex(assigned) || !reflectance) return taggedScaling(assigned) ?? TIMES_10000;
+  if (isIndex(assigned) || !reflectance) return taggedScaling(assigned) ?? untaggedScaling(assigned);
   const own = taggedScaling(assigned);
   const usual = assigned.scaling ?? { scale: reflectance.scale, offset: reflectance.offset };
   // If the tag has the usual scale but no offset, assume that the offset was lost.
@@ -82,7 +87,10 @@ async function scaleFloats(bands: ScaledBand[], profile: Profile, grid: Grid): P
   }
   const usual = scalingByMagnitude(samples.flat(), 1) ?? AS_STORED;
   files.forEach((file, at) => {
-    const scaling = scalingByMagnitude(samples[at], MIN_SAMPLES) ?? usual;
+    // An index that stays under 255 is not times 10000. Read like the others, it is out of range, and is set aside.
+    const isOdd = usual === AS_STORED && isIndex(file[0].assigned) && samples[at].every((stored) => Math.abs(stored) <= 255);
+    const own = scalingByMagnitude(samples[at], MIN_SAMPLES);
+    const scaling = !own || (own === 'as integers' && isOdd) ? usual : own;
     if (scaling !== 'as integers') for (const { layer } of file) Object.assign(layer, scaling);
   });
 }
