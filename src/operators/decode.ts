@@ -95,7 +95,9 @@ function describeSpike(some: SpooledScene[], value: number): [labels: string, st
 function checkScenes({ previous }: Opened, spooled: SpooledScene[]): (SetAside | undefined)[] {
   const scenes = spooled.map(({ scene }) => scene);
   const references = [
-    ...referenceScenes(previous?.manifest, scenes).flatMap(({ date, stats }) => (stats ? { day: toDay(date), ...stats } : [])),
+    ...referenceScenes(previous?.manifest, scenes).flatMap(({ date, stats }) =>
+      stats ? { day: toDay(date), ...stats } : [],
+    ),
     ...spooled.flatMap(({ scene, sums, fault }) => (fault ? [] : { day: toDay(scene.date), ...statsFrom(sums) })),
   ];
   return spooled.map(({ scene, sums, fault }) => {

@@ -130,3 +130,12 @@ test('a site keeps its id when other sites come and go', async (context) => {
   await named.archive(join(folder, 'north'), { tile: 'trial' });
   expect(await idsIn(named, folder)).toEqual(['north', 'south']);
 });
+
+test("a site whose word is also in its parent folder's name is a tile, and no copy of the other", async (context) => {
+  const site = (x) => ({ values: [5000], ...UTM, transform: [x, 30, 0, 5100000, 0, -30] });
+  const rasters = {
+    'north-trial/north/ndvi_2020-01-01.tif': site(6e5),
+    'north-trial/south/ndvi_2020-01-01.tif': site(7e5),
+  };
+  expect((await discover([download(context, rasters)])).tiles.map(({ tile }) => tile)).toEqual(['north', 'south']);
+});

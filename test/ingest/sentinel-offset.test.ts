@@ -40,9 +40,12 @@ const SERIES = {
   'with a hazy day': { 20220601: [FOREST, 0], 20220611: [[1300, 3900], 0], 20220621: [FOREST, 0] },
 };
 
-test.for(Object.keys(SERIES))('a series %s is read rightly, as a folder and as events', async (name, context) => {
+/** Every other series has no SCL. */
+const CASES = Object.keys(SERIES).map((name, at) => [name, at % 2 ? 0 : 4]);
+
+test.for(CASES)('a series %s is read rightly, as a folder and as events', async ([name, scl], context) => {
   const list = SERIES[name];
-  const folder = download(context, scenes(list, { scl: name.length % 2 ? 4 : 0 }));
+  const folder = download(context, scenes(list, { scl }));
   expect((await load(folder)).values.map(([first]) => first)).toEqual(ndviOf(list));
 
   const { live, manifest } = monitor();

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { VerdureError } from '../../errors.js';
+import { sameGrid } from '../../raster/align.js';
 import type { IsoDate } from '../../raster/calendar.js';
 import { firstAndCount, groupBy } from '../../util/collections.js';
 import type { Notes } from '../options.js';
@@ -30,7 +31,8 @@ const byPreference = (a: AssignedBand, b: AssignedBand): number =>
 
 function isCopy(a: AssignedBand, b: AssignedBand): boolean {
   const nameOf = ({ image }: AssignedBand): string => basename(image.label).replace(/ ?\(\d+\)|[- ]+copy( \d+)?/gi, '');
-  return nameOf(a) === nameOf(b) && statSync(a.image.path).size === statSync(b.image.path).size;
+  const sameSize = (): boolean => statSync(a.image.path).size === statSync(b.image.path).size;
+  return nameOf(a) === nameOf(b) && sameGrid(a.image.grid, b.image.grid) && sameSize();
 }
 
 /** Pick the best of the bands that have the same role in one scene. If the top two are tied, add them to `ties`. */

@@ -88,7 +88,8 @@ async function scaleFloats(bands: ScaledBand[], profile: Profile, grid: Grid): P
   const usual = scalingByMagnitude(samples.flat(), 1) ?? AS_STORED;
   files.forEach((file, at) => {
     // An index that stays under 255 is not times 10000. Read like the others, it is out of range, and is set aside.
-    const isOdd = usual === AS_STORED && isIndex(file[0].assigned) && samples[at].every((stored) => Math.abs(stored) <= 255);
+    const isOdd =
+      usual === AS_STORED && isIndex(file[0].assigned) && samples[at].every((stored) => Math.abs(stored) <= 255);
     const own = scalingByMagnitude(samples[at], MIN_SAMPLES);
     const scaling = !own || (own === 'as integers' && isOdd) ? usual : own;
     if (scaling !== 'as integers') for (const { layer } of file) Object.assign(layer, scaling);

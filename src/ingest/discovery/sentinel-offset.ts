@@ -64,7 +64,11 @@ async function measureOffsets(sources: SceneSource[], grid: Grid): Promise<void>
     const open = sources.filter(({ offsetEvidence }) => offsetEvidence?.seen === undefined);
     for (let first = 0; first < open.length; first += BATCH) {
       const batch = open.slice(first, first + BATCH);
-      const readings = await readLayers(batch.flatMap(({ layers }) => layers), grid, area);
+      const readings = await readLayers(
+        batch.flatMap(({ layers }) => layers),
+        grid,
+        area,
+      );
       for (const source of batch) {
         const found = evidenceIn(clearPixels(source, readings, area), minPixels);
         source.offsetEvidence = { ...source.offsetEvidence, ...found };
@@ -86,7 +90,10 @@ export async function settleSentinelOffsets(
   for (const { scene, named } of doubtful) {
     scene.source.offsetEvidence = named ? { named: scene.source.layers[0].offset !== 0 } : {};
   }
-  await measureOffsets(doubtful.map(({ scene }) => scene.source), grid);
+  await measureOffsets(
+    doubtful.map(({ scene }) => scene.source),
+    grid,
+  );
   const evidence = doubtful.map(({ scene }) => ({ date: scene.date, ...scene.source.offsetEvidence }));
   const offsetOpen = evidence.filter(({ seen }) => seen !== undefined).length < 2;
   const [changed, unknown]: string[][] = [[], []];

@@ -32,7 +32,7 @@ function maskFile(image: Image, names: string[], rule: string): StatedLayer[] {
  */
 function listedBands(image: Image, names: string[], options: InputOptions): StatedLayer[] | undefined {
   const { bands = [], mask } = options;
-  if (bands.length === 0 || bands.length > names.length) return undefined;
+  if (image.isSlice || bands.length === 0 || bands.length > names.length) return undefined;
   const ownLayer = layerInName(image.name) ?? layerInName(stemOf(image));
   const isNamed = (layer?: LayerName): boolean => !!layer && !/^B\d/.test(layer);
   // One name says nothing about the other files beside it, such as their quality layers.
@@ -69,7 +69,7 @@ export function statedLayers(image: Image, names: string[], options: InputOption
 
 /** Throw `INPUT` if `--bands` names more bands than any image has. */
 export function checkBandsFit(images: Image[], { bands = [] }: InputOptions): void {
-  if (images.length === 0 || images.some((image) => image.bands.length >= bands.length)) return;
+  if (images.length === 0 || images.some((image) => image.isSlice || image.bands.length >= bands.length)) return;
   const cause = `--bands names ${bands.length} bands, but ${images[0].label} has ${images[0].bands.length}.`;
   throw new VerdureError('INPUT', `${cause} Give --bands one name for each band of a file.`);
 }

@@ -31,23 +31,33 @@ function byProduct([id, candidates]: Tiles[number]): Tiles {
 }
 
 /** The words of a path that could name a place. */
-function wordsOf({ image }: Candidate): string[] {
-  const path = image.label.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
+function wordsOf(label: string): string[] {
+  const path = label.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
   const undated = path.replace(/\.\w+$/, '').replace(/\d{4}([-_.]\d{1,3}(?!\d)){1,2}|[a-z]*\d{7,}/g, ' ');
   return (undated.match(/[a-z\d]+/g) ?? []).filter((word) => word !== 'ndvi' && word !== 'evi');
 }
 
-const sharedWords = (candidates: Candidate[]): string[] =>
-  candidates
-    .map((candidate) => wordsOf(candidate))
-    .reduce((kept, words) => kept.filter((word) => words.includes(word)));
+/** The words that all these paths have, each as often as the first has it. */
+const sharedWords = (labels: string[]): string[] =>
+  labels.map(wordsOf).reduce((kept, words) => kept.filter((word) => words.includes(word)));
+
+/** The words that tell each site from the others. Failing those, it is any that it repeats, as in "north-trial/north". */
+function siteNames(shared: string[][]): string[][] {
+  const count = (words: string[], word: string): number => words.filter((other) => other === word).length;
+  return shared.map((words) => {
+    const distinct = [...new Set(words)];
+    const own = distinct.filter((word) => !shared.every((all) => all.includes(word)));
+    return own.length > 0
+      ? own
+      : distinct.filter((word) => shared.some((all) => count(all, word) < count(words, word)));
+  });
+}
 
 /** Every word that could be part of this tile's id, had the inputs held other sites or products beside it. */
 export function idWordsOf(id: string, candidates: Candidate[]): string[] {
   const [{ tile = UNNAMED, product = 'index' }] = candidates;
   // The folders above the inputs count too, since an earlier run may have started from further up.
-  const images = [...new Set(candidates.map(({ image }) => image))];
-  const paths = images.map((image) => ({ ...candidates[0], image: { ...image, label: resolve(image.label) } }));
+  const paths = [...new Set(candidates.map(({ image }) => image.label))].map((label) => resolve(label));
   return [...new Set([...[id, tile, product].flatMap((part) => part.split('-')), ...sharedWords(paths)])];
 }
 
@@ -62,8 +72,7 @@ function bySite([id, candidates]: Tiles[number]): Tiles {
   if (grids.size > MAX_SITES || candidates.some(({ exportPart }) => exportPart)) return whole;
   const sites = clusters(images, ([a], [b]) => sameGround(a.image.grid, b.image.grid));
   if (sites.length === 1) return whole;
-  const shared = sites.map((site) => sharedWords(site.map(([first]) => first)));
-  const names = shared.map((words) => [...new Set(words)].filter((word) => !shared.every((all) => all.includes(word))));
+  const names = siteNames(sites.map((site) => sharedWords(site.map(([{ image }]) => image.label))));
   const ids = names.map((words) => [...(id === UNNAMED ? [] : [id]), ...words].join('-'));
   const dates = new Set(sites[0].flat().map(({ date }) => date));
   const isSite = (site: Candidate[], at: number): boolean =>
