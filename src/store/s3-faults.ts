@@ -1,5 +1,5 @@
 // What S3's errors mean: whether to try again, and what the user can do.
-import { VerdureError } from '../errors.js';
+import { codeOf, VerdureError } from '../errors.js';
 
 interface S3Error {
   name?: string;
@@ -10,7 +10,9 @@ interface S3Error {
 
 const fieldsOf = (error: unknown): S3Error => error ?? {};
 
-export const statusOf = (error: unknown): number | undefined => fieldsOf(error).$metadata?.httpStatusCode;
+/** Undefined without a whole answer. One that breaks off has a status, but not the body that says what it means. */
+export const statusOf = (error: unknown): number | undefined =>
+  codeOf(error) === 'ECONNRESET' ? undefined : fieldsOf(error).$metadata?.httpStatusCode;
 
 export const isNoSuchKey = (error: unknown): boolean => fieldsOf(error).name === 'NoSuchKey';
 
@@ -54,6 +56,6 @@ export function isTransient(error: unknown): boolean {
   const isAboutLocalFile = error instanceof Error && 'path' in error;
   if (error instanceof VerdureError || isAboutLocalFile || remedyFor(error)) return false;
   const status = statusOf(error) ?? 500;
-  // A success whose body breaks off or cannot be parsed has the status 200.
+  // A success whose body cannot be parsed has the status 200.
   return status >= 500 || [200, 408, 409, 429].includes(status) || fieldsOf(error).name === 'RequestTimeout';
 }

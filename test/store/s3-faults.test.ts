@@ -26,6 +26,12 @@ describe('an S3 store whose server misbehaves', () => {
     }
   });
 
+  it('asks again when an error breaks off before it says that there is no such key', async () => {
+    const faults = ['cut'];
+    const { store } = await open(() => faults.shift());
+    expect(await store.get('k')).toBeUndefined();
+  });
+
   it('outlasts a SlowDown of 2 s, but not one that lasts beyond its limit', async () => {
     let until = Date.now() + 2000;
     const { store } = await open(() => (Date.now() < until ? s3Error(503, 'SlowDown') : undefined));
