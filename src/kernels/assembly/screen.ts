@@ -5,6 +5,7 @@ import { addTo, all, clamp, shrunk, VECTOR } from './screen/lanes';
 import { allocateSeasons, learn, PRIOR_CLOUD } from './screen/seasons';
 import { allocateTimeline, seasonOf, seasons } from './screen/timeline';
 import { resetArena, take } from './shared/arena';
+import { SNOW } from './shared/cells';
 import { sumLanes } from './shared/vector';
 
 export { timeline } from './screen/timeline';
@@ -78,6 +79,7 @@ export function judgeStrip(top: i32, height: i32): void {
     for (let group = 0; group < groups; group++) judgeAlone(seriesOf(group));
     for (let group = 0; group < groups; group++) {
       setPriors(group);
+      spareThaws(group, top);
       infer(seriesOf(group), length);
       spareTroughs(seriesOf(group), 1);
       spareTroughs(seriesOf(group) + <usize>(length - 1) * RECORD, -1);
@@ -145,13 +147,25 @@ function setPriors(group: i32): void {
   }
 }
 
+/** The first observation after flagged snow is low because the ground has just thawed. */
+function spareThaws(group: i32, top: i32): void {
+  const bit = load<i32>(bits + (group << 2));
+  let cell = flags + first * step + (bit / rowBits - top) * width + (bit % rowBits);
+  let wasSnow = i32x4.splat(0);
+  for (let t = 0, record = seriesOf(group); t < length; t++, record += RECORD, cell += step) {
+    v128.store(record, v128.andnot(v128.load(record, CLOUD), wasSnow), CLOUD);
+    const isSnow = i32x4.eq(i32x4.extend_low_i16x8_u(v128.load8x8_u(cell)), i32x4.splat(SNOW));
+    wasSnow = v128.or(isSnow, v128.andnot(wasSnow, v128.load(record, SEEN)));
+  }
+}
+
 function isCloud(record: usize): v128 {
   return f32x4.gt(v128.load(record, CLOUD), all(0.5));
 }
 
 /**
  * An early harvest or a late thaw is low for its date, but level with the season's usual trough beside it. So spare a
- * value that is level with the nearest clear one in this direction, unless that one is itself low for its season.
+ * value if the clear ones before it, in this direction, stay level with it back to one that is usual for its season.
  */
 function spareTroughs(start: usize, direction: i32): void {
   let level = all(Infinity);
@@ -161,7 +175,8 @@ function spareTroughs(start: usize, direction: i32): void {
     const isLevel = f32x4.lt(f32x4.abs(f32x4.sub(value, level)), all(MIN_DIP));
     const isUsual = f32x4.gt(v128.load(record, DEPARTURE), all(-2 * MIN_DIP));
     v128.store(record, v128.andnot(v128.load(record, CLOUD), isLevel), CLOUD);
-    level = v128.bitselect(v128.bitselect(value, all(Infinity), isUsual), level, isClear);
+    const ifUnusual = v128.bitselect(level, all(Infinity), isLevel);
+    level = v128.bitselect(v128.bitselect(value, ifUnusual, isUsual), level, isClear);
   }
 }
 

@@ -4,6 +4,7 @@ export const SCALE: f32 = 10000;
 export const NODATA: i16 = -32768;
 export const GOOD = 0;
 export const MARGINAL = 1;
+export const SNOW = 2;
 const WATER = 5;
 const SCREENED = 7;
 
