@@ -1,6 +1,7 @@
 import { createHmac } from 'node:crypto';
 import { toJsonString } from '@bufbuild/protobuf';
 import type { Logger } from 'pino';
+import { codeOf } from '../errors.js';
 import { AlertChangedSchema, type AlertChanged } from '../generated/verdure/v1/events_pb.js';
 import { outsideCall, reasonOf, type Call } from '../util/outside-call.js';
 import type { Metrics } from './metrics/metrics.js';
@@ -45,6 +46,9 @@ export class Webhook {
       body,
       redirect: 'manual',
       signal,
+    }).catch((error: Error) => {
+      // The cause's own message would name the host.
+      throw new Error(codeOf(error.cause) ?? error.message);
     });
     await response.body?.cancel();
     if (response.ok || REFUSALS.includes(response.status)) return response.status;

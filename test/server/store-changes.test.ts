@@ -34,10 +34,10 @@ describe('a running service', () => {
   it('reads watched files as its keys say, and reports a scene set aside and a jump in date', async () => {
     const { start, home, inbox, eventOf } = localSetting();
     const [file] = await writeSimulatedScene(home, LANDSCAPE, DATES[0]);
-    const stated = { 'watch.datePattern': '%d%m%Y', 'watch.tile': 'farm', 'watch.calendar': 'terra' };
+    const stated = { 'watch.datePattern': '{year}_{16day}', 'watch.tile': 'farm', 'watch.calendar': 'terra' };
     const service = await start({ method: 'linear', ...stated });
-    cpSync(file, join(inbox, 'ndvi_02022022.tif'));
-    cpSync(file, join(inbox, 'ndvi_01012023.tif'));
+    cpSync(file, join(inbox, 'ndvi_2022_03.tif'));
+    cpSync(file, join(inbox, 'ndvi_2023_01.tif'));
     await service.until('both dates', () => service.logs('updated').length === 2);
     expect(service.logs('updated').map(({ date }) => date)).toEqual(['2022-02-02', '2023-01-01']);
 
