@@ -6,6 +6,8 @@ roots:
 kafka:
   brokers:
     - kafka:9092
+catalog:
+  cache: /tmp/windows
 # Keep this equal to the container's CPU request.
 workers: 2
 concurrency: 2

@@ -208,6 +208,33 @@ tests:
             exp_annotations:
               summary: A scene in the last day was dated far beyond its tile's newest composite.
 
+  - name: a collection is quiet after 50 days, and unreachable after 6 hours
+    interval: 1m
+    input_series:
+      - series: verdure_catalog_newest_item_timestamp_seconds{job="verdure", instance="a", collection="ended"}
+        values: -4400000x400
+      - series: verdure_catalog_newest_item_timestamp_seconds{job="verdure", instance="a", collection="usual"}
+        values: -3456000x400
+      - series: verdure_catalog_last_search_timestamp_seconds{job="verdure", instance="a", collection="ended"}
+        values: 0+60x400
+      - series: verdure_catalog_last_search_timestamp_seconds{job="verdure", instance="a", collection="usual"}
+        values: 0x400
+    alert_rule_test:
+      - { eval_time: 30m, alertname: VerdureCollectionQuiet }
+      - eval_time: 2h
+        alertname: VerdureCollectionQuiet
+        exp_alerts:
+          - exp_labels: { severity: warning, job: verdure, collection: ended }
+            exp_annotations:
+              summary: ended has had no new Item for the area for 50 days.
+      - { eval_time: 5h, alertname: VerdureCatalogUnreachable }
+      - eval_time: 390m
+        alertname: VerdureCatalogUnreachable
+        exp_alerts:
+          - exp_labels: { severity: warning, job: verdure, collection: usual }
+            exp_annotations:
+              summary: No search of usual has succeeded for 6 hours.
+
   - name: a tile is stale only when every instance says so
     interval: 1m
     input_series:

@@ -103,6 +103,20 @@ groups:
         annotations:
           summary: 'The newest composite of {{ $labels.tile }} is {{ $value | printf "%.0f" }} days old.'
 
+      # A MODIS composite is made up to 24 days after its date, and the next comes 16 days later.
+      - alert: VerdureCollectionQuiet
+        expr: time() - max by (job, collection) (verdure_catalog_newest_item_timestamp_seconds) > 50 * 86400
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.collection }} has had no new Item for the area for 50 days.'
+
+      - alert: VerdureCatalogUnreachable
+        expr: time() - max by (job, collection) (verdure_catalog_last_search_timestamp_seconds) > 6 * 3600
+        labels: { severity: warning }
+        annotations:
+          summary: 'No search of {{ $labels.collection }} has succeeded for 6 hours.'
+
       - alert: VerdureTilesUnwatched
         expr: max by (job) (verdure_tiles) - count by (job) (count by (job, tile) (verdure_tile_alerts)) > 0
         for: 1h

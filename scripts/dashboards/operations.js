@@ -1,4 +1,4 @@
-import { buildDashboard, figure, graph, tileTable } from './panels.js';
+import { buildDashboard, DAYS, figure, graph, tileTable } from './panels.js';
 import { AGE, count, lastUpdate, OPERATIONS, perMinute, rate, ratio, series, sum, VEGETATION } from './queries.js';
 
 const ANY_IS_BAD = ['green', [1, 'red']];
@@ -215,6 +215,29 @@ const quality = [
   }),
 ];
 
+const catalog = [
+  graph({
+    title: 'Age of the newest Item',
+    description: "Days since the date of each watched collection's newest Item. Up to 40 is normal for MODIS.",
+    queries: {
+      '{{collection}}': `(time() - max by (collection) (${series('catalog_newest_item_timestamp_seconds')})) / 86400`,
+    },
+    unit: DAYS,
+    levels: ['green', [50, 'red']],
+    width: 12,
+    empty: 'no catalogue',
+  }),
+  graph({
+    title: 'Items pending',
+    description: 'Items that the last search found, and that the store did not hold.',
+    queries: { '{{collection}}': `max by (collection) (${series('catalog_pending_items')})` },
+    decimals: 0,
+    width: 12,
+    held: true,
+    empty: 'no catalogue',
+  }),
+];
+
 const instances = [
   graph({
     title: 'Cores in use',
@@ -243,6 +266,7 @@ export const operations = buildDashboard({
     'Throughput, of all tiles': throughput,
     'Failures, of all tiles': failures,
     'Freshness and quality': quality,
+    Catalogue: catalog,
     Instances: instances,
   },
 });

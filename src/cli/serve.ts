@@ -13,6 +13,20 @@ const FLAGS = [
   ['--roots <place,...>', 'roots', "folders, s3:// prefixes and https:// addresses that hold events' files"],
   ['--product <id>', 'watch.product', 'the product of the watched files'],
   ['--tile <id>', 'watch.tile', 'the tile of the watched files'],
+  [
+    '--catalog <name|url>',
+    'catalog.api',
+    'a STAC API to watch: planetary-computer, earth-search, nasa-cmr or an address',
+  ],
+  ['--collection <id,...>', 'catalog.collections', "the catalogue's collections"],
+  ['--since <date>', 'catalog.since', 'the first date to take from the catalogue'],
+  ['--until <date>', 'catalog.until', 'the last date'],
+  ['--provider <name>', 'catalog.provider', 'the preset that a mirror at --catalog stands for'],
+  ['--assets <role=key,...>', 'catalog.assets', "each layer's asset, such as ndvi=NDVI,scl=mask"],
+  ['--exclude <id|date,...>', 'catalog.exclude', 'Items to leave out'],
+  ['--cache <folder>', 'catalog.cache', 'keeps fetched windows until they are committed'],
+  ['--area <file>', 'area', 'read only the polygons of this vector file'],
+  ['--bbox <w,s,e,n>', 'bbox', 'read only this box'],
   ['--method <name>', 'method', 'the method of tiles that have none of their own (default: st-tensor)'],
   ['--window-years <n>', 'windowYears', 'years of composites that an update learns from'],
   ['--workers <n>', 'workers', 'worker threads (default: one per core, up to 8)'],
@@ -32,6 +46,7 @@ export function registerServe(program: Command): void {
       'after',
       `
 Examples:
+  verdure serve --catalog planetary-computer --collection modis-13Q1-061 --area district.geojson --since 2015-01-01 --out store
   verdure serve --watch downloads --out store
   verdure serve --brokers localhost:9092 --roots s3://ndvi/inbox --out s3://ndvi/tiles
   verdure serve --config verdure.yaml`,

@@ -14,7 +14,7 @@ export class GivenUp extends VerdureError {
 }
 
 export interface EventOrigin {
-  source: 'kafka' | 'grpc' | 'folder';
+  source: 'kafka' | 'grpc' | 'folder' | 'catalog';
   /** Names the event in the log. */
   label: string;
   tile?: string;

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, it } from 'vitest';
+import { METRICS } from '../../src/server/metrics/table.js';
 import { readAlerts } from '../../src/sinks/published.js';
 import { backfill, liveDates, newGroup } from '../server/scenario.js';
 import { until } from '../stack/process.js';
@@ -14,6 +15,9 @@ const DASHBOARDS = ['operations', 'vegetation'].map((name) =>
   JSON.parse(readFileSync(join(ROOT, `deploy/grafana/dashboards/${name}.json`), 'utf8')),
 );
 const PANELS = DASHBOARDS.flatMap(({ panels }) => panels).filter(({ type }) => type !== 'row');
+
+/** These instances watch no catalogue, so a series of one must only be a metric that the service knows. */
+const isOfCatalog = (query) => /verdure_(catalog_\w+)/.exec(query)?.[1] in METRICS;
 
 /** A query as Grafana sends it. */
 const filledIn = (query, tile = '.+') =>
@@ -55,7 +59,8 @@ it('has data for every panel, variable and rule when Prometheus scrapes two inst
       const range = { query, start, end: Date.now() / 1000 + 1, step: 1 };
       const { result } = await (instant ? prometheus.ask('query', { query }) : prometheus.ask('query_range', range));
       const numbers = result.flatMap(({ value, values = [value] }) => values.map(([, number]) => Number(number)));
-      if (numbers.length === 0 || !numbers.every(Number.isFinite)) empty.push(`${title}: ${query}`);
+      if ((numbers.length === 0 && !isOfCatalog(query)) || !numbers.every(Number.isFinite))
+        empty.push(`${title}: ${query}`);
       for (const [, label] of legendFormat.matchAll(/{{(\w+)}}/g)) {
         for (const { metric } of result) expect(metric, title).toHaveProperty(label);
       }
@@ -94,7 +99,7 @@ it('has data for every panel, variable and rule when Prometheus scrapes two inst
   for (const { name, health, query } of await rules()) {
     expect(health, name).toBe('ok');
     for (const series of query.match(/\b(verdure_\w+|process_\w+|up\b)({[^}]*})?/g)) {
-      expect(await prometheus.now(series), `${name}: ${series}`).not.toEqual([]);
+      if (!isOfCatalog(series)) expect(await prometheus.now(series), `${name}: ${series}`).not.toEqual([]);
     }
   }
 });

@@ -82,6 +82,27 @@ export const schema = section({
     trustValues: flag.optional(),
     settleSeconds: number(0.1, 3600, 'number').default(5),
   }).prefault({}),
+  area: text.optional(),
+  bbox: list
+    .transform((edges) => edges.map(Number))
+    .refine(
+      (edges) => edges.length === 4 && edges.every(Number.isFinite) && edges[1] < edges[3],
+      'must be west,south,east,north',
+    )
+    .optional(),
+  catalog: section({
+    api: text.optional(),
+    provider: text.optional(),
+    collections: list.default([]),
+    since: z.iso.date('must be YYYY-MM-DD').optional(),
+    until: z.iso.date('must be YYYY-MM-DD').optional(),
+    assets: list.default([]),
+    exclude: list.default([]),
+    cache: text.optional(),
+    pollSeconds: number(0.1, 86_400, 'number').default(600),
+    lookbackDays: number(1, 36_500).default(120),
+    fullSearchHours: number(1e-4, 8760, 'number').default(24),
+  }).prefault({}),
   kafka: kafka.prefault({}),
   webhook: section({
     url: webAddress.optional(),

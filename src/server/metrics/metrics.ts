@@ -10,7 +10,7 @@ import { EMPTY_STATS, type UpdateStats } from '../../workers/stats.js';
 import { register, type Instruments } from './instruments.js';
 import { TileSeries } from './tiles.js';
 
-const SOURCES = ['kafka', 'grpc', 'folder'] as const;
+const SOURCES = ['kafka', 'grpc', 'folder', 'catalog'] as const;
 const OUTCOMES = ['updated', 'unchanged', 'rejected'] as const;
 const RETRIED = ['event', 'kafka', 'webhook'] as const;
 const CALLS = ['delivered', 'refused'] as const;
@@ -138,6 +138,19 @@ export class Metrics {
 
   webhookCalled(outcome: (typeof CALLS)[number]): void {
     this.all.webhook_messages_total.inc({ outcome });
+  }
+
+  /** Only the instance that watches reports these. No argument clears them. Times are in seconds since 1970. */
+  catalog(states: { collection: string; newest?: number; searchedAt: number; pending: number }[] = []): void {
+    const newestItem = this.all.catalog_newest_item_timestamp_seconds;
+    const lastSearch = this.all.catalog_last_search_timestamp_seconds;
+    const pendingItems = this.all.catalog_pending_items;
+    for (const gauge of [newestItem, lastSearch, pendingItems]) gauge.reset();
+    for (const { collection, newest, searchedAt, pending } of states) {
+      if (newest !== undefined) newestItem.set({ collection }, newest);
+      lastSearch.set({ collection }, searchedAt);
+      pendingItems.set({ collection }, pending);
+    }
   }
 
   ready(ready: boolean): void {

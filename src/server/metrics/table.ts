@@ -13,7 +13,10 @@ const [counter, gauge, histogram] = [metric('counter'), metric('gauge'), metric(
 export const METRICS = {
   build_info: gauge(['version'], 'Always 1.'),
   ready: gauge([], '1 while /readyz answers 200.'),
-  events_total: counter(['source', 'outcome'], 'Events from kafka, grpc or folder: updated, unchanged or rejected.'),
+  events_total: counter(
+    ['source', 'outcome'],
+    'Events from kafka, grpc, folder or catalog: updated, unchanged or rejected.',
+  ),
   events_in_progress: gauge([], 'Events being processed, or waiting for a free slot or a retry.'),
   event_duration_seconds: histogram([], 'Time to process an event, retries included.'),
   stage_duration_seconds: histogram(
@@ -52,6 +55,16 @@ export const METRICS = {
   alert_messages_total: counter(['kind', 'status'], 'Alert changes announced.'),
   webhook_messages_total: counter(['outcome'], 'Alert changes posted to the webhook: delivered or refused.'),
   tiles: gauge([], 'Tiles in the store. Only limits.metricTiles of them get series of their own.'),
+
+  catalog_newest_item_timestamp_seconds: gauge(
+    ['collection'],
+    'The date of the newest Item that the watched collection has for the area; catalog.since if it has none.',
+  ),
+  catalog_last_search_timestamp_seconds: gauge(
+    ['collection'],
+    'When a search of the collection last succeeded, or watching began.',
+  ),
+  catalog_pending_items: gauge(['collection'], 'Items found that the store did not hold at the last search.'),
 
   tile_newest_composite_age_seconds: gauge(['tile'], "Time since the date of the tile's newest composite."),
   tile_alerts: gauge(['tile', 'kind', 'status'], 'Open alerts: loss or gain, provisional or confirmed.'),

@@ -551,7 +551,7 @@ export type EventInProgress = Message<"verdure.v1.EventInProgress"> & {
   id: string;
 
   /**
-   * "kafka", "grpc" or "folder".
+   * "kafka", "grpc", "folder" or "catalog".
    *
    * @generated from field: string source = 2;
    */
