@@ -7,7 +7,7 @@ import { guessPatterns, type Guess } from '../names/guess-pattern.js';
 import type { Notes } from '../options.js';
 import type { Candidate } from './candidates.js';
 import { pathOf } from './date-patterns.js';
-import { isDatedByFolder } from './periods.js';
+import { datePeriods, isDatedByFolder } from './periods.js';
 
 /**
  * Checks the dates in names as a series. One name cannot tell day 27 from week 27, but a series that counts to 52 and
@@ -155,28 +155,40 @@ function checkUndated(families: Named[][], isUndated: (named: Named) => boolean,
   const count = `${lost.length} of ${split!.length} such names`;
   throw new VerdureError(
     'INPUT',
-    `${cause} (${count}). Give ${advice ?? "--date-pattern, as in '{year}_{dekad}'"}, or --dates FILE.`,
+    `${cause} (${count}). Give ${advice ?? '--date-pattern'}, or --dates FILE.`,
   );
 }
 
-/**
- * Check the dates that names gave, and read the names another way where the series proves it. Returns any
- * `--date-pattern` flags that would date the names that are still undated.
- */
-export function checkDateSeries(all: Candidate[][], notes: Notes): string | undefined {
-  const families = familiesOf(all);
+/** Check the dates that names gave. Returns any `--date-pattern` flags that would date those still undated. */
+function checkFamilies(families: Named[][], notes: Notes): string | undefined {
   const series = families.flat();
   if (series.length === 0) return undefined;
   const [, latest] = plausibleDates();
-  const sharesFolderDate =
-    series.length > 1 &&
-    series.every(({ candidate }) => candidate.date === series[0].candidate.date && isDatedByFolder(candidate));
-  const isUndated = ({ candidate: { date }, names }: Named): boolean =>
-    !date || (date > latest && !dateInName(names[1]));
-  if (sharesFolderDate) {
-    const proven = guessesFor(series).find(({ wraps, coverage }) => wraps && coverage >= MIN_COVERAGE);
-    if (proven) adopt(proven, series, undefined, notes);
+  const isUndated = ({ candidate: { date }, names }: Named): boolean => !date || (date > latest && !dateInName(names[1]));
+  const { date: first } = series[0].candidate;
+  if (series.length > 1 && series.every(({ candidate }) => candidate.date === first && isDatedByFolder(candidate))) {
+    // A folder's date that all the files share is the day of the download.
+    const proven = provenGuess(guessesFor(series), series[0]);
+    if (proven?.wraps) adopt(proven, series, undefined, notes);
   } else if (series.some(isUndated)) return checkUndated(families, isUndated, notes);
   else checkCrowding(series, notes);
   return undefined;
+}
+
+/**
+ * Date the names that give only a period, check all the dates as a series, and read the names another way where the
+ * series proves it. Returns any `--date-pattern` flags that would date the names that are still undated.
+ */
+export function checkDateSeries(all: Candidate[][], notes: Notes): string | undefined {
+  const assumed = datePeriods(all);
+  const families = familiesOf(all);
+  const series = families.flat();
+  const datesNow = (): string => series.map(({ candidate }) => candidate.date).join();
+  const before = datesNow();
+  const patterns = checkFamilies(families, notes);
+  if (assumed && datesNow() === before) {
+    const others = series.length > 0 ? guessesFor(series).filter(({ dates }) => dates.join() !== before) : [];
+    notes.warnings.push(`${assumed} If that is wrong, give ${offer(others.slice(0, 2)) || '--date-pattern'}, or --dates FILE.`);
+  }
+  return patterns;
 }

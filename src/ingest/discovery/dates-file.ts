@@ -28,7 +28,9 @@ function dateColumn(header: string[], rows: Row[]): number {
     if (cells.filter((cell) => isDate(cell, true)).length < cells.length / 2) return 0;
     return (headed ? 4 : 0) + (isDate(cells[0]) ? 2 : 1) + (/[a-z]{3}.*[._]/i.test(cells[0]) ? 0 : 0.5);
   });
-  return scores.indexOf(Math.max(...scores));
+  // If no column holds dates, the error should be about the one that is meant to.
+  const best = scores.reduce((most, score) => Math.max(most, score), 0);
+  return best > 0 ? scores.indexOf(best) : header.findIndex((name) => DATE_HEADER.test(name));
 }
 
 /** Read a dates file: one date per line, a column of a table, or all dates on one line. */
@@ -48,7 +50,8 @@ export async function readDatesFile(label: string, options: DiscoverOptions): Pr
   }
   // R leaves the column of row names without a header.
   if (header.length > 0 && header.length === rows[0].cells.length - 1) header = ['', ...header];
-  const column = dateColumn(header, rows);
+  const column = rows[0].cells.length > 1 ? dateColumn(header, rows) : 0;
+  if (column < 0) throw new VerdureError('INPUT', `${label} has no column of dates. Write them as YYYY-MM-DD.`);
   const dates = parseDates(
     rows.map(({ cells }) => cells[column] ?? ''),
     { where: (at) => `${label} line ${rows[at].line}`, order: options.dateOrder, serials: true },

@@ -11,7 +11,6 @@ import { dateByAxisAndYear } from './axis-dates.js';
 import type { Candidate } from './candidates.js';
 import { applyDatePattern, applyProviderPatterns } from './date-patterns.js';
 import { checkDateSeries } from './date-series.js';
-import { datePeriods } from './periods.js';
 
 /** One layer of one image, with one band per date. */
 type Series = Candidate[];
@@ -103,17 +102,6 @@ function undatedError({ image, label, dateText }: Candidate, bands: number, patt
   return refusal(`${image.label} has ${bands} bands and no dates for them`, advice.join('. '));
 }
 
-/** Read the names as a series. Returns any `--date-pattern` flags that would date those still undated. */
-function dateAsSeries(all: Series[], notes: Notes): string | undefined {
-  const periodNotes: Notes = { skipped: [], warnings: [] };
-  datePeriods(all, periodNotes);
-  const before = notes.warnings.length;
-  const patterns = checkDateSeries(all, notes);
-  // If the check has a note, it has read the names another way.
-  if (notes.warnings.length === before) notes.warnings.push(...periodNotes.warnings);
-  return patterns;
-}
-
 /** A few undated rasters are strays. Many numbered ones on the scenes' own grid are scenes, which must not be dropped. */
 function checkMostAreDated(undated: Series[], dated: Candidate[], patterns?: string): void {
   const lost = undated.filter(
@@ -121,7 +109,7 @@ function checkMostAreDated(undated: Series[], dated: Candidate[], patterns?: str
   );
   if (lost.length <= Math.max(dated.length, MAX_STRAYS)) return;
   const cause = `${lost[0][0].label} and ${lost.length - 1} more have no date, which is most of the files.`;
-  const advice = `Give ${patterns ?? "--date-pattern, as in '{year}_{dekad}'"}, or --dates FILE, or select the scenes with a quoted glob.`;
+  const advice = `Give ${patterns ?? '--date-pattern'}, or --dates FILE, or select the scenes with a quoted glob.`;
   throw new VerdureError('INPUT', `${cause} ${advice}`);
 }
 
@@ -155,7 +143,7 @@ export async function assignDates(
   for (const stack of undatedStacks()) dateByAxisAndYear(stack, notes);
   for (const stack of undatedStacks()) await borrowDates(stack, all, options, notes);
 
-  const patterns = date || options.dates ? undefined : dateAsSeries(unsettled, notes);
+  const patterns = date || options.dates ? undefined : checkDateSeries(unsettled, notes);
   if (date) all = all.map((series) => onDate(series, date)).filter((series) => series.length > 0);
   if (all.length === 0) {
     throw new VerdureError('INPUT', `${candidates[0].image.label} has no band dated ${date}. Correct the date.`);

@@ -10,7 +10,7 @@ interface Period {
   perYear: number;
   /** For a period that divides the month: how many a month has. With {month}, it is numbered within the month. */
   perMonth?: number;
-  start(year: number, number: number): IsoDate | undefined;
+  start: (year: number, number: number) => IsoDate | undefined;
 }
 
 const ofDays = (noun: string, days: number, perYear: number): Period => {
@@ -28,7 +28,9 @@ export const PERIODS = {
   doy: ofDays('day of the year', 1, 365),
   week: ofDays('week', 7, 52),
   isoweek: { noun: 'ISO week', perYear: 52, start: isoWeekStart } as Period,
+  '5day': ofDays('5-day composite', 5, 73),
   '8day': ofDays('8-day composite', 8, 46),
+  '10day': ofDays('10-day composite', 10, 37),
   '16day': ofDays('16-day composite', 16, 23),
   month: ofMonth('month', 0, 1),
   half: ofMonth('half month', 15, 2),

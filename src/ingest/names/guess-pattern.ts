@@ -13,7 +13,7 @@ export interface Guess {
   isWholeYear: boolean;
 }
 
-const IN_YEAR: Field[] = ['month', 'dekad', 'week', '16day', 'half', '8day', 'pentad', 'doy'];
+const IN_YEAR: Field[] = ['month', 'dekad', 'week', '16day', 'half', '8day', 'pentad', '5day', '10day', 'doy'];
 const IN_MONTH: Field[] = ['dekad', 'half', 'pentad', 'day'];
 
 /** The orders of fields that are tried, the likelier first. */
@@ -103,5 +103,5 @@ export function guessPatterns(names: readonly string[], places: readonly string[
     const key = fits && `${pattern.period} ${found.map(({ date }) => date).join()}`;
     if (key && !guesses.has(key)) guesses.set(key, measure(pattern, found));
   }
-  return [...guesses.values()].sort((a, b) => b.coverage - a.coverage);
+  return [...guesses.values()].sort((a, b) => b.coverage - a.coverage || Number(b.isWholeYear) - Number(a.isWholeYear));
 }

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { findCandidates } from '#dist/ingest/discovery/candidates.js';
 import { assignDates } from '#dist/ingest/discovery/dating.js';
+import { NO_CRS } from '#dist/raster/crs.js';
 import { download, load } from '../support.js';
 
 const pad = (number, width = 2) => String(number).padStart(width, '0');
@@ -11,7 +12,7 @@ const YEARS = [2019, 2020];
 
 /** Dates single-band files of these names, without writing them. */
 async function dated(names, options = {}) {
-  const grid = { width: 1, height: 1, origin: [0, 0], step: [1, -1] };
+  const grid = { width: 1, height: 1, origin: [0, 0], step: [1, -1], crs: NO_CRS };
   const candidates = names.flatMap((name) => {
     const bands = [{ description: '', items: new Map() }];
     return findCandidates({ label: `/data/${name}.tif`, name: '', grid, items: new Map(), bands });
@@ -28,6 +29,7 @@ test.for([
   ['weeks', each(YEARS, range(1, 52), (y, n) => `smn_${y}${pad(n, 3)}`), '2020-12-23'],
   ['dekads', each(YEARS, range(1, 36), (y, n) => `ndvi_${y}_${pad(n)}_250m`), '2020-12-21'],
   ['dekads after two digits of year', each([19, 20], range(1, 36), (y, n) => `1km_ea${y}${pad(n)}`), '2020-12-21'],
+  ['five-day periods', each(YEARS, range(1, 73), (y, n) => `ndvi_${y}${pad(n, 3)}`), '2020-12-26'],
   ['pentads', each([19, 20], range(1, 72), (y, n) => `wa${y}${pad(n)}`), '2020-12-26'],
   ['months after two digits of year', each([19, 20], range(1, 12), (y, n) => `ndvi${y}${pad(n)}`), '2020-12-01'],
   ['numbered composites', each(YEARS, range(1, 23), (y, n) => `ndvi_${y}_${n}`), '2020-12-18'],
@@ -93,6 +95,13 @@ test.for([
   ['{year}{dekad}', /ndvi_201940.tif is dated 201940, which is no date/],
 ])('the pattern %s is refused', async ([datePattern, cause]) => {
   expect(await refusalOf(['ndvi_201940'], { datePattern })).toMatch(cause);
+});
+
+test('names that may be years or dekads are read as years, with a note whose pattern reads the dekads', async () => {
+  const names = range(1, 18).map((n) => `ea20${pad(n)}`);
+  const { span, warnings } = await dated(names);
+  expect(span).toBe('2001-01-01 2018-01-01');
+  expect((await dated(names, { datePattern: patternsIn(warnings[0])[0] })).span).toBe('2020-01-01 2020-06-21');
 });
 
 test('a reading that would drop most of the files is refused, but a few strays are skipped', async () => {
