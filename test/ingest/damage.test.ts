@@ -1,6 +1,5 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BIN, start } from '../support/cli.js';
 import { temporaryFolder } from '../support/environment.js';
@@ -11,14 +10,14 @@ const values = Array.from({ length: 24 * 24 }, (_, cell) => 2000 + ((cell * 97) 
 const sound = (context, ...options) =>
   readFileSync(join(download(context, { [NAME]: { values, width: 24, options } }), NAME));
 
-/** A copy of a little-endian TIFF with some tags set to other 32-bit values, or to other counts. */
+/** A copy of a little-endian TIFF with some tags set to other 32-bit values, or to other counts or types. */
 function withTags(original, changes) {
   const bytes = Buffer.from(original);
   const directory = bytes.readUInt32LE(4);
   for (let at = directory + 2; at < directory + 2 + 12 * bytes.readUInt16LE(directory); at += 12) {
-    const { value, count = 1 } = changes[bytes.readUInt16LE(at)] ?? {};
+    const { value, count = 1, type = 4 } = changes[bytes.readUInt16LE(at)] ?? {};
     if (value === undefined) continue;
-    bytes.writeUInt16LE(4, at + 2);
+    bytes.writeUInt16LE(type, at + 2);
     bytes.writeUInt32LE(count, at + 4);
     bytes.writeUInt32LE(value, at + 8);
   }
@@ -34,17 +33,11 @@ test.for(['NONE', 'DEFLATE', 'LZW'])('a %s file cut at any length is refused', a
   }
 });
 
-test('damage to any bytes gives values or a one-line error, and never a crash', async (context) => {
-  const files = ['LZW', 'DEFLATE', 'ZSTD', 'PACKBITS', 'LERC'].map((name) => sound(context, `COMPRESS=${name}`));
+test('an offset that is not a whole number is refused', async (context) => {
+  const [OFFSETS, FLOAT] = [273, 11];
   const path = join(temporaryFolder(), NAME);
-  const changes = fc.array(fc.tuple(fc.nat(900), fc.nat(255)), { minLength: 1, maxLength: 4 });
-  const property = fc.asyncProperty(fc.constantFrom(...files), changes, async (original, all) => {
-    const bytes = Buffer.from(original);
-    for (const [at, value] of all) bytes[at % bytes.length] = value;
-    writeFileSync(path, bytes);
-    await load(path).catch((error) => expect(error, error.stack).toMatchObject({ code: 'INPUT' }));
-  });
-  await fc.assert(property, { seed: 6, numRuns: 300 });
+  writeFileSync(path, withTags(sound(context), { [OFFSETS]: { value: 400, type: FLOAT } }));
+  expect(await refusal(path)).toMatch(/damaged header \(its StripOffsets tag\)/);
 });
 
 test('headers that claim absurd sizes are refused in little memory, and the store is not touched', async (context) => {
@@ -73,6 +66,17 @@ test('headers that claim absurd sizes are refused in little memory, and the stor
     expect(Number(stdout) / 1024).toBeLessThan(250);
   }
   expect(existsSync(join(folder, 'out/catalog.json'))).toBe(false);
+});
+
+test('a Zstandard frame that states a window of 1 GiB is read in little memory', async (context) => {
+  const bytes = sound(context, 'COMPRESS=ZSTD');
+  const frame = bytes.indexOf(Buffer.from([0x28, 0xb5, 0x2f, 0xfd, 0]));
+  expect(frame).toBeGreaterThan(0);
+  const path = join(temporaryFolder(), NAME);
+  writeFileSync(path, bytes.fill(20 << 3, frame + 5, frame + 6));
+  const before = process.resourceUsage().maxRSS;
+  expect((await load(path)).values).toEqual([values]);
+  expect((process.resourceUsage().maxRSS - before) / 1024).toBeLessThan(250);
 });
 
 test('a login page saved in place of a granule is reported as a login page', async () => {

@@ -153,10 +153,7 @@ function checkUndated(families: Named[][], isUndated: (named: Named) => boolean,
   if (!kept || dateInName(kept.names[1])) return advice;
   const cause = `${kept.candidate.label} reads as ${kept.candidate.date}, but then ${lost[0].candidate.label} has no date`;
   const count = `${lost.length} of ${split!.length} such names`;
-  throw new VerdureError(
-    'INPUT',
-    `${cause} (${count}). Give ${advice ?? '--date-pattern'}, or --dates FILE.`,
-  );
+  throw new VerdureError('INPUT', `${cause} (${count}). Give ${advice ?? '--date-pattern'}, or --dates FILE.`);
 }
 
 /** Check the dates that names gave. Returns any `--date-pattern` flags that would date those still undated. */
@@ -164,7 +161,8 @@ function checkFamilies(families: Named[][], notes: Notes): string | undefined {
   const series = families.flat();
   if (series.length === 0) return undefined;
   const [, latest] = plausibleDates();
-  const isUndated = ({ candidate: { date }, names }: Named): boolean => !date || (date > latest && !dateInName(names[1]));
+  const isUndated = ({ candidate: { date }, names }: Named): boolean =>
+    !date || (date > latest && !dateInName(names[1]));
   const { date: first } = series[0].candidate;
   if (series.length > 1 && series.every(({ candidate }) => candidate.date === first && isDatedByFolder(candidate))) {
     // A folder's date that all the files share is the day of the download.
@@ -188,7 +186,9 @@ export function checkDateSeries(all: Candidate[][], notes: Notes): string | unde
   const patterns = checkFamilies(families, notes);
   if (assumed && datesNow() === before) {
     const others = series.length > 0 ? guessesFor(series).filter(({ dates }) => dates.join() !== before) : [];
-    notes.warnings.push(`${assumed} If that is wrong, give ${offer(others.slice(0, 2)) || '--date-pattern'}, or --dates FILE.`);
+    notes.warnings.push(
+      `${assumed} If that is wrong, give ${offer(others.slice(0, 2)) || '--date-pattern'}, or --dates FILE.`,
+    );
   }
   return patterns;
 }

@@ -12,6 +12,14 @@ function utf16Order(bytes: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
 /** Windows-1252 from 0x80 to 0x9f. Node's own decoder takes that code page for Latin-1. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
+const UTF8_OR_BYTE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\x9f]/g;
+const GARBLED = new RegExp(`[\\xa1-\\xff${WINDOWS_1252}]{4}`);
+
+const count = (text: string, pattern: RegExp): number => text.length - text.replace(pattern, '').length;
+
+/** Whether text looks like Cyrillic, Greek or an Asian script that was taken for Windows-1252. */
+export const looksGarbled = (text: string): boolean => GARBLED.test(text);
+
 function decode(bytes: Uint8Array): string {
   const order = utf16Order(bytes);
   if (order) return new TextDecoder(order).decode(bytes);
@@ -19,7 +27,12 @@ function decode(bytes: Uint8Array): string {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
     const latin = Buffer.from(bytes).toString('latin1').replace(/^ï»¿/, '');
-    return latin.replace(/[\x80-\x9f]/g, (letter) => WINDOWS_1252[letter.charCodeAt(0) - 0x80]);
+    const loose = new TextDecoder().decode(bytes);
+    // Files that were joined, or edited in two programs, may be UTF-8 apart from a few bytes.
+    const isMixed = count(loose, /[^\0-\x7f\uFFFD]/g) > count(loose, /\uFFFD/g);
+    return latin.replace(isMixed ? UTF8_OR_BYTE : /[\x80-\x9f]/g, (text) =>
+      text.length > 1 ? Buffer.from(text, 'latin1').toString() : (WINDOWS_1252[text.charCodeAt(0) - 0x80] ?? text),
+    );
   }
 }
 

@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { VerdureError } from '../../errors.js';
 import { productInName, productNamed } from '../../ingest/names/products.js';
 import { profileOf, type Profile } from '../../ingest/products/profiles.js';
+import { looksGarbled } from '../../ingest/text/decode.js';
 import { Flag, isObserved, NODATA, SCALE } from '../../raster/cube.js';
 import type { Index } from '../../window/scene-source.js';
 import { namesIn } from './choose.js';
@@ -123,7 +124,9 @@ export function readPoints(text: string, label: string, options: PointOptions = 
     });
   });
   if (sites.size === 0) throw new NoSeries(`${label} has no dated row. Name the dates with --date-column.`);
+  const garbled = [...sites.keys()].find(looksGarbled);
   const notes = [
+    ...(garbled ? [`The site ${quoted(garbled)} seems to be in another encoding. Save the file as UTF-8.`] : []),
     ...undated.notes(),
     ...outOfRange.notes(),
     ...(quality || options.qualityColumn ? [] : maskingWarnings(sites.values(), columns.unused, form)),

@@ -24,6 +24,25 @@ function unpackBits(input: Uint8Array, limit: number): Uint8Array {
   return output.subarray(0, written);
 }
 
+/**
+ * A Zstandard frame states a window, which the decoder allocates and moves for every block. A damaged one may state
+ * 2 GiB. No frame needs more than it unpacks to, so the window is cut down to that.
+ */
+function withSmallWindow(input: Uint8Array, limit: number): Uint8Array {
+  const [flags, window] = input.subarray(4, 6);
+  const isSingleSegment = flags & 0x20;
+  if (isSingleSegment) {
+    // The window is then the content's size, which follows any dictionary id.
+    const at = 5 + [0, 1, 2, 4][flags & 3];
+    const size = input.subarray(at, at + 2 ** (flags >> 6)).reduceRight((sum, byte) => 256 * sum + byte, 0);
+    if (size > limit) throw new Error('Zstandard frame of another size');
+    return input;
+  }
+  // The descriptor's upper five bits are the window's power of two, less 10.
+  const needed = Math.max(0, Math.ceil(Math.log2(limit)) - 10) << 3;
+  return window > needed ? new Uint8Array(input).fill(needed, 5, 6) : input;
+}
+
 async function unzstd(input: Uint8Array, limit: number): Promise<Uint8Array> {
   const { Decompress } = await import('fzstd');
   const output = new Uint8Array(limit);
@@ -31,7 +50,7 @@ async function unzstd(input: Uint8Array, limit: number): Promise<Uint8Array> {
   new Decompress((part) => {
     output.set(part, written);
     written += part.length;
-  }).push(input, true);
+  }).push(withSmallWindow(input, limit), true);
   return output.subarray(0, written);
 }
 

@@ -8,6 +8,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'n
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { discover } from '#dist/ingest/discovery/discover.js';
+import { reportOf } from '#dist/ingest/discovery/report.js';
 import { readScenes } from '#dist/ingest/read/scenes.js';
 import { decodeText } from '#dist/ingest/text/decode.js';
 import { readPoints } from '#dist/points/read/read.js';
@@ -21,7 +22,9 @@ const BLOCK = 128;
 async function readRaster(path, options = {}) {
   const scratch = mkdtempSync(join(folder, 'scratch'));
   try {
-    for (const { scenes, grid } of (await discover([path], { scratch, ...options })).tiles) {
+    const found = await discover([path], { scratch, ...options });
+    await reportOf(found);
+    for (const { scenes, grid } of found.tiles) {
       await readScenes(scenes, grid, {
         x: 0,
         y: 0,

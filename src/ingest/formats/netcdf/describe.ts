@@ -54,8 +54,8 @@ async function describeBands(info: Info, variable: Variable, series: Axis | unde
     (isRescaled && key.startsWith('valid_'));
   const shared = Object.entries(first.metadata?.[''] ?? {}).filter((item) => !isApplied(item));
   const bands = Array.from({ length: series?.size ?? 1 }, (_, at): BandInfo => {
-    const step = at < values.length ? [[`NETCDF_DIM_${name}`, String(values[at])]] : [];
-    return { ...first, description: labels?.[at], metadata: { '': Object.fromEntries([...shared, ...step]) } };
+    const step = at < values.length && { [`NETCDF_DIM_${name}`]: String(values[at]) };
+    return { ...first, description: labels?.[at], metadata: { '': { ...Object.fromEntries(shared), ...step } } };
   });
   const units = time && { [`${name}#units`]: time.unit ?? '', [`${name}#calendar`]: attribute(time, 'calendar') };
   return { bands, metadata: { ...info.metadata, '': { ...info.metadata?.[''], ...units } } };

@@ -46,9 +46,11 @@ const MAX_AXIS = 1_000_000;
 
 export const nameOf = ({ path }: { path: string }): string => basename(path);
 
-/** An attribute as text, or '' if there is none. */
-export const attribute = (variable: Pick<Variable, 'attributes'> | undefined, name: string): string =>
-  String(variable?.attributes[name] ?? '');
+/** A text attribute, or '' if there is none. */
+export function attribute(variable: Pick<Variable, 'attributes'> | undefined, name: string): string {
+  const value = variable?.attributes[name];
+  return typeof value === 'string' ? value : '';
+}
 
 function variablesIn(group: Group, folder: string, sizes: Map<string, number>): Variable[] {
   for (const { full_name, size } of group.dimensions ?? []) sizes.set(full_name, size);
