@@ -17,6 +17,7 @@ const SCENES = {
 };
 const SIDE = 24;
 const YEAR = 23;
+const REVISE = resolveSettings().revise;
 
 async function read(folder) {
   const { tiles } = await discover([join(process.env.VERDURE_DATA ?? '', folder)], { scratch: tmpdir() });
@@ -56,6 +57,18 @@ function screenPoints(cube) {
   return { flags };
 }
 
+/** The flags of the last year, each composite judged live when it is `age` composites old. */
+const screenLive = (age) => (cube) => {
+  const [flags, pixels] = [cube.flags.slice(), cube.width * cube.height];
+  for (let t = cube.days.length - YEAR - REVISE; t < cube.days.length - REVISE; t++) {
+    const from = t + age - REVISE;
+    const found = findClouds({ ...cube, days: cube.days.slice(0, t + age + 1) }, from);
+    for (const pixel of found[t - from]) flags[t * pixels + pixel] = Flag.screened;
+  }
+  return { flags };
+};
+const isLive = ({ days }) => (t) => t >= days.length - YEAR - REVISE && t < days.length - REVISE;
+
 /** The share of the good observations on the counted dates that is taken for cloud. */
 function replaced(cube, isCounted, judge = screen) {
   const { flags } = judge(cube);
@@ -73,12 +86,16 @@ const CASES = {
       rearranged(cube, { days: cube.days.slice(2 * YEAR, 3 * YEAR) }, (t, y, x) => cellIn(cube, t + 2 * YEAR, y, x)),
       always,
     ),
+  'untouched, live, as first published': (cube) => replaced(cube, isLive(cube), screenLive(0)),
+  'untouched, live, when final': (cube) => replaced(cube, isLive(cube), screenLive(REVISE)),
   'lowered by 40 % for the last 30 composites': (cube) => {
     const isLate = (t) => t >= cube.days.length - 30;
     return replaced(dimmed(cube, isLate, 0.6), isLate);
   },
   'every eighth date lowered by 20 %': (cube) => replaced(dimmed(cube, eighth, 0.8), eighth),
   'every eighth date lowered by 60 %': (cube) => replaced(dimmed(cube, eighth, 0.4), eighth),
+  'the same, live, as first published': (cube) =>
+ replaced(dimmed(cube, eighth, 0.4), (t) => eighth(t) && isLive(cube)(t), screenLive(0)),
   'the same, as points': (cube) => replaced(dimmed(cube, eighth, 0.4), eighth, screenPoints),
 };
 

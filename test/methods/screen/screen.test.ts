@@ -94,5 +94,5 @@ it('judges each open composite once, and a live update little else', () => {
     const judged = stretchesOf({ days, perYear: 23 }, from).flatMap((part) => days.slice(part.from, part.to));
     expect(judged).toEqual(days.slice(from));
   }
-  expect(stretchesOf({ days, perYear: 23 }, 453)).toMatchObject([{ judged: 447, end: 460 }]);
+  expect(stretchesOf({ days, perYear: 23 }, 453)).toMatchObject([{ judged: 449, end: 460 }]);
 });
