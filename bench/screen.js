@@ -67,7 +67,10 @@ const screenLive = (age) => (cube) => {
   }
   return { flags };
 };
-const isLive = ({ days }) => (t) => t >= days.length - YEAR - REVISE && t < days.length - REVISE;
+const isLive =
+  ({ days }) =>
+  (t) =>
+    t >= days.length - YEAR - REVISE && t < days.length - REVISE;
 
 /** The share of the good observations on the counted dates that is taken for cloud. */
 function replaced(cube, isCounted, judge = screen) {
@@ -95,7 +98,7 @@ const CASES = {
   'every eighth date lowered by 20 %': (cube) => replaced(dimmed(cube, eighth, 0.8), eighth),
   'every eighth date lowered by 60 %': (cube) => replaced(dimmed(cube, eighth, 0.4), eighth),
   'the same, live, as first published': (cube) =>
- replaced(dimmed(cube, eighth, 0.4), (t) => eighth(t) && isLive(cube)(t), screenLive(0)),
+    replaced(dimmed(cube, eighth, 0.4), (t) => eighth(t) && isLive(cube)(t), screenLive(0)),
   'the same, as points': (cube) => replaced(dimmed(cube, eighth, 0.4), eighth, screenPoints),
 };
 
