@@ -1,23 +1,21 @@
 import pLimit from 'p-limit';
-import { defer, lastValueFrom, of, Subject, type Observable, type OperatorFunction } from 'rxjs';
+import { lastValueFrom, Subject, type Observable, type OperatorFunction } from 'rxjs';
 import { VerdureError } from './errors.js';
 import { amendTile } from './operators/amend-tile.js';
 import { perTile } from './operators/per-tile.js';
-import { retryLostRace } from './operators/retry-lost-race.js';
+import { tileStream, type TileJob } from './operators/tile-stream.js';
 import { updateTile } from './operators/update-tile.js';
 import type { Outcome, Progress, Update } from './operators/update.js';
 import { checkSettings, type Settings } from './settings.js';
-import { TileSink, type Announce } from './sinks/tiles.js';
+import type { Announce } from './sinks/tiles.js';
 import type { Store } from './store/store.js';
-import { TileState } from './store/tile-state.js';
-import { withScratch } from './util/scratch.js';
 import { Pool } from './util/worker-pool.js';
 import type { Amendment } from './window/amend.js';
 import type { Request } from './window/plan.js';
-import { Stopwatch } from './workers/stats.js';
 import type { Workers } from './workers/worker.js';
 
 const CAPACITY = 1024;
+const DEFAULT_CACHE_MEGABYTES = 256;
 
 export interface PipelineOptions {
   store: Store;
@@ -28,6 +26,8 @@ export interface PipelineOptions {
   settings?: Partial<Settings> | ((tile: string, method?: string) => Partial<Settings>);
   /** Worker threads. By default one a core, up to 8. Results do not depend on it. */
   workers?: number;
+  /** The most memory in which tiles' windows are held between updates: 256 by default. Results do not depend on it. */
+  cacheMegabytes?: number;
   /** Called after each commit's items are written. After a failure or a crash it is called again, with the same ids. */
   announce?: Announce;
 }
@@ -68,30 +68,21 @@ export interface AmendablePipeline extends Pipeline {
 export function createAmendablePipeline({ store, settings, announce, ...options }: PipelineOptions): AmendablePipeline {
   if (typeof settings !== 'function') checkSettings(settings);
   const workers: Workers = new Pool('workers/worker.js', options.workers);
-  // Two blocks for each worker, so that one's state is fetched or stored while the other is solved.
-  const blockSlots = pLimit(2 * workers.size);
   const progress = new Subject<Progress>();
   const bounds = { concurrency: 2 * workers.size, capacity: CAPACITY };
-
-  function attempt(tile: string, steps: OperatorFunction<Update, Outcome>): Promise<Outcome> {
-    return withScratch((scratch) => {
-      const update: Update = {
-        tile,
-        stated: (method) => (typeof settings === 'function' ? settings(tile, method) : settings) ?? {},
-        state: new TileState(store, tile),
-        sink: new TileSink(store, announce),
-        workers,
-        blockSlots,
-        scratch,
-        stopwatch: new Stopwatch(),
-        report: (stage, done) => progress.next({ tile, stage, done }),
-      };
-      return lastValueFrom(of(update).pipe(steps));
-    });
-  }
-
-  const queue = new Subject<{ tile: string; run: () => Promise<void> }>();
-  const drained = lastValueFrom(queue.pipe(perTile(({ run }) => run(), bounds)), { defaultValue: undefined });
+  const queue = new Subject<TileJob>();
+  const stream = tileStream({
+    ...bounds,
+    store,
+    announce,
+    workers,
+    // Two blocks for each worker, so that one's state is fetched or stored while the other is solved.
+    blockSlots: pLimit(2 * workers.size),
+    budget: (options.cacheMegabytes ?? DEFAULT_CACHE_MEGABYTES) * 2 ** 20,
+    stated: (tile, method) => (typeof settings === 'function' ? settings(tile, method) : settings) ?? {},
+    report: (news) => progress.next(news),
+  });
+  const drained = lastValueFrom(queue.pipe(stream), { defaultValue: undefined });
   // Admit only half the capacity: a caller gets its answer just before its place in the queue is freed, and may submit
   // again at once.
   const room = pLimit(CAPACITY / 2);
@@ -100,13 +91,7 @@ export function createAmendablePipeline({ store, settings, announce, ...options 
 
   function enqueue(tile: string, steps: OperatorFunction<Update, Outcome>): Promise<Outcome> {
     if (closed) return Promise.reject(new VerdureError('USAGE', 'The pipeline is closed.'));
-    const outcome = room(
-      () =>
-        new Promise<Outcome>((resolve, reject) => {
-          const tries = defer(() => attempt(tile, steps)).pipe(retryLostRace());
-          queue.next({ tile, run: () => lastValueFrom(tries).then(resolve, reject) });
-        }),
-    );
+    const outcome = room(() => new Promise<Outcome>((resolve, reject) => queue.next({ tile, steps, resolve, reject })));
     const forget = (): boolean => pending.delete(outcome);
     pending.add(outcome);
     outcome.then(forget, forget);

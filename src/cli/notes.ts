@@ -11,7 +11,7 @@ export function notesOn(requests: Request[], stored: Manifest | undefined, state
   const { settings, comparison } = settingsForTile(stated, stored);
   const request = requests[requests.length - 1];
   const { tile, publishFrom = '' } = request;
-  const last = request.scenes[request.scenes.length - 1].date;
+  const last = request.scenes.at(-1)?.date ?? stored?.composites.at(-1)?.date ?? '';
   const composited =
     request.calendar === 'irregular' && calendarFor(request, stored, methodNamed(settings.method)) !== 'irregular';
   const notes = [

@@ -1,5 +1,5 @@
+import { bufferCount, concatMap, from } from 'rxjs';
 import { VerdureError } from '../errors.js';
-import type { Progress } from '../operators/update.js';
 import { createPipeline } from '../pipeline.js';
 import { listTiles, readManifest } from '../sinks/published.js';
 import { openStore } from '../store/open.js';
@@ -13,22 +13,14 @@ import type { InputOptions } from './input-options.js';
 import { withInputs } from './inputs.js';
 import { notesOn } from './notes.js';
 import { statedSettings, type RunOptions } from './run-options.js';
+import { RunProgress } from './run-progress.js';
 import { RunChecks } from './set-aside.js';
 import { TileSummary } from './summary.js';
-import { formatDuration, plural, ProgressBar, say } from './terminal.js';
+import { formatDuration, plural, say } from './terminal.js';
 
 const TILES_AT_ONCE = 4;
-/** Roughly where each stage starts and ends, as a share of an update's time. */
-const STAGES: Record<Progress['stage'], [start: number, end: number, doing: string]> = {
-  decode: [0, 0.12, 'reading'],
-  solve: [0.12, 0.85, 'filling'],
-  encode: [0.85, 0.98, 'writing'],
-  publish: [0.98, 1, 'publishing'],
-};
-/** A live update costs about as much as this many composites of an archive. */
-const UPDATE_COST = 20;
-
-const costOf = (request: Request): number => UPDATE_COST + request.scenes.length;
+/** Of one tile. All tiles together must stay under the operator's limit. */
+const REQUESTS_AT_ONCE = 64;
 
 /** Send each tile's requests through a pipeline, one after another, with a progress bar. */
 export async function runRequests(
@@ -38,20 +30,16 @@ export async function runRequests(
   checks?: RunChecks,
 ): Promise<TileSummary[]> {
   tuneEngine();
-  const pipeline = createPipeline({ store, settings: statedSettings(options), workers: options.workers });
-  const bar = new ProgressBar();
-  const running = new Map<string, { request: Request; share: number }>();
-  let total = tiles.flat().reduce((sum, request) => sum + costOf(request), 0);
-  let finished = 0;
-
-  pipeline.progress.subscribe(({ tile, stage, done }) => {
-    const [start, end, doing] = STAGES[stage];
-    const current = running.get(tile)!;
-    current.share = start + (end - start) * done;
-    const cost = [...running.values()].reduce((sum, { request, share }) => sum + share * costOf(request), finished);
-    const { scenes } = current.request;
-    bar.show(cost / total, `${tile} ${scenes.length === 1 ? scenes[0].date : doing}`);
+  // A tile that gets one request has no next update to hold its window for.
+  const cacheMegabytes = tiles.some((requests) => requests.length > 1) ? undefined : 0;
+  const pipeline = createPipeline({
+    store,
+    settings: statedSettings(options),
+    workers: options.workers,
+    cacheMegabytes,
   });
+  const progress = new RunProgress(tiles);
+  pipeline.progress.subscribe((step) => progress.show(step));
 
   // process.exit() runs the exit handler that removes the scratch folders. The store is consistent at every moment.
   const interrupt = (): never => process.exit(130);
@@ -59,20 +47,20 @@ export async function runRequests(
   try {
     return await concurrently(tiles, TILES_AT_ONCE, async (requests) => {
       const summary = new TileSummary(requests[0].tile);
-      for (const request of requests) {
-        running.set(request.tile, { request, share: 0 });
-        const outcome = await pipeline.submit(request).finally(() => running.delete(request.tile));
-        // An unchanged request takes no time, so leave it out of the estimate of the time left.
-        if (outcome.status === 'updated') finished += costOf(request);
-        else total -= costOf(request);
+      const outcomes = from(requests).pipe(
+        bufferCount(REQUESTS_AT_ONCE),
+        concatMap((batch) => from(batch).pipe(pipeline.reconstruct())),
+      );
+      await outcomes.forEach((outcome) => {
+        progress.finish(outcome);
         summary.add(outcome);
         checks?.add(outcome);
-      }
+      });
       return summary;
     });
   } finally {
     process.off('SIGINT', interrupt);
-    bar.clear();
+    progress.clear();
     await pipeline.close();
   }
 }

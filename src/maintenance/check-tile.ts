@@ -1,7 +1,7 @@
 import { codeOf } from '../errors.js';
 import { alertsIn } from '../monitoring/track.js';
 import { keysOf } from '../store/keys.js';
-import { decodeParts, decodePlanes } from '../store/state-object.js';
+import { unseal } from '../store/state-object.js';
 import type { Store } from '../store/store.js';
 import { REQUESTS, TileState } from '../store/tile-state.js';
 import { concurrently } from '../util/concurrently.js';
@@ -71,8 +71,7 @@ type Check = (bytes: Uint8Array) => Promise<string | undefined> | string | undef
 function objectFault(name: string, bytes: Uint8Array): string | undefined {
   try {
     if (name === ALERTS_OBJECT) alertsIn(bytes);
-    else if (name === MODEL_OBJECT) decodeParts(bytes, name);
-    else decodePlanes(bytes, name, () => undefined);
+    else unseal(bytes, name);
     return undefined;
   } catch (error) {
     if (codeOf(error) !== 'STATE') throw error;

@@ -5,8 +5,8 @@ import { retryLostRace } from '../operators/retry-lost-race.js';
 import type { TileSink } from '../sinks/tiles.js';
 import { generationInKey, keysOf } from '../store/keys.js';
 import type { Store } from '../store/store.js';
-import { TileState, type Head } from '../store/tile-state.js';
-import { FORMAT, publishedIn, type Tombstone } from '../window/manifest.js';
+import { TileState } from '../store/tile-state.js';
+import { FORMAT, publishedIn, type Head, type Tombstone } from '../window/manifest.js';
 
 /**
  * Delete a tile, even one whose manifest is damaged or missing. The commit is a tombstone in the manifest's place.

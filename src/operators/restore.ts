@@ -1,6 +1,6 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
 import { alertsIn } from '../monitoring/track.js';
-import type { Head } from '../store/tile-state.js';
+import type { Head } from '../window/manifest.js';
 import { settingsForTile } from '../window/tile-settings.js';
 import type { Restored, Update } from './update.js';
 

@@ -4,6 +4,7 @@ import type { Tracking } from '../monitoring/track.js';
 import type { IsoDate } from '../raster/calendar.js';
 import type { Settings } from '../settings.js';
 import type { Revision, TileSink } from '../sinks/tiles.js';
+import type { HeldTile } from '../store/held-tiles.js';
 import type { Committed, TileState } from '../store/tile-state.js';
 import type { SceneRecord } from '../window/scene-record.js';
 import type { Plan, Request } from '../window/plan.js';
@@ -25,6 +26,8 @@ export interface Update {
   /** What was stated for the tile, given the method that it has. The rest comes from its manifest. */
   stated: (method: string | undefined) => Partial<Settings>;
   state: TileState;
+  /** What is in memory from the tile's last update. */
+  held: HeldTile;
   sink: TileSink;
   workers: Workers;
   /** Shared by all tiles. It bounds the blocks held in memory. */

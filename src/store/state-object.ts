@@ -1,7 +1,10 @@
 import { constants, crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
-import { VerdureError } from '../errors.js';
-import { NODATA, type Plane, type Screened } from '../raster/cube.js';
+import { REPAIR, VerdureError } from '../errors.js';
+import { lazyKernel, type Exported } from '../kernels/load.js';
+import type { Size } from '../raster/blocks.js';
+import { NODATA } from '../raster/cube.js';
 import { bytesOf, joinParts, splitParts } from '../util/bytes.js';
+import { allocatePlanes, planesIn, type PlaneSet } from './planes.js';
 
 /** Join `parts` behind their CRC-32, in a buffer of their own that can be moved between threads. */
 function seal(...parts: Uint8Array[]): Uint8Array {
@@ -11,10 +14,11 @@ function seal(...parts: Uint8Array[]): Uint8Array {
   return sealed;
 }
 
-function unseal(sealed: Uint8Array, label: string): Buffer {
+/** The content of any state object but the alerts'. Throws `STATE` if it fails its checksum. */
+export function unseal(sealed: Uint8Array, label: string): Buffer {
   const bytes = Buffer.from(sealed.buffer, sealed.byteOffset, sealed.length);
   if (bytes.length >= 4 && bytes.readUInt32LE(0) === crc32(bytes.subarray(4))) return bytes.subarray(4);
-  throw new VerdureError('STATE', `${label} fails its checksum. Restore it from a backup, or use a new store.`);
+  throw new VerdureError('STATE', `${label} fails its checksum. ${REPAIR}`);
 }
 
 /** A state object of byte strings: CRC-32, their count and lengths (all 32-bit little-endian), then the strings. */
@@ -26,70 +30,87 @@ export function decodeParts(object: Uint8Array, label: string): Uint8Array[] {
   return splitParts(unseal(object, label));
 }
 
-/** A plane, with the cloud screen's verdicts on it if there are any. */
-export interface StoredPlane extends Plane {
-  screened?: Screened;
-}
+/** See kernels/assembly/pack.ts. */
+const getKernel = lazyKernel<{
+  prepare(width: number, height: number, count: number): void;
+  pack(count: number): number;
+  unpack(count: number): void;
+  planes: Exported;
+  code: Exported;
+}>('pack');
 
 interface Header {
-  /** Each plane's key, whether it has any value, and how many of its cells are screened, if any are. */
-  planes: [key: string, valued: boolean, screened?: number][];
+  /** Each plane's key, and how many of its cells are screened. */
+  planes: [key: string, screened: number][];
+  size: [width: number, height: number];
   flagBytes: number;
 }
 
-function hasValue(values: Int16Array): boolean {
-  for (let cell = 0; cell < values.length; cell++) if (values[cell] !== NODATA) return true;
-  return false;
+interface HeaderOfFormat1 {
+  /** Each plane's key, and whether it has any value. */
+  planes: [key: string, valued: boolean][];
+  flagBytes: number;
 }
 
 /**
- * A state object of planes: CRC-32, the header's length (both 32-bit little-endian), a JSON header, all flags deflated, then
- * the Int16 values of each plane that has any. Values are left raw: they barely compress, and every update reads them.
- * A plane with screened cells is followed by their Uint32 pixels and their Int16 estimates.
+ * A state object of planes: CRC-32 and the header's length (both 32-bit little-endian), a JSON header, the deflated
+ * flags and steps from one screened pixel to the next, the screened cells' Int16 estimates, and the packed values.
  */
-export function encodePlanes(planes: ReadonlyMap<string, StoredPlane>): Uint8Array {
-  const entries = [...planes].map(([key, plane]) => ({ key, ...plane, valued: hasValue(plane.values) }));
-  const flags = deflateRawSync(Buffer.concat(entries.map((entry) => entry.flags)), { strategy: constants.Z_RLE });
-  const header: Header = {
-    planes: entries.map(({ key, valued, screened }) =>
-      screened ? [key, valued, screened.pixels.length] : [key, valued],
-    ),
-    flagBytes: flags.length,
-  };
+export function encodePlanes(set: PlaneSet, { width, height }: Size): Uint8Array {
+  const { keys, screenedCounts, pixels } = set;
+  const steps = pixels.map((pixel, at) => pixel - (at > 0 ? pixels[at - 1] : 0));
+  const flags = deflateRawSync(Buffer.concat([set.flags, bytesOf(steps)]), { strategy: constants.Z_RLE });
+  const planes = keys.map((key, at): [string, number] => [key, screenedCounts[at]]);
+  const header: Header = { planes, size: [width, height], flagBytes: flags.length };
   const text = Buffer.from(JSON.stringify(header));
-  const values = entries.flatMap(({ valued, values, screened }) => [
-    ...(valued ? [bytesOf(values)] : []),
-    ...(screened ? [bytesOf(screened.pixels), bytesOf(screened.estimates)] : []),
-  ]);
-  return seal(bytesOf(Uint32Array.of(text.length)), text, flags, ...values);
+
+  const kernel = getKernel();
+  kernel.prepare(width, height, keys.length);
+  new Int16Array(kernel.memory.buffer, kernel.planes.value).set(set.values);
+  const code = new Uint8Array(kernel.memory.buffer, kernel.code.value, kernel.pack(keys.length));
+  return seal(bytesOf(Uint32Array.of(text.length)), text, flags, bytesOf(set.estimates), code);
 }
 
-/** Copy each plane of a state object into the place that `target` gives for its key, if it gives one. */
-export function decodePlanes(
-  object: Uint8Array,
-  label: string,
-  target: (key: string) => StoredPlane | undefined,
-): void {
+export function decodePlanes(object: Uint8Array, label: string): PlaneSet {
   const bytes = unseal(object, label);
   const flagsAt = 4 + bytes.readUInt32LE(0);
-  const header = JSON.parse(bytes.toString('utf8', 4, flagsAt)) as Header;
-  let valuesAt = flagsAt + header.flagBytes;
-  const flags = inflateRawSync(bytes.subarray(flagsAt, valuesAt), { chunkSize: 1 << 18 });
-  const cells = flags.length / header.planes.length;
-  header.planes.forEach(([key, valued, screened = 0], index) => {
-    const plane = target(key);
-    plane?.flags.set(flags.subarray(index * cells, (index + 1) * cells));
-    if (plane && valued) bytesOf(plane.values).set(bytes.subarray(valuesAt, valuesAt + 2 * cells));
-    else plane?.values.fill(NODATA);
-    if (valued) valuesAt += 2 * cells;
-    if (plane && screened > 0) plane.screened = readScreened(bytes.subarray(valuesAt), screened);
-    valuesAt += 6 * screened;
-  });
+  const header = JSON.parse(bytes.toString('utf8', 4, flagsAt)) as Header | HeaderOfFormat1;
+  const flags = inflateRawSync(bytes.subarray(flagsAt, flagsAt + header.flagBytes), { chunkSize: 1 << 18 });
+  const rest = bytes.subarray(flagsAt + header.flagBytes);
+  if (!('size' in header)) return decodeFormat1(header, flags, rest);
+
+  const { planes, size } = header;
+  const set = allocatePlanes(
+    planes.map(([key]) => key),
+    planes.map(([, count]) => count),
+    size[0] * size[1],
+  );
+  const { pixels, estimates } = set;
+  set.flags.set(flags.subarray(0, set.flags.length));
+  bytesOf(pixels).set(flags.subarray(set.flags.length));
+  for (let at = 1; at < pixels.length; at++) pixels[at] += pixels[at - 1];
+  bytesOf(estimates).set(rest.subarray(0, estimates.byteLength));
+
+  const kernel = getKernel();
+  kernel.prepare(...size, planes.length);
+  new Uint8Array(kernel.memory.buffer, kernel.code.value).set(rest.subarray(estimates.byteLength));
+  kernel.unpack(planes.length);
+  set.values.set(new Int16Array(kernel.memory.buffer, kernel.planes.value, set.values.length));
+  return set;
 }
 
-function readScreened(bytes: Uint8Array, count: number): Screened {
-  const [pixels, estimates] = [new Uint32Array(count), new Int16Array(count)];
-  bytesOf(pixels).set(bytes.subarray(0, 4 * count));
-  bytesOf(estimates).set(bytes.subarray(4 * count, 6 * count));
-  return { pixels, estimates };
+/** Format 1 has no verdicts, and the raw Int16 values of each plane that has any. */
+function decodeFormat1({ planes }: HeaderOfFormat1, flags: Uint8Array, raw: Uint8Array): PlaneSet {
+  const set = allocatePlanes(
+    planes.map(([key]) => key),
+    planes.map(() => 0),
+    flags.length / planes.length,
+  );
+  set.flags.set(flags);
+  let at = 0;
+  planesIn(set).forEach(([, { values }], index) => {
+    if (planes[index][1]) bytesOf(values).set(raw.subarray(at, (at += values.byteLength)));
+    else values.fill(NODATA);
+  });
+  return set;
 }

@@ -7,11 +7,13 @@ import {
   ALERTS_OBJECT,
   FORMAT,
   generationOf,
+  type Head,
   type Manifest,
   type Tombstone,
   type Written,
 } from '../window/manifest.js';
-import { encodeJson, getJson, unchangedSince } from './json.js';
+import type { HeldTile } from './held-tiles.js';
+import { encodeJson, getJson, parseJson, unchangedSince } from './json.js';
 import { generationInKey, isOwnKey, keysOf } from './keys.js';
 import type { Store } from './store.js';
 
@@ -21,13 +23,6 @@ export const REQUESTS = 8;
 export interface Committed {
   manifest: Manifest;
   version: string;
-}
-
-/** What lies under a tile's manifest key: a manifest, a tombstone, or nothing. */
-export interface Head {
-  manifest?: Manifest;
-  tombstone?: Tombstone;
-  version?: string;
 }
 
 /** What an update is about to write. It is stored before the first object, and deleted after the clean-up. */
@@ -49,6 +44,7 @@ export class TileState {
   constructor(
     private readonly store: Store,
     tile: string,
+    private readonly held?: HeldTile,
   ) {
     this.keys = keysOf(tile);
     this.label = `The state of tile ${tile} in ${store.location}`;
@@ -61,13 +57,18 @@ export class TileState {
   }
 
   async readHead(): Promise<Head> {
-    const stored = await getJson<Manifest | ManifestOfFormat1 | Tombstone | null>(this.store, this.keys.manifest);
-    if (!stored) return {};
-    const { value, version } = stored;
+    const object = await this.store.get(this.keys.manifest);
+    if (!object) return {};
+    const parse = (): Head => this.parseHead(object.bytes);
+    return { ...(this.held?.head(object.bytes, parse) ?? parse()), version: object.version };
+  }
+
+  private parseHead(text: Uint8Array): Head {
+    const value = parseJson<Manifest | ManifestOfFormat1 | Tombstone | null>(text);
     const format: unknown = value?.format;
-    if (value?.format === FORMAT && 'removal' in value) return { tombstone: value, version };
+    if (value?.format === FORMAT && 'removal' in value) return { tombstone: value };
     if ((value?.format === FORMAT || value?.format === 1) && Array.isArray(value.composites) && value.pieces) {
-      return { manifest: value.format === 1 ? upgradeFormat1(value) : value, version };
+      return { manifest: value.format === 1 ? upgradeFormat1(value) : value };
     }
     const cause =
       typeof format === 'number' && format > FORMAT

@@ -103,6 +103,13 @@ export interface Tombstone {
   removedDates: IsoDate[];
 }
 
+/** What lies under a tile's manifest key: a manifest, a tombstone, or nothing. */
+export interface Head {
+  manifest?: Manifest;
+  tombstone?: Tombstone;
+  version?: string;
+}
+
 export const generationOf = (update: string): number => Number.parseInt(update, 10);
 
 /** The state object with what a block carries from one update to the next, beside its composites. */

@@ -66,6 +66,9 @@ export interface Plan {
 }
 
 const NO_COUNTS = { judged: 0, low: 0, unjudged: 0 };
+/** A record that lacks the catalogue Item it came from takes it, so that the Item is not fetched again. */
+const learnsOrigin = (record: { date: IsoDate; origin?: string }, scene: { date: IsoDate; origin?: string }): boolean =>
+  !!scene.origin && record.origin !== scene.origin;
 const unique = <Item>(items: Item[]): Item[] => [...new Set(items)];
 
 /** Decide what `decoded` changes. Undefined when it changes nothing. `generation` is the number of this commit. */
@@ -79,7 +82,7 @@ export function planUpdate(
   const held = scenesIn(previous);
   const fresh = decoded.filter((scene) => {
     const record = held.get(sceneKey(scene));
-    return record?.digest !== scene.digest || record.stamp !== scene.stamp;
+    return record?.digest !== scene.digest || record.stamp !== scene.stamp || learnsOrigin(record, scene);
   });
   if (!previous && fresh.length === 0) return undefined;
 

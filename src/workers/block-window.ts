@@ -1,24 +1,28 @@
 import type { Size } from '../raster/blocks.js';
 import { toDay } from '../raster/calendar.js';
 import { Flag, NODATA, planeOf, type Cube, type Plane } from '../raster/cube.js';
-import { decodePlanes, encodePlanes, type StoredPlane } from '../store/state-object.js';
+import { gatherPlanes, scatterPlanes, type PlaneSet, type StateObjects, type StoredPlane } from '../store/planes.js';
+import { decodePlanes } from '../store/state-object.js';
 import { withFile } from '../util/files.js';
 import { scenesObject, spanObject } from '../window/manifest.js';
 import { emptyPlane, mergeScenes, observationsIn } from '../window/merge.js';
 import type { Change, WindowPlan } from '../window/plan.js';
 import { readScene } from './spool.js';
 
-export type StateObjects = Record<string, Uint8Array>;
-
 const NO_FILE = -1;
 
-/** One block's window in memory, read from state objects and written back to them. */
+/** A thread holds one window at a time. Using the same memory for each spares the system from clearing new pages. */
+let memory = new ArrayBuffer(0);
+
+/** One block's window in memory, read from state objects and written back to them. Use only a thread's newest. */
 export class BlockWindow {
   readonly cube: Cube;
   private readonly cells: number;
   /** The window's planes by date, and those before it that share a span which is written again. */
   private readonly planes: Map<string, StoredPlane>;
-  private readonly merged: StateObjects = {};
+  private readonly merged: Record<string, PlaneSet> = {};
+  /** The objects that were read, decoded. Empty unless `keepsDecoded`. */
+  readonly decoded: Record<string, PlaneSet> = {};
 
   /** `label` names the block's state in messages. */
   constructor(
@@ -26,11 +30,13 @@ export class BlockWindow {
     { width, height }: Size,
     private readonly objects: StateObjects,
     private readonly label: string,
+    private readonly keepsDecoded = false,
   ) {
     const { dates, perYear } = plan;
     this.cells = width * height;
     const length = dates.length * this.cells;
-    const [values, flags] = [new Int16Array(length), new Uint8Array(length)];
+    if (memory.byteLength < 3 * length) memory = new ArrayBuffer(3 * length);
+    const [values, flags] = [new Int16Array(memory, 0, length), new Uint8Array(memory, 2 * length, length)];
     this.cube = { width, height, perYear, days: dates.map(toDay), values, flags };
     this.planes = new Map(dates.map((date, t) => [date, planeOf(this.cube, t)]));
 
@@ -68,10 +74,10 @@ export class BlockWindow {
   }
 
   /** The state objects that this update writes. */
-  save(): StateObjects {
+  save(): Record<string, PlaneSet> {
     this.plan.dates.forEach((date, t) => (this.planes.get(date)!.screened = this.cube.screened?.[t]));
     const planes = [...this.planes].sort(([a], [b]) => (a < b ? -1 : 1));
-    const span = (name: string) => encodePlanes(new Map(planes.filter(([date]) => spanObject(date) === name)));
+    const span = (name: string) => gatherPlanes(planes.filter(([date]) => spanObject(date) === name));
     return { ...this.merged, ...Object.fromEntries(this.plan.spans.map((name) => [name, span(name)])) };
   }
 
@@ -88,10 +94,14 @@ export class BlockWindow {
         : readScene(file, decoded, emptyPlane(this.cells)),
     ]);
     mergeScenes([...new Map(planes).values()], composite);
-    this.merged[name] = encodePlanes(new Map(planes));
+    this.merged[name] = gatherPlanes(planes);
   }
 
-  private read(name: string, target: (key: string) => Plane | undefined): void {
-    if (this.objects[name]) decodePlanes(this.objects[name], `${this.label}, object ${name},`, target);
+  private read(name: string, target: (key: string) => StoredPlane | undefined): void {
+    const object = this.objects[name];
+    if (!object) return;
+    const set = object instanceof Uint8Array ? decodePlanes(object, `${this.label}, object ${name},`) : object;
+    scatterPlanes(set, target);
+    if (this.keepsDecoded) this.decoded[name] = set;
   }
 }

@@ -6,11 +6,13 @@ import { compressTile } from '../raster/cog/compress.js';
 import { halve, overviewSizes } from '../raster/cog/overviews.js';
 import type { Region } from '../raster/cube.js';
 import type { Settings } from '../settings.js';
-import { decodeParts, encodeParts } from '../store/state-object.js';
+import { arraysIn, type StateObjects } from '../store/planes.js';
+import { decodeParts, encodeParts, encodePlanes } from '../store/state-object.js';
 import { bytesOf } from '../util/bytes.js';
+import type { Moving } from '../util/worker-entry.js';
 import { MODEL_OBJECT } from '../window/manifest.js';
 import type { WindowPlan } from '../window/plan.js';
-import { BlockWindow, type StateObjects } from './block-window.js';
+import { BlockWindow } from './block-window.js';
 import type { BlockState } from './reconstruct.js';
 import { Replay } from './replay.js';
 import { eventsFile, scenesFile, tilesFile, writeRecords } from './spool.js';
@@ -28,22 +30,31 @@ export interface BlockJob {
   window: WindowPlan;
   settings: Settings;
   objects: StateObjects;
+  /** The objects to hand back decoded, for the next update. */
+  keep: string[];
+}
+
+export interface SolvedBlock extends Moving {
+  /** The new state objects, as they are to be stored. */
+  objects: Record<string, Uint8Array>;
+  kept: StateObjects;
+  stats: UpdateStats;
 }
 
 /**
  * Bring one block up to date. Its new state is returned; its events, and its part of each image to publish, are left
  * in the scratch folder.
  */
-export function solveBlock(job: BlockJob): { objects: StateObjects; stats: UpdateStats } {
+export function solveBlock(job: BlockJob): SolvedBlock {
   const { scratch, index, settings, pixelHectares } = job;
   const stopwatch = new Stopwatch();
   const label = `${job.label}, block ${index}`;
-  const window = new BlockWindow(job.window, job.region, job.objects, label);
+  const window = new BlockWindow(job.window, job.region, job.objects, label, job.keep.length > 0);
   // The file is absent when the new scenes have nothing in this block.
   appendFileSync(scenesFile(scratch, index), '');
   window.admit(scenesFile(scratch, index));
   rmSync(scenesFile(scratch, index), { force: true });
-  const held = job.objects[MODEL_OBJECT];
+  const held = job.objects[MODEL_OBJECT] as Uint8Array | undefined;
   const carried = held && (decodeParts(held, `${label}, object ${MODEL_OBJECT},`) as BlockState);
   stopwatch.lap('load');
 
@@ -61,9 +72,13 @@ export function solveBlock(job: BlockJob): { objects: StateObjects; stats: Updat
     ({ events } = detect(cube, whole, settings.alertOptions));
   }
   if (events?.length) writeFileSync(eventsFile(scratch, index), events);
-  const objects = job.window.keepFills ? {} : { ...window.save(), [MODEL_OBJECT]: encodeParts(result.carried) };
+  const saved = job.window.keepFills ? {} : window.save();
+  const objects = Object.fromEntries(Object.entries(saved).map(([name, set]) => [name, encodePlanes(set, job.region)]));
+  if (!job.window.keepFills) objects[MODEL_OBJECT] = encodeParts(result.carried);
+  const latest: StateObjects = { ...objects, ...window.decoded, ...saved };
+  const kept = Object.fromEntries(Object.entries(latest).filter(([name]) => job.keep.includes(name)));
   stopwatch.lap('compress');
-  return { objects, stats: { ...result.stats, seconds: stopwatch.seconds } };
+  return { objects, kept, moved: arraysIn(kept), stats: { ...result.stats, seconds: stopwatch.seconds } };
 }
 
 /** Write one record for each target: each band's compressed tile, then each band halved if the image has overviews. */

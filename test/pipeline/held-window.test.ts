@@ -1,0 +1,59 @@
+import { describe, expect, it } from 'vitest';
+import { asStream } from '../../src/ingest/requests.js';
+import { datesBetween } from '../../src/raster/calendar.js';
+import { Landscape } from '../../src/simulation/landscape.js';
+import { HeldTiles } from '../../src/store/held-tiles.js';
+import { interceptedStore } from '../support/faults.js';
+import { emptyStore, pipelineOn, simulate, snapshot, TILE } from '../support/tiles.js';
+
+const DATES = datesBetween('terra', '2020-01-01', '2021-08-01');
+// Two blocks, of about 50 kB each when decoded.
+const requestsOf = async () => asStream(await simulate(new Landscape({ width: 160, height: 8 }), DATES), DATES.at(-5));
+
+function countingStore() {
+  const store = interceptedStore(emptyStore());
+  store.blocksRead = [];
+  store.get = (key) => {
+    store.blocksRead.push(...(/\/(?:\d{4}[ab]|model)\.(\d)$/.exec(key)?.slice(1) ?? []));
+    return store.inner.get(key);
+  };
+  return store;
+}
+
+describe.each(['st-tensor', 'swtsa'])('the window that the stream holds, with %s', (method) => {
+  const settings = { method, windowYears: 1 };
+
+  it('spares the reads, and gives the same bytes whether all, part or none of it fits', async () => {
+    const requests = await requestsOf();
+    const [all, part, none] = [countingStore(), countingStore(), countingStore()];
+    await pipelineOn(all, { settings }).submitAll(requests);
+    await pipelineOn(part, { settings, cacheMegabytes: 0.1 }).submitAll(requests);
+    await pipelineOn(none, { settings, cacheMegabytes: 0 }).submitAll(requests);
+    const [fewest, some, most] = [all, part, none].map(({ blocksRead }) => blocksRead.length);
+    expect([fewest, some > 0, some < most]).toEqual([0, true, true]);
+    expect([await snapshot(all), await snapshot(part)]).toEqual([await snapshot(none), await snapshot(none)]);
+  });
+
+  it('is not trusted once another instance has updated the tile, or taken a composite back', async () => {
+    const requests = await requestsOf();
+    const [shared, alone] = [emptyStore(), emptyStore()];
+    const [one, other] = [pipelineOn(shared, { settings }), pipelineOn(shared, { settings })];
+    const cold = pipelineOn(alone, { settings, cacheMegabytes: 0 });
+    for (const [at, request] of requests.entries())
+      await Promise.all([(at % 3 === 2 ? other : one).submit(request), cold.submit(request)]);
+    for (const pipeline of [one, cold]) await pipeline.amend(TILE, { kind: 'retracted', date: DATES.at(-1) });
+    for (const pipeline of [other, cold]) expect((await pipeline.submit(requests.at(-1))).status).toBe('updated');
+    expect(await snapshot(shared)).toEqual(await snapshot(alone));
+  });
+});
+
+it('lets the tile that was used longest ago make way, and stays within its budget', async () => {
+  const [tiles, manifest] = [new HeldTiles(100), { pieces: { model: '1-a' } }];
+  const keep = (tile) => tiles.use(tile, async (held) => held.keepBlock(0, manifest, { model: new Uint8Array(40) }));
+  const take = (tile) => tiles.use(tile, async (held) => Object.keys(held.takeBlock(0, manifest)).length);
+  await keep('a');
+  await keep('b');
+  await tiles.use('a', async () => {});
+  await keep('c');
+  expect([tiles.bytes, await take('a'), await take('b'), await take('c'), tiles.bytes]).toEqual([80, 1, 0, 1, 0]);
+});
