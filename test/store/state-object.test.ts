@@ -3,10 +3,10 @@ import { describe, expect, it } from 'vitest';
 import { NODATA } from '../../src/raster/cube.js';
 import { gatherPlanes } from '../../src/store/planes.js';
 import { decodePlanes, encodePlanes } from '../../src/store/state-object.js';
-import { hashToUnit } from '../../src/util/random.js';
+import { seededRandom } from '../../src/util/random.js';
 
 const KINDS = {
-  smooth: (random, cell) => 5000 + 7 * cell + 50 * random(),
+  smooth: (random, cell) => 5000 + cell / 8 + 50 * random(),
   noise: (random) => 65536 * random() - 32768,
   extremes: (random) => (random() < 0.5 ? 32767 : -32767),
   spikes: (random) => (random() < 0.05 ? 30000 : 0),
@@ -15,8 +15,7 @@ const KINDS = {
 };
 
 function planesOf(cells, kinds, seed) {
-  let draws = 0;
-  const random = () => hashToUnit(seed, draws++);
+  const random = seededRandom(seed).uniform;
   return kinds.map((kind, t) => {
     const values = Int16Array.from({ length: cells }, (_, cell) => KINDS[kind](random, cell));
     const pixels = Uint32Array.from([...values.keys()].filter(() => random() < 0.1));
