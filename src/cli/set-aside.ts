@@ -4,6 +4,8 @@ import type { SceneReport } from '../window/scene-report.js';
 import { say } from './terminal.js';
 
 const EXIT_LEFT_OUT = 3;
+/** A replay can have the same note on every date. */
+const MAX_NOTES = 10;
 
 /** List what a run left out. With `--skip-bad`, the exit code says so too. */
 export function reportSetAside(reasons: Iterable<string>, skipBad?: boolean): void {
@@ -29,7 +31,8 @@ export class RunChecks {
   report(skipBad?: boolean): void {
     const [first] = this.reasons;
     if (first && !this.anyUsed) throw new VerdureError('INPUT', `No scene can be used. ${first}`);
-    for (const note of this.notes) say(`Note: ${note}`);
+    for (const note of [...this.notes].slice(0, MAX_NOTES)) say(`Note: ${note}`);
+    if (this.notes.size > MAX_NOTES) say(`Note: There are ${this.notes.size - MAX_NOTES} more such notes.`);
     reportSetAside(this.reasons, skipBad);
   }
 }
