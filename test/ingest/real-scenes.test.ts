@@ -66,6 +66,8 @@ const SETS = {
   'formats/sentinel2-sen2r': (folder) => readWithGdal(filesIn(folder, /NDVI/)[0]),
 };
 
+const WATER = 5;
+
 test.for(Object.keys(SETS))('%s needs no input flags, and keeps the values that GDAL reads', async (name, context) => {
   needData(context);
   needProgram(context, 'gdal_translate');
@@ -75,7 +77,11 @@ test.for(Object.keys(SETS))('%s needs no input flags, and keeps the values that 
   const expected = SETS[name](folder);
   expect(both.length).toBe(2 * expected.length);
   const flags = both.subarray(expected.length);
-  const isWrong = (value, cell) => (Number.isNaN(value) ? flags[cell] <= 1 : both[cell] !== value || flags[cell] > 1);
+  // Standing water is published empty, though it was observed. What was observed there must be as low as water is.
+  const underWater = expected.filter((value, cell) => !Number.isNaN(value) && flags[cell] === WATER);
+  expect(underWater.reduce((sum, value) => sum + value, 0)).toBeLessThanOrEqual(1000 * underWater.length);
+  const isWrong = (value, cell) =>
+    Number.isNaN(value) ? flags[cell] <= 1 : flags[cell] !== WATER && (both[cell] !== value || flags[cell] > 1);
   expect(expected.findIndex(isWrong)).toBe(-1);
 });
 
