@@ -2,7 +2,7 @@ import type { Tags } from '../../raster/geotiff/directory.js';
 import { readGrid } from '../../raster/geotiff/georeference.js';
 import { isFloat } from '../../raster/geotiff/layout.js';
 import { readMetadata } from '../../raster/geotiff/metadata.js';
-import { withTiff } from '../../raster/geotiff/open.js';
+import { withTiff, type Tiff } from '../../raster/geotiff/open.js';
 import type { InputFile } from '../list.js';
 import type { Image } from './image.js';
 
@@ -19,18 +19,13 @@ function maskOf(tags: Tags, bands: number): Image['mask'] {
   return undefined;
 }
 
-export function openTiff(file: InputFile): Promise<Image> {
-  return withTiff(file.path, file.label, (tiff) => {
-    const { type, bands } = tiff.layout;
-    const samples = isFloat(type) ? 'float' : type.BYTES_PER_ELEMENT === 1 ? 'byte' : 'integer';
-    return {
-      ...file,
-      name: '',
-      ...readGrid(tiff),
-      ...readMetadata(tiff),
-      samples,
-      mask: maskOf(tiff.tags, bands),
-      companions: [],
-    };
-  });
+/** Describe an open TIFF from its header. */
+export function imageOfTiff(file: InputFile, tiff: Tiff): Image {
+  const { type, bands } = tiff.layout;
+  const samples = isFloat(type) ? 'float' : type.BYTES_PER_ELEMENT === 1 ? 'byte' : 'integer';
+  const mask = maskOf(tiff.tags, bands);
+  return { ...file, name: '', ...readGrid(tiff), ...readMetadata(tiff), samples, mask, companions: [] };
 }
+
+export const openTiff = (file: InputFile): Promise<Image> =>
+  withTiff(file.path, file.label, (tiff) => imageOfTiff(file, tiff));

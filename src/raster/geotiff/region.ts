@@ -46,7 +46,7 @@ async function copyChunk(tiff: Tiff, chunk: number, region: Region, targets: [nu
 }
 
 /** The chunks that hold `band` (from 0) in `region`. A sparse file leaves out some of them: their byte count is 0. */
-function chunksIn({ chunkWidth, chunkHeight, chunkBands, across, down }: Layout, band: number, region: Region) {
+export function chunksIn({ chunkWidth, chunkHeight, chunkBands, across, down }: Layout, band: number, region: Region) {
   const plane = chunkBands > 1 ? 0 : band;
   const chunks: number[] = [];
   for (let row = Math.floor(region.y / chunkHeight); row * chunkHeight < region.y + region.height; row++) {
