@@ -1,4 +1,5 @@
 /** The exact fraction of each pixel that polygons cover, one region of a grid at a time. */
+import { intersect } from '../raster/blocks.js';
 import { numericKeys, sinusoidalOf } from '../raster/crs.js';
 import type { Region } from '../raster/cube.js';
 import type { Grid } from '../raster/grid.js';
@@ -17,15 +18,15 @@ export interface PixelShape {
 const TOLERANCE = 2e-4;
 /** Less of a pixel than this is rounding error. */
 const LEAST_FRACTION = 1e-9;
-/** Degrees kept clear of a meridian where a projection may jump. */
-const SEAM = 1e-10;
+/** Degrees kept clear of the meridian opposite a projection's centre, where it jumps: about 2 cm. */
+const SEAM = 2e-7;
 const SAMPLES = 32;
 
 /**
  * Boxes of longitude and latitude that together hold a grid, and within each of which its projection is continuous.
  * Polygons are cut to them first, since a projection such as UTM gives nonsense far from its home.
  */
-function boxesOver(grid: Grid, projection: Projection): Box[] {
+export function boxesOver(grid: Grid, projection: Projection): Box[] {
   const samples = Array.from({ length: (SAMPLES + 1) ** 2 }, (_, at) =>
     projection.toLonLat(
       (grid.width * (at % (SAMPLES + 1))) / SAMPLES,
@@ -53,15 +54,13 @@ function boxesOver(grid: Grid, projection: Projection): Box[] {
     if (!(x >= 0 && x <= grid.width && y >= 0 && y <= grid.height)) continue;
     [west, south, east, north] = [-180, Math.min(south, pole), 180, Math.max(north, pole)];
   }
-  const cuts = [-180, centre > 0 ? centre - 180 : centre + 180, 180];
-  return [0, 1]
-    .flatMap((side) =>
-      [-360, 0, 360].map((turn): Box => [
-        Math.max(cuts[side] + SEAM, west + turn),
-        south,
-        Math.min(cuts[side + 1] - SEAM, east + turn),
-        north,
-      ]),
+  const seam = centre > 0 ? centre - 180 : centre + 180;
+  return [
+    [-180, seam - SEAM],
+    [seam + SEAM, 180],
+  ]
+    .flatMap(([from, to]) =>
+      [-360, 0, 360].map((turn): Box => [Math.max(from, west + turn), south, Math.min(to, east + turn), north]),
     )
     .filter((box) => box[0] < box[2]);
 }
@@ -99,17 +98,10 @@ export function shapesOn(grid: Grid, projection: Projection): (polygons: readonl
   };
 }
 
-/** What two regions share, if anything. */
-export function overlapOf(a: Region, b: Region): Region | undefined {
-  const [x, y] = [Math.max(a.x, b.x), Math.max(a.y, b.y)];
-  const [width, height] = [Math.min(a.x + a.width, b.x + b.width) - x, Math.min(a.y + a.height, b.y + b.height) - y];
-  return width > 0 && height > 0 ? { x, y, width, height } : undefined;
-}
-
 /** A shape that is the same within `region`, without the edges that cannot matter there. */
 export function shapeWithin({ edges, bounds }: PixelShape, region: Region): PixelShape | undefined {
-  const shared = overlapOf(bounds, region);
-  if (!shared) return undefined;
+  const shared = intersect(bounds, region);
+  if (shared.width * shared.height === 0) return undefined;
   const kept: number[] = [];
   for (let at = 0; at < edges.length; at += 4) {
     const [y0, y1] = [edges[at + 1], edges[at + 3]];

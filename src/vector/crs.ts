@@ -1,41 +1,65 @@
-import { Key } from '../raster/crs.js';
-import { loadProjection } from '../raster/projection.js';
+import { datumCodeOf } from './datums.js';
 import { VectorFault, type StatedCrs } from './layer.js';
 import type { Point } from './polygons.js';
 
 export type ToLonLat = (x: number, y: number) => Point;
 
+export interface Conversion {
+  /** Absent when the coordinates are WGS 84 longitudes and latitudes already. */
+  toLonLat?: ToLonLat;
+  /** Whether the datum is an old one whose shift to WGS 84 is not known. */
+  lacksShift?: boolean;
+}
+
+/** The package's own declarations do not resolve as ES modules. */
+interface KeyConverter {
+  toProj4(keys: Record<string, number>): { proj4: string; errors: object };
+}
+
+/** What proj4 makes of a definition. Its declarations leave these fields out. */
+interface Parsed {
+  a: number;
+  b: number;
+  datum: { datum_params?: number[] };
+}
+
 export const REPROJECT = 'Convert it with ogr2ogr -t_srs EPSG:4326.';
+const WGS84_RADIUS = 6378137;
 
-/** The EPSG database comes with the GeoTIFF reader, so a code is looked up as that of a grid of unit pixels. */
-async function fromCode(epsg: number): Promise<ToLonLat | undefined> {
-  for (const [modelType, key] of [
-    [1, Key.projectedCode],
-    [2, Key.geographicCode],
-  ]) {
-    const crs = { keys: [1, 1, 0, 2, Key.modelType, 0, 1, modelType, key, 0, 1, epsg], doubles: [], ascii: '' };
-    const projection = await loadProjection({ width: 0, height: 0, origin: [0, 0], step: [1, 1], crs });
-    if (projection) return (x, y) => projection.toLonLat(x, y);
-  }
-  return undefined;
+/** The EPSG database comes with the GeoTIFF reader, so a code is looked up as a GeoTIFF's key. */
+async function definitionOf(epsg: number): Promise<string | undefined> {
+  const converter = (await import('geotiff-geokeys-to-proj4')) as unknown as KeyConverter;
+  return [
+    converter.toProj4({ GTModelTypeGeoKey: 1, ProjectedCSTypeGeoKey: epsg }),
+    converter.toProj4({ GTModelTypeGeoKey: 2, GeographicTypeGeoKey: epsg }),
+  ]
+    .find(({ errors }) => Object.keys(errors).length === 0)
+    ?.proj4.replace(/\+axis=\w+/, '');
 }
 
-async function fromText(text: string): Promise<ToLonLat | undefined> {
+export async function loadConversion({ epsg, text }: StatedCrs = {}): Promise<Conversion> {
+  if (epsg === 4326 || epsg === 4979 || (epsg === undefined && text === undefined)) return {};
+  if (epsg === undefined && /^GEOGCS\["(GCS_WGS_1984|WGS 84)"/.test(text ?? '')) return {};
   const { default: proj4 } = await import('proj4');
-  try {
-    const converter = proj4(text, 'WGS84');
-    return (x, y) => converter.forward<Point>([x, y]);
-  } catch {
-    return undefined;
+  const parse = (definition?: string): Parsed | undefined => {
+    try {
+      return definition ? (new proj4.Proj(definition) as unknown as Parsed) : undefined;
+    } catch {
+      return undefined;
+    }
+  };
+  const definition = [epsg ? await definitionOf(epsg) : undefined, text].find(parse);
+  if (!definition) {
+    const name = epsg ? `EPSG:${epsg}` : JSON.stringify(text?.slice(0, 60));
+    throw new VectorFault(`is in a coordinate system that is not understood (${name}). ${REPROJECT}`);
   }
-}
-
-/** Undefined when the coordinates are WGS 84 longitudes and latitudes already. */
-export async function loadToLonLat({ epsg, text }: StatedCrs = {}): Promise<ToLonLat | undefined> {
-  if (epsg === 4326 || epsg === 4979 || (epsg === undefined && text === undefined)) return undefined;
-  if (epsg === undefined && /^GEOGCS\["(GCS_WGS_1984|WGS 84)"/.test(text ?? '')) return undefined;
-  const convert = (epsg ? await fromCode(epsg) : undefined) ?? (text ? await fromText(text) : undefined);
-  if (convert) return convert;
-  const name = epsg ? `EPSG:${epsg}` : JSON.stringify(text?.slice(0, 60));
-  throw new VectorFault(`is in a coordinate system that is not understood (${name}). ${REPROJECT}`);
+  const converter = proj4(definition, 'WGS84');
+  const toLonLat: ToLonLat = (x, y) => converter.forward<Point>([x, y]);
+  const { a, b, datum } = parse(definition)!;
+  if (datum.datum_params || a === WGS84_RADIUS || a === b) return { toLonLat };
+  // Knowing no shift, proj4 gives degrees on the file's own datum. They are shifted in a second step.
+  const ownDegrees = `+proj=longlat +a=${a} +b=${b} +datum=EPSG_${datumCodeOf(epsg, text)}`;
+  if (!parse(ownDegrees)?.datum.datum_params) return { toLonLat, lacksShift: true };
+  const shift = proj4(ownDegrees, 'WGS84');
+  return { toLonLat: (x, y) => shift.forward<Point>(toLonLat(x, y)) };
 }

@@ -3,7 +3,7 @@ import type { Geometry, Position } from 'geojson';
 import { messageOf, VerdureError } from '../errors.js';
 import { unreadable } from '../raster/geotiff/faults.js';
 import { isSystemError } from '../util/files.js';
-import { loadToLonLat, REPROJECT, type ToLonLat } from './crs.js';
+import { loadConversion, REPROJECT, type ToLonLat } from './crs.js';
 import { readLayers } from './formats.js';
 import { VectorFault, type Layer } from './layer.js';
 import { convertRing, extentOf, signedArea, unwrapRing, type Point, type Polygon, type Ring } from './polygons.js';
@@ -83,9 +83,12 @@ const listed = (names: string[]): string =>
 
 async function placesIn(layers: Layer[], label: string, nameField: string | undefined): Promise<Places> {
   const places: Place[] = [];
+  const notes = new Set<string>();
   let [skipped, vertices] = [0, 0];
   for (const layer of layers) {
-    const toLonLat = await loadToLonLat(layer.crs);
+    const { toLonLat, lacksShift } = await loadConversion(layer.crs);
+    if (lacksShift)
+      notes.add(`${label}: the shift of its datum is not known, so it may lie some hundred metres off. ${REPROJECT}`);
     const field = findField(fieldsOf(layer), nameField ?? 'name');
     for (const { geometry, properties } of layer.features) {
       const polygons = polygonsIn(geometry).flatMap((positions) => {
@@ -102,7 +105,8 @@ async function placesIn(layers: Layer[], label: string, nameField: string | unde
     }
   }
   if (places.length === 0) throw new VectorFault('has no polygon. Points and lines have no area: buffer them first.');
-  return { places, notes: skipped > 0 ? [`${label}: left out ${skipped} of its features, which have no area.`] : [] };
+  if (skipped > 0) notes.add(`${label}: left out ${skipped} of its features, which have no area.`);
+  return { places, notes: [...notes] };
 }
 
 /**

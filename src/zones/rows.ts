@@ -3,7 +3,7 @@ import { toDay, type IsoDate } from '../raster/calendar.js';
 import { SCALE } from '../raster/cube.js';
 import { groupBy } from '../util/collections.js';
 import { MIN_BASELINE_YEARS } from './baseline.js';
-import { Sum, SUMS, type Contribution, type DatedSums } from './sums.js';
+import { Sum, SUMS, type Contribution, type Column } from './sums.js';
 import { CLASS_BREAKS, DROUGHT_CLASSES, type DroughtClass, type ZoneRow } from './types.js';
 
 export const VCI3M_DAYS = 90;
@@ -45,17 +45,18 @@ function whyEmpty(sums: Float64Array, years: number): string {
 }
 
 /** The figures of one date, but for those that need earlier dates. */
-function rowOf(parts: { tile: Contribution; dated: DatedSums }[]): ZoneRow {
-  const { date } = parts[0].dated;
+function rowOf(parts: { tile: Contribution; column: Column }[]): ZoneRow {
+  const { date } = parts[0].column;
   if (parts.some(({ tile }) => tile.index !== parts[0].tile.index)) {
     return emptyRow(date, 'its tiles mix NDVI and EVI: choose the tiles of one');
   }
   const sums = new Float64Array(SUMS);
-  for (const { dated } of parts) for (let at = 0; at < SUMS; at++) sums[at] += dated.sums[at];
+  for (const { tile, column } of parts)
+    for (let at = 0; at < SUMS; at++) sums[at] += column.sums[tile.place * SUMS + at];
   const mean = (sum: number, weight: number, decimals: number, unit = 1): number | null =>
     sums[weight] > 0 ? rounded(sums[sum] / sums[weight] / unit, decimals) : null;
   const hectares = (sum: number): number | null => (sums[Sum.weight] > 0 ? rounded(sums[sum], 4) : null);
-  const years = parts.map(({ dated }) => dated.years);
+  const years = parts.map(({ column }) => column.years);
   const usable = years.filter((count) => count >= MIN_BASELINE_YEARS);
   const baselineYears = usable.length > 0 ? Math.min(...usable) : Math.max(...years);
   return {
@@ -89,8 +90,8 @@ export function rowsOf(tiles: readonly Contribution[]): ZoneRow[] {
   // A fixed order of addition gives the same last digit, whoever asks.
   const ordered = tiles.toSorted((a, b) => (a.tile < b.tile ? -1 : 1));
   const byDate = groupBy(
-    ordered.flatMap((tile) => tile.dates.map((dated) => ({ tile, dated }))),
-    ({ dated }) => dated.date,
+    ordered.flatMap((tile) => tile.columns.map((column) => ({ tile, column }))),
+    ({ column }) => column.date,
   );
   const rows = [...byDate.keys()].sort().map((date) => rowOf(byDate.get(date)!));
   const days = rows.map(({ date }) => toDay(date));

@@ -3,7 +3,7 @@ import type { Store } from '../store/store.js';
 import { REQUESTS } from '../store/tile-state.js';
 import { concurrently } from '../util/concurrently.js';
 import { rowsOf, VCI3M_DAYS } from './rows.js';
-import { contributionOf, readTable, setKeys, type Summary } from './stored.js';
+import { readTable, setKeys, type Summary } from './stored.js';
 import type { Contribution } from './sums.js';
 import type { ZoneRow } from './types.js';
 
@@ -28,10 +28,11 @@ export async function readRows(
       readTable(store, setKeys(set).sums(tile), table, wanted),
     );
     const columns = tables.flat().filter(({ date }) => date <= to);
+    const { index, baseline, zones, shares } = entry;
     for (const place of places) {
       parts
-        .get(entry.zones[place])!
-        .push(contributionOf(tile, entry, entry.shares[place], columns, place - wanted.first));
+        .get(zones[place])!
+        .push({ tile, index, baseline, share: shares[place], columns, place: place - wanted.first });
     }
   });
   return new Map(

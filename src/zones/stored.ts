@@ -3,7 +3,7 @@ import { VerdureError } from '../errors.js';
 import { fromDay, toDay, type IsoDate } from '../raster/calendar.js';
 import { parseJson } from '../store/json.js';
 import type { Store } from '../store/store.js';
-import { SUMS, type Contribution, type DatedSums } from './sums.js';
+import { SUMS, type Column } from './sums.js';
 import type { ClassChange, Years, ZoneStatus } from './types.js';
 
 export const ZONES_PREFIX = '.state/zones/';
@@ -68,14 +68,9 @@ export async function readSummary(store: Store): Promise<{ summary: Summary; ver
   throw new VerdureError('STATE', `${store.location}/${SUMMARY_KEY} is from a later Verdure. Upgrade Verdure.`);
 }
 
-/** One date of a tile. */
-export interface Column {
-  date: IsoDate;
-  years: number;
+export interface StoredColumn extends Column {
   /** A number that changes when the image or its baseline does. */
   fingerprint: number;
-  /** `SUMS` numbers for each zone on the tile. */
-  sums: Float64Array;
 }
 
 const HEAD = 3;
@@ -84,7 +79,7 @@ const HEAD = 3;
  * A table holds a year of one tile as Float64: the day, years and fingerprint of each date, then zone by zone the sums
  * of each date. One zone is so read with two ranges.
  */
-export function encodeTable(columns: Column[], zones: number): Uint8Array {
+export function encodeTable(columns: StoredColumn[], zones: number): Uint8Array {
   const numbers = new Float64Array(columns.length * (HEAD + zones * SUMS));
   columns.forEach(({ date, years, fingerprint, sums }, at) => {
     numbers.set([toDay(date), years, fingerprint], at * HEAD);
@@ -111,7 +106,7 @@ export async function readTable(
   folder: string,
   [name, dates]: TileEntry['years'][string],
   { first = 0, count, from = '' }: { first?: number; count: number; from?: IsoDate },
-): Promise<Column[]> {
+): Promise<StoredColumn[]> {
   const range = async (start: number, length: number): Promise<Float64Array> => {
     const bytes = await store.getRange(folder + name, 8 * start, 8 * length);
     if (bytes?.length !== 8 * length) throw new TableGone(folder + name);
@@ -121,7 +116,7 @@ export async function readTable(
     range(0, dates * HEAD),
     range(dates * (HEAD + first * SUMS), dates * count * SUMS),
   ]);
-  const columns: Column[] = [];
+  const columns: StoredColumn[] = [];
   for (let at = 0; at < dates; at++) {
     const [day, years, fingerprint] = head.subarray(at * HEAD);
     if (fromDay(day) < from) continue;
@@ -134,18 +129,6 @@ export async function readTable(
   return columns;
 }
 
-/** What a tile has of the zone at `place` among those in `columns`. */
-export function contributionOf(
-  tile: string,
-  { index, baseline }: Pick<TileEntry, 'index' | 'baseline'>,
-  share: number,
-  columns: Column[],
-  place: number,
-): Contribution {
-  const dates = columns.map(({ date, years, sums }): DatedSums => ({
-    date,
-    years,
-    sums: sums.subarray(place * SUMS, (place + 1) * SUMS),
-  }));
-  return { tile, index, baseline, share, dates };
-}
+/** A tile may be called `constructor`. */
+export const entryOf = ({ tiles }: Summary, tile: string): TileEntry | undefined =>
+  Object.hasOwn(tiles, tile) ? tiles[tile] : undefined;

@@ -22,11 +22,12 @@ export const Sum = {
 
 export const SUMS = Object.keys(Sum).length;
 
-/** One zone's sums on one tile and date. */
-export interface DatedSums {
+/** One date of a tile. */
+export interface Column {
   date: IsoDate;
   /** The baseline years that have this season. */
   years: number;
+  /** `SUMS` numbers for each zone. */
   sums: Float64Array;
 }
 
@@ -37,5 +38,7 @@ export interface Contribution {
   baseline: Years;
   /** The share of the zone that lies on the tile. */
   share: number;
-  dates: DatedSums[];
+  columns: Column[];
+  /** The zone's place among those in the columns. */
+  place: number;
 }

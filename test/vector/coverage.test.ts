@@ -116,7 +116,7 @@ describe('coveredFractions', () => {
     };
     const pacific = { width: 10, height: 10, origin: [0, 90], step: [36, -18], crs: DEGREES };
     for (const each of [utm, polar, pacific])
-      expect(await pixelsCovered(each, [boxPolygon([-180, -90, 180, 90])])).toBeCloseTo(100, 6);
+      expect(await pixelsCovered(each, [boxPolygon([-180, -90, 180, 90])])).toBeCloseTo(100, 5);
     expect(await shapeOn(utm, [boxPolygon([-60, -40, 60, 40])])).toBeUndefined();
     expect(await pixelsCovered(pacific, [boxPolygon([-18, 0, 18, 18])])).toBeCloseTo(1, 6);
   });
