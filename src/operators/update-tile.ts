@@ -1,5 +1,6 @@
 import { map, pipe, type OperatorFunction } from 'rxjs';
 import type { Request } from '../window/plan.js';
+import { bridgeProducts } from './bridge-products.js';
 import { decode } from './decode.js';
 import { restore } from './restore.js';
 import { slideWindow } from './slide-window.js';
@@ -10,6 +11,7 @@ export function updateTile(request: Request): OperatorFunction<Update, Outcome> 
   return pipe(
     restore(),
     map((update) => ({ ...update, request })),
+    bridgeProducts(),
     decode(),
     slideWindow(),
   );

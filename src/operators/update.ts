@@ -7,7 +7,7 @@ import type { Revision, TileSink } from '../sinks/tiles.js';
 import type { HeldTile } from '../store/held-tiles.js';
 import type { Committed, TileState } from '../store/tile-state.js';
 import type { SceneRecord } from '../window/scene-record.js';
-import type { Plan, Request } from '../window/plan.js';
+import type { BridgedRequest, Plan } from '../window/plan.js';
 import type { SceneReport } from '../window/scene-report.js';
 import type { TileSettings } from '../window/tile-settings.js';
 import type { UpdateStats, Stopwatch } from '../workers/stats.js';
@@ -46,7 +46,9 @@ export interface Restored extends Update, TileSettings {
 }
 
 export interface Opened extends Restored {
-  request: Request;
+  request: BridgedRequest;
+  /** For the user, beside those that the checks of the scenes give. */
+  notes?: string[];
 }
 
 export interface Decoded extends Opened {

@@ -1,6 +1,7 @@
 import { BANDS } from '../raster/bands.js';
 import { NODATA } from '../raster/cube.js';
 import { generationOf, publishedIn, type Manifest, type PublishedComposite } from '../window/manifest.js';
+import { isBySuccessor } from '../window/succession.js';
 import type { Footprint } from './footprint.js';
 
 const BANDS_OF_FORMAT_1 = 6;
@@ -82,7 +83,7 @@ export function itemOf(manifest: Manifest, composite: PublishedComposite, footpr
       'proj:wkt2': footprint?.wkt2,
       'proj:shape': [grid.height, grid.width],
       'proj:transform': [grid.step[0], 0, grid.origin[0], 0, grid.step[1], grid.origin[1]],
-      'verdure:product': manifest.product,
+      'verdure:product': scenes.some(isBySuccessor) ? manifest.succession?.product : manifest.product,
       'verdure:index': manifest.index,
       'verdure:method': manifest.method,
       'verdure:revision': published.revision,

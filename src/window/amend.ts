@@ -8,6 +8,7 @@ import type { CompositeRecord, Manifest, TileChange } from './manifest.js';
 import { nextManifest, type Draft } from './next-manifest.js';
 import type { Plan, WindowPlan } from './plan.js';
 import { retract } from './retraction.js';
+import { withoutOverlapOn } from './succession.js';
 import { onceNewest, stepsEndingAt, type Step } from './steps.js';
 
 export type Amendment =
@@ -105,7 +106,7 @@ function retraction({ date }: Of<'retracted'>, previous: Manifest, settings: Set
   const at = composites.findIndex((composite) => composite.date === emptied);
   const changes = at < 0 ? [] : [{ at, scenes: composites[at].scenes.map((scene) => ({ key: sceneKey(scene) })) }];
   return {
-    draft: { calendar, composites },
+    draft: { calendar, composites, succession: withoutOverlapOn(emptied, previous.succession) },
     images: composites.slice(firstAffected).flatMap(({ date, published }) => (published ? date : [])),
     solveFrom: firstAffected,
     window: { changes, steps: [...warmUp, ...all.slice(first)] },

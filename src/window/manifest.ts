@@ -53,6 +53,23 @@ export interface AnomalyCounts {
   unjudged: number;
 }
 
+/** Sums over the cells that are good in both a tile's own scene and its successor's, in stored units. */
+export interface PairSums {
+  /** Pairs too far apart to be the same clear ground. They are left out of the sums. */
+  apart: number;
+  count: number;
+  own: number;
+  other: number;
+  ownSquares: number;
+  otherSquares: number;
+}
+
+/** The product that a tile carries on with, and how the two compare on each date that both have. */
+export interface Succession {
+  product: string;
+  overlap: Record<IsoDate, PairSums>;
+}
+
 /** All that is known of a tile. Writing it is an update's commit. */
 export interface Manifest {
   format: typeof FORMAT;
@@ -62,6 +79,7 @@ export interface Manifest {
   /** The id of the update that wrote this: its generation and a digest of all that went into it. */
   update: string;
   product: string;
+  succession?: Succession;
   index: 'ndvi' | 'evi';
   calendar: Calendar;
   grid: Grid;

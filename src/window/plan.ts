@@ -5,11 +5,12 @@ import { withoutDefaults } from '../settings.js';
 import { scenesIn } from './admit.js';
 import type { Delivery } from './delivery.js';
 import { ALERTS_OBJECT, MODEL_OBJECT, sceneKey, scenesObject, spanObject } from './manifest.js';
-import type { Manifest, Written } from './manifest.js';
+import type { Manifest, Succession, Written } from './manifest.js';
 import { nextManifest, type Draft } from './next-manifest.js';
 import type { SceneRecord } from './scene-record.js';
 import type { TileSettings } from './tile-settings.js';
 import type { Step } from './steps.js';
+import { correctionFor, isBySuccessor, withoutDisplaced, type Correction } from './succession.js';
 import { calendarFor, placeScenes, windowStart } from './timeline.js';
 
 /** A delivery, and how the pipeline is to publish it. */
@@ -20,12 +21,19 @@ export interface Request extends Delivery {
   redoOnNewSettings?: boolean;
 }
 
+/** A request as the planner gets it. A successor's comes with what is now known of the overlap. */
+export interface BridgedRequest extends Request {
+  succession?: Succession;
+}
+
 /** A composite whose observations change. */
 export interface Change {
   /** Its index in the window. */
   at: number;
   /** All its scenes. A new one has `decoded`, its index among the decoded scenes. The others are in the state. */
   scenes: { key: string; decoded?: number }[];
+  /** For the decoded scenes, if they are a successor's. */
+  correction?: Correction;
 }
 
 /** The work of an update, the same for each block. Every number here is an index into `dates`. */
@@ -73,7 +81,7 @@ const unique = <Item>(items: Item[]): Item[] => [...new Set(items)];
 
 /** Decide what `decoded` changes. Undefined when it changes nothing. `generation` is the number of this commit. */
 export function planUpdate(
-  request: Request,
+  request: BridgedRequest,
   decoded: readonly SceneRecord[],
   previous: Manifest | undefined,
   { settings, comparison }: TileSettings,
@@ -87,7 +95,7 @@ export function planUpdate(
   if (!previous && fresh.length === 0) return undefined;
 
   const calendar = calendarFor(request, previous, methodNamed(settings.method));
-  const composites = placeScenes(request.tile, calendar, previous?.composites ?? [], fresh);
+  const composites = placeScenes(request.tile, calendar, previous?.composites ?? [], fresh).map(withoutDisplaced);
   const dates = composites.map(({ date }) => date);
   const publishFrom = request.publishFrom ?? previous?.publishFrom ?? '';
 
@@ -101,7 +109,9 @@ export function planUpdate(
     .filter(({ date, published }) => (published ? touched.has(date) : date >= publishFrom))
     .map(({ date }) => date);
   for (const date of targets) touched.add(date);
-  if (touched.size === 0) return undefined;
+  const { succession = previous?.succession } = request;
+  if (touched.size === 0)
+    return previous && succession !== previous.succession ? planRecord(previous, { succession }) : undefined;
 
   const from = dates.findIndex((date) => touched.has(date));
   const timeline = { days: dates.map(toDay), perYear: perYear(calendar) };
@@ -130,6 +140,7 @@ export function planUpdate(
     calendar,
     method: settings.method,
     settings: withoutDefaults(settings),
+    succession,
     publishFrom,
     change: undefined,
     composites: composites.map((composite) =>
@@ -138,7 +149,7 @@ export function planUpdate(
   };
   const writes = { images: targets, pieces: [...spans, ...merged, MODEL_OBJECT, ALERTS_OBJECT] };
   return {
-    ...nextManifest(draft, previous, writes, fresh),
+    ...nextManifest(draft, previous, writes, succession ? [fresh, succession] : fresh),
     alerts: redo ? 'rejudge' : 'continue',
     reads: unique(wanted).filter((name) => previous?.pieces[name]),
     window: {
@@ -147,6 +158,7 @@ export function planUpdate(
       changes: changes.map(({ date, scenes }) => ({
         at: place(date),
         scenes: scenes.map(sceneKey).map((key) => ({ key, decoded: freshAt.get(key) })),
+        correction: succession && scenes.some(isBySuccessor) ? correctionFor(succession) : undefined,
       })),
       from: from - start,
       changedFrom: changed.length > 0 ? place(changed[0]) : from - start,
@@ -155,6 +167,13 @@ export function planUpdate(
       dropped: [],
     },
   };
+}
+
+/** An update that changes only the manifest. */
+function planRecord(previous: Manifest, fields: Partial<Draft>): Plan {
+  const draft = { ...previous, ...fields, generation: previous.generation + 1, change: undefined };
+  const window = { dates: [], perYear: 0, changes: [], from: 0, changedFrom: 0, targets: [], spans: [], dropped: [] };
+  return { ...nextManifest(draft, previous, { images: [], pieces: [] }, fields), alerts: 'keep', reads: [], window };
 }
 
 /** The dates that are not yet final. They start `revise` composites before the first new date, or before the newest. */

@@ -1,15 +1,28 @@
 import type { Size } from '../raster/blocks.js';
 import { toDay } from '../raster/calendar.js';
-import { Flag, NODATA, planeOf, type Cube, type Plane } from '../raster/cube.js';
+import { Flag, NODATA, planeOf, SCALE, type Cube, type Plane } from '../raster/cube.js';
 import { gatherPlanes, scatterPlanes, type PlaneSet, type StateObjects, type StoredPlane } from '../store/planes.js';
 import { decodePlanes } from '../store/state-object.js';
 import { withFile } from '../util/files.js';
 import { scenesObject, spanObject } from '../window/manifest.js';
 import { emptyPlane, mergeScenes, observationsIn } from '../window/merge.js';
 import type { Change, WindowPlan } from '../window/plan.js';
+import type { Correction } from '../window/succession.js';
 import { readScene } from './spool.js';
 
 const NO_FILE = -1;
+
+/** Bring a successor's values to the scale of the tile's own product, in place. */
+function correct(plane: Plane, correction: Correction | undefined): Plane {
+  if (!correction) return plane;
+  const { values } = plane;
+  for (let cell = 0; cell < values.length; cell++) {
+    if (values[cell] === NODATA) continue;
+    const value = Math.round(correction.gain * values[cell] + correction.offset * SCALE);
+    values[cell] = Math.max(-SCALE, Math.min(SCALE, value));
+  }
+  return plane;
+}
 
 /** A thread holds one window at a time. Using the same memory for each spares the system from clearing new pages. */
 let memory = new ArrayBuffer(0);
@@ -65,7 +78,7 @@ export class BlockWindow {
         if (this.cube.screened) this.cube.screened[at] = undefined;
         const decoded = scenes.length === 1 ? scenes[0].decoded : undefined;
         if (scenes.length === 0) mergeScenes([emptyPlane(this.cells)], planeOf(this.cube, at));
-        else if (decoded !== undefined) readScene(file, decoded, planeOf(this.cube, at));
+        else if (decoded !== undefined) correct(readScene(file, decoded, planeOf(this.cube, at)), change.correction);
         else this.merge(file, change);
       }
     };
@@ -81,7 +94,7 @@ export class BlockWindow {
     return { ...this.merged, ...Object.fromEntries(this.plan.spans.map((name) => [name, span(name)])) };
   }
 
-  private merge(file: number, { at, scenes }: Change): void {
+  private merge(file: number, { at, scenes, correction }: Change): void {
     const name = scenesObject(this.plan.dates[at]);
     const composite = planeOf(this.cube, at);
     const held = new Map<string, Plane>();
@@ -91,7 +104,7 @@ export class BlockWindow {
       key,
       decoded === undefined
         ? (held.get(key) ?? observationsIn(composite))
-        : readScene(file, decoded, emptyPlane(this.cells)),
+        : correct(readScene(file, decoded, emptyPlane(this.cells)), correction),
     ]);
     mergeScenes([...new Map(planes).values()], composite);
     this.merged[name] = gatherPlanes(planes);
