@@ -15,6 +15,7 @@ import { registerServe } from './serve.js';
 import { registerStore } from './store/register.js';
 import { say, sayWaits } from './terminal.js';
 import { registerView } from './view.js';
+import { registerZones } from './zones.js';
 
 const program = new Command('verdure')
   .description('Turn cloudy NDVI composites into gap-free tiles and vegetation alerts.')
@@ -35,6 +36,7 @@ registerReconstruct(program);
 registerReplay(program);
 registerInspect(program);
 registerExport(program);
+registerZones(program);
 registerView(program);
 registerEvaluate(program);
 registerServe(program);

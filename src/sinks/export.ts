@@ -9,7 +9,7 @@ import { publishedIn, type Manifest } from '../window/manifest.js';
 import { withImage, type SeriesRow, type RevisionChoice } from './published.js';
 
 /** Have `write` make the file beside `path`, and move it there only when it is whole. */
-async function writeWhole(path: string, write: (partial: string) => Promise<void>): Promise<void> {
+export async function writeWhole(path: string, write: (partial: string) => Promise<void>): Promise<void> {
   const partial = `${path}.${process.pid}.partial`;
   try {
     await write(partial);
