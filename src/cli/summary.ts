@@ -31,12 +31,14 @@ export class TileSummary {
   private readonly dates = new Set<IsoDate>();
   private revised = 0;
   private outOfRange = 0;
+  private setAside = 0;
   private last?: Outcome;
 
   constructor(private readonly tile: string) {}
 
   add(outcome: Outcome): void {
     this.stats = addStats(this.stats, outcome);
+    this.setAside += outcome.checks.setAside.length;
     this.outOfRange += outcome.outOfRange;
     for (const { date, revision } of outcome.revisions) {
       if (revision === 1) this.dates.add(date);
@@ -46,7 +48,8 @@ export class TileSummary {
   }
 
   toString(): string {
-    if (!this.last) return `${this.tile}: already up to date.`;
+    const setAside = this.setAside > 0 && `${plural(this.setAside, 'scene')} set aside`;
+    if (!this.last) return `${this.tile}: ${setAside ? `unchanged, with ${setAside}` : 'already up to date'}.`;
     const { solver, withheld, cells } = this.stats;
     const dates = [...this.dates].sort();
     const range = dates.length > 0 ? ` (${dates[0]} to ${dates[dates.length - 1]})` : '';
@@ -68,6 +71,7 @@ export class TileSummary {
         `  error     MAE ${(withheld.absoluteSum / withheld.count).toFixed(4)} on ` +
           `${plural(withheld.count, 'good pixel')} withheld from a second solve`,
       ...alertLines(this.last),
+      setAside && `  input     ${setAside}`,
       this.outOfRange > 0 && `  input     ${plural(this.outOfRange, 'value')} out of range, taken as missing`,
     ];
     return lines.filter(Boolean).join('\n');

@@ -4,6 +4,7 @@ import { trendFilter } from '../../../src/methods/trend-filter.js';
 import { replayPoint } from '../../../src/points/reconstruct.js';
 import { Flag, isObserved, NODATA, planeOf, SCALE } from '../../../src/raster/cube.js';
 import { resolveSettings } from '../../../src/settings.js';
+import { gatherPlanes, scatterPlanes } from '../../../src/store/planes.js';
 import { decodePlanes, encodePlanes } from '../../../src/store/state-object.js';
 import { emptyPlane } from '../../../src/window/merge.js';
 import { reconstructBlock } from '../../../src/workers/reconstruct.js';
@@ -82,7 +83,8 @@ it('verdicts come back from a state object, also when a plane before them is ski
   solve(cube);
   const [judged, clear] = [{ ...planeOf(cube, CLOUDY), screened: cube.screened[CLOUDY] }, planeOf(cube, 0)];
   const read = { b: emptyPlane(CELLS), c: emptyPlane(CELLS) };
-  decodePlanes(encodePlanes(new Map(Object.entries({ a: judged, b: clear, c: judged }))), 'object', (key) => read[key]);
+  const object = encodePlanes(gatherPlanes(Object.entries({ a: judged, b: clear, c: judged })), cube);
+  scatterPlanes(decodePlanes(object, 'object'), (key) => read[key]);
   expect(judged.screened.pixels).toHaveLength(32);
   expect(read).toEqual({ b: clear, c: judged });
 });
