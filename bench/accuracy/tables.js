@@ -89,11 +89,11 @@ export function missed() {
   return { missed: withCommands(markdownTable(['MAE', ...scenes], rows), on, off, sweeps) };
 }
 
-/** `variants` maps a row's title to the options of st-tensor. */
+/** `variants` maps a row's title to the options of st-tensor. The screen is off, so that only the method is tested. */
 function ablation(variants, protocols, flags = []) {
   const labels = Object.values(variants).map((options) => ['st-tensor', options].filter(Boolean).join(':'));
   const runs = LONG.map((scene) =>
-    evaluate(scene, [...repeat('--protocol', protocols), ...flags, ...repeat('--method', labels)]),
+    evaluate(scene, [...repeat('--protocol', protocols), ...flags, '--screen', 'off', ...repeat('--method', labels)]),
   );
   const rows = runs.flatMap(({ scenarios }, run) =>
     Object.keys(variants).map((title, at) => [
@@ -116,7 +116,7 @@ export function folding() {
 
 export function patches() {
   const variants = Object.fromEntries([4, 6, 8, 12, 16].map((side) => [`${side} x ${side}`, `patch=${side}`]));
-  return { patches: ablation(variants, ['clouds', 'random:50', 'gaps:6', 'reference'], ['--window-size', '48']) };
+  return { patches: ablation(variants, ['clouds', 'random:50', 'gaps:6', 'reference'], ['--window-size', '48', '--windows', '4']) };
 }
 
 export function weights() {
