@@ -5,7 +5,8 @@ import { evaluate, markdownTable } from './scenes.js';
 /** Chu et al.'s MAE under their reference-curve protocol. */
 const CHU = { 'st-tensor': 0.012, 'savitzky-golay': 0.02, idr: 0.02, hants: 0.022, whittaker: 0.026 };
 const NAMES = METHODS.map(({ name }) => name);
-const LAMBDAS = [0.3, 10, 100, 1e4, 1e6].map((lambda) => `whittaker:lambda=${lambda}`);
+const TENSOR = ['st-tensor', 'swtsa'];
+const LAMBDAS = [0.3, 2, 10, 100, 1e4, 1e6].map((lambda) => `whittaker:lambda=${lambda}`);
 /** ST-Tensor without Verdure's additions: a start that knows nothing of seasons, and a slow, exact solve. */
 const PLAIN = 'start=mean,beta=0.1,growth=1.2,refresh=1';
 /** SWTSA as its paper has it: three raw images a window, ranks 3x5x5, and nothing added to the Tucker model. */
@@ -14,8 +15,9 @@ const PLAIN_SWTSA = 'window=3,lookAhead=false,seasonal=false,residuals=false,row
 const LONG = ['Garnica', 'Mohinora'];
 
 const repeat = (flag, values) => values.flatMap((value) => [flag, value]);
-/** The protocols that the overall MAE is taken over. */
-const RANKED = repeat('--protocol', ['clouds', 'random', 'gaps']);
+/** The protocols that the overall MAE is taken over, on all of each scene but Central America. */
+const RANKED = ['--windows', '64', ...repeat('--protocol', ['clouds', 'random', 'gaps'])];
+const UNSCREENED = ['--screen', 'off'];
 const figure = (value) => value.toFixed(4);
 const overall = ({ ranking }, name) => ranking.standings.find(({ method }) => method === name).mae;
 const scoreOf = ({ scores }, name) => scores.find(({ method }) => method === name);
@@ -26,17 +28,19 @@ function withCommands(table, ...runs) {
   return [table, '', '```sh', ...commands, '```'].join('\n');
 }
 
-/** Every method on every scene, with no flag. One set of runs gives three tables. */
+/** Every method on every scene. One set of runs gives three tables. */
 export function methods() {
   const scenes = [...LONG, 'Central America', 'Tura'];
-  const runs = scenes.map((scene) => evaluate(scene, []));
-  const sweeps = scenes.map((scene) => evaluate(scene, [...RANKED, ...repeat('--method', LAMBDAS)]));
+  const runs = scenes.map((scene) => evaluate(scene, [...RANKED, ...UNSCREENED, '--protocol', 'reference']));
+  const screened = scenes.map((scene) => evaluate(scene, [...RANKED, '--method', TENSOR.join()]));
+  const sweeps = scenes.map((scene) => evaluate(scene, [...RANKED, ...UNSCREENED, ...repeat('--method', LAMBDAS)]));
   const plain = { 'st-tensor, plain': `st-tensor:${PLAIN}`, 'swtsa, plain': `swtsa:${PLAIN_SWTSA}` };
-  const plainRuns = scenes.map((scene) => evaluate(scene, [...RANKED, ...repeat('--method', Object.values(plain))]));
-  const tuned = sweeps.map(({ ranking }, at) => Math.min(ranking.standings[0].mae, overall(runs[at], 'whittaker')));
+  const plainRuns = scenes.map((scene) => evaluate(scene, [...RANKED, ...UNSCREENED, ...repeat('--method', Object.values(plain))]));
+  const tuned = sweeps.map(({ ranking }) => ranking.standings[0].mae);
   const byScene = markdownTable(
     ['overall MAE', ...scenes],
     [
+      ...TENSOR.map((name) => [`${name}, screen on`, ...screened.map((run) => figure(overall(run, name)))]),
       ...NAMES.map((name) => [name, ...runs.map((run) => figure(overall(run, name)))]),
       ['whittaker, best lambda', ...tuned.map(figure)],
       ...Object.entries(plain).map(([title, label]) => [title, ...plainRuns.map((run) => figure(overall(run, label)))]),
@@ -62,7 +66,7 @@ export function methods() {
       ...references.map((scenario) => figure(scoreOf(scenario, name).mae)),
     ]),
   );
-  return { scenes: withCommands(byScene, runs, sweeps, plainRuns), scenarios: byScenario, reference };
+  return { scenes: withCommands(byScene, runs, screened, sweeps, plainRuns), scenarios: byScenario, reference };
 }
 
 /** Whole curves under cloud that no flag marks: with and without the screen, and the rival at its best lambda. */
@@ -70,7 +74,7 @@ export function missed() {
   const scenes = [...LONG, 'Central America', 'Tura'];
   const run = (...flags) => scenes.map((scene) => evaluate(scene, ['--protocol', 'missed', ...flags]));
   const on = run('--method', 'st-tensor,swtsa,upper-whittaker');
-  const off = run('--method', 'st-tensor', '--screen', 'off');
+  const off = run('--method', 'st-tensor', ...UNSCREENED);
   const sweeps = run(
     ...repeat(
       '--method',
@@ -93,7 +97,7 @@ export function missed() {
 function ablation(variants, protocols, flags = []) {
   const labels = Object.values(variants).map((options) => ['st-tensor', options].filter(Boolean).join(':'));
   const runs = LONG.map((scene) =>
-    evaluate(scene, [...repeat('--protocol', protocols), ...flags, '--screen', 'off', ...repeat('--method', labels)]),
+    evaluate(scene, [...repeat('--protocol', protocols), ...flags, ...UNSCREENED, ...repeat('--method', labels)]),
   );
   const rows = runs.flatMap(({ scenarios }, run) =>
     Object.keys(variants).map((title, at) => [
