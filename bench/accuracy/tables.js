@@ -35,7 +35,9 @@ export function methods() {
   const screened = scenes.map((scene) => evaluate(scene, [...RANKED, '--method', TENSOR.join()]));
   const sweeps = scenes.map((scene) => evaluate(scene, [...RANKED, ...UNSCREENED, ...repeat('--method', LAMBDAS)]));
   const plain = { 'st-tensor, plain': `st-tensor:${PLAIN}`, 'swtsa, plain': `swtsa:${PLAIN_SWTSA}` };
-  const plainRuns = scenes.map((scene) => evaluate(scene, [...RANKED, ...UNSCREENED, ...repeat('--method', Object.values(plain))]));
+  const plainRuns = scenes.map((scene) =>
+    evaluate(scene, [...RANKED, ...UNSCREENED, ...repeat('--method', Object.values(plain))]),
+  );
   const tuned = sweeps.map(({ ranking }) => ranking.standings[0].mae);
   const byScene = markdownTable(
     ['overall MAE', ...scenes],
@@ -120,7 +122,13 @@ export function folding() {
 
 export function patches() {
   const variants = Object.fromEntries([4, 6, 8, 12, 16].map((side) => [`${side} x ${side}`, `patch=${side}`]));
-  return { patches: ablation(variants, ['clouds', 'random:50', 'gaps:6', 'reference'], ['--window-size', '48', '--windows', '4']) };
+  return {
+    patches: ablation(
+      variants,
+      ['clouds', 'random:50', 'gaps:6', 'reference'],
+      ['--window-size', '48', '--windows', '4'],
+    ),
+  };
 }
 
 export function weights() {
