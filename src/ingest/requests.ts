@@ -27,6 +27,7 @@ export function asArchive(tile: Delivery): Request[] {
  * for (const request of asStream(tiles[0], '2024-01-01')) await pipeline.submit(request);
  */
 export function asStream(tile: Delivery, from?: IsoDate): Request[] {
+  if (tile.scenes.length === 0) return [{ ...tile, publishFrom: from }];
   const byDate = new Map<IsoDate, Scene[]>();
   for (const scene of tile.scenes) {
     const date = from && scene.date < from ? 'history' : scene.date;
