@@ -2,8 +2,9 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Bbox } from '../ingest/options.js';
 import { PROFILES } from '../ingest/products/profiles.js';
 import { CALENDARS } from '../raster/calendar.js';
+import { addCatalogOptions } from './catalog-options.js';
 
-export type { InputOptions } from '../ingest/options.js';
+export type { CatalogOptions as InputOptions } from './catalog-options.js';
 
 const toNumber = (text: string): number => (text.trim() === '' ? NaN : Number(text));
 
@@ -35,11 +36,12 @@ function bbox(text: string): Bbox {
 
 /** The flags of every command that reads scenes. Each overrides what is detected from the files' names and tags. */
 export function addInputOptions(command: Command): Command {
-  return command
+  command
     .option('--product <name>', `${PROFILES.map(({ id }) => id).join(', ')} (default: from the names)`)
     .addOption(new Option('--index <name>', 'default: ndvi, unless there is only EVI').choices(['ndvi', 'evi']))
     .option('--tile <id>', 'the tile to pick from the inputs, or the id to give them')
     .option('--bbox <w,s,e,n>', "read only this box, in degrees or the grid's own units", bbox)
+    .option('--area <file>', 'read only these polygons: GeoJSON, a Shapefile, KML or GeoPackage')
     .option('--dates <file>', 'a date for each band of a stack, or for each file')
     .addOption(new Option('--date-order <order>', 'how to read 01/02/2024').choices(['dmy', 'mdy', 'ymd']))
     .option('--date-pattern <pattern>', 'how names give their date, such as P{year}{week} or ea{yy}{dekad}')
@@ -55,4 +57,5 @@ export function addInputOptions(command: Command): Command {
     .option('--nodata <number>', 'an extra stored value that means no data', number)
     .option('--trust-values', 'keep values however unlike the other scenes they look')
     .option('--skip-bad', 'leave out files that cannot be read, list them, and exit with 3');
+  return addCatalogOptions(command);
 }

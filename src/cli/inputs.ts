@@ -7,13 +7,17 @@ type InputHandler<Result> = (found: Discovery, scratch: string) => Promise<Resul
 
 const inS3 = (input = ''): boolean => input.startsWith('s3://');
 
-/** Discover the scenes in a command's inputs, downloading any from S3. They stay readable until `use` has ended. */
+/** Discover the scenes in a command's inputs, fetching any from S3 or a catalogue. They stay readable until `use` has ended. */
 export function withInputs<Result>(
   inputs: string[],
   options: InputOptions,
   use: InputHandler<Result>,
 ): Promise<Result> {
   return withScratch(async (scratch) => {
+    if (options.catalog) {
+      const { withCatalog } = await import('./catalog-inputs.js');
+      return withCatalog(options, scratch, (found) => use(found, scratch));
+    }
     const { skipBad = false } = options;
     if (![...inputs, options.dates].some(inS3)) {
       const found = await discover(inputs, { ...options, skipBad, scratch });

@@ -1,44 +1,12 @@
 import type { Command } from 'commander';
-import type { TileReport } from '../ingest/discovery/report.js';
 import type { Notes } from '../ingest/options.js';
-import { profileOf } from '../ingest/products/profiles.js';
-import { firstAndCount, groupBy } from '../util/collections.js';
+import { groupBy } from '../util/collections.js';
 import { addInputOptions, type InputOptions } from './input-options.js';
+import { tileLines } from './inspect-lines.js';
 import { addPointOptions } from './points/options.js';
 import { plural } from './terminal.js';
 
-const CALENDARS = {
-  terra: "Terra's 16-day composites",
-  aqua: "Aqua's 16-day composites",
-  '8-day': 'a composite every 8 days',
-  irregular: 'irregular (composited to 16 days if the method needs it)',
-};
 const SKIPPED_SHOWN = 10;
-
-const row = (name: string, text: string): string => `  ${name.padEnd(12)} ${text}`;
-
-function tileLines({ tile, product, index, calendar, grid, bbox, first, last, gaps, scenes }: TileReport): string[] {
-  const layers = scenes.flatMap((scene) => scene.layers);
-  const alike = groupBy(layers, ({ role, scale, offset, nodata }) => [role, scale, offset, nodata].join());
-  return [
-    `${tile}: ${index.toUpperCase()} from ${profileOf(product).title}`,
-    row('dates', `${plural(scenes.length, 'scene')}, ${first} to ${last}, ${CALENDARS[calendar]}`),
-    ...(gaps.length > 0 ? [row('gaps', `${firstAndCount(gaps)}, which will be filled`)] : []),
-    row('grid', `${grid.summary}, ${grid.crs}`),
-    ...(bbox ? [row('extent', `${bbox.join(',')} (west,south,east,north)`)] : []),
-    ...[...alike.values()].map((same) => {
-      const { role, scale, offset, nodata, rule } = same[0];
-      const how = [
-        rule,
-        scale !== 1 && `times ${scale}`,
-        offset !== 0 && `${offset < 0 ? 'minus' : 'plus'} ${Math.abs(offset)}`,
-        nodata.length > 0 && `nodata ${nodata.join(' and ')}`,
-      ].filter(Boolean);
-      const files = firstAndCount([...new Set(same.map(({ file }) => file))]);
-      return row(role, how.length > 0 ? `${files} (${how.join(', ')})` : files);
-    }),
-  ];
-}
 
 function noteLines({ skipped, warnings }: Notes): string[] {
   const byReason = [...groupBy(skipped, ({ reason }) => reason)].flatMap(([reason, files]) => [
@@ -50,6 +18,7 @@ function noteLines({ skipped, warnings }: Notes): string[] {
 }
 
 async function inspectScenes(inputs: string[], options: InputOptions) {
+  if (options.catalog) return (await import('./catalog-inspect.js')).inspectCatalog(options);
   const [{ withInputs }, { reportOf }] = await Promise.all([
     import('./inputs.js'),
     import('../ingest/discovery/report.js'),
@@ -70,7 +39,8 @@ export function registerInspect(program: Command): void {
       `
 Examples:
   verdure inspect downloads/
-  verdure inspect stack.tif --dates dates.txt --json`,
+  verdure inspect stack.tif --dates dates.txt --json
+  verdure inspect --catalog planetary-computer --collection modis-13Q1-061 --area district.geojson --since 2015-01-01`,
     )
     .action(async (inputs: string[], options: InputOptions & { json?: boolean }) => {
       const { inspectPoints } = await import('./points/inspect.js');

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { toJsonString } from '@bufbuild/protobuf';
 import { CompositeEventSchema, type CompositeEvent } from '../generated/verdure/v1/events_pb.js';
+import { withOutline } from '../ingest/area.js';
 import { eventsFor } from '../ingest/events/announce-files.js';
 import { checkEvent } from '../ingest/events/composite-event.js';
 import { upload, withSidecars } from '../ingest/events/upload.js';
@@ -11,6 +12,7 @@ import { readSettingFile } from '../server/config/sources.js';
 import { openStore } from '../store/open.js';
 import { firstAndCount } from '../util/collections.js';
 import { concurrently } from '../util/concurrently.js';
+import { catalogEvents } from './catalog-publish.js';
 import type { InputOptions } from './input-options.js';
 import { withInputs } from './inputs.js';
 import { configFrom, type ServiceOptions } from './service-options.js';
@@ -27,11 +29,12 @@ export interface PublishOptions extends InputOptions, ServiceOptions {
 
 const EVENTS_AT_ONCE = 4;
 
-export async function runPublish(inputs: string[], options: PublishOptions): Promise<void> {
-  const { config } = await configFrom(options);
+async function fileEvents(inputs: string[], flags: PublishOptions): Promise<CompositeEvent[]> {
+  const notes: string[] = [];
+  const options = await withOutline(flags, notes);
   const target = options.upload && !options.dryRun ? await openStore(options.upload) : undefined;
-  const events = await withInputs(inputs, options, ({ tiles, warnings }, scratch) => {
-    for (const warning of warnings) say(`Note: ${warning}`);
+  return withInputs(inputs, options, ({ tiles, warnings }, scratch) => {
+    for (const warning of [...notes, ...warnings]) say(`Note: ${warning}`);
     const urls = new Downloader(scratch);
     const pathOf = (label: string): string => (label.startsWith('s3://') ? urls.pathOf(label) : resolve(label));
     const wanted = tiles
@@ -50,6 +53,11 @@ export async function runPublish(inputs: string[], options: PublishOptions): Pro
       return { ...event, files: event.files.map((file) => urls.named(file)), datesFile: urls.named(event.datesFile) };
     });
   });
+}
+
+export async function runPublish(inputs: string[], options: PublishOptions): Promise<void> {
+  const { config } = await configFrom(options);
+  const events = await (options.catalog ? catalogEvents(options) : fileEvents(inputs, options));
   if (options.dryRun) return events.forEach((event) => console.log(toJsonString(CompositeEventSchema, event)));
   const sent = await (config.kafka.brokers.length > 0 && !options.to
     ? sendToKafka(events, config)

@@ -1,5 +1,6 @@
 import type { Calendar, IsoDate } from '../raster/calendar.js';
 import type { Index } from '../window/scene-source.js';
+import type { Outline } from './area.js';
 import type { DateOrder } from './text/dates.js';
 
 /** West, south, east and north: in degrees, or in the grid's own units when they cannot be degrees. */
@@ -25,6 +26,8 @@ export interface InputOptions {
   /** A mask layer's name and what its codes mean: `CLOUD:clear=4,5,6`, `QA:cloud-bits=1-4` or `CLOUD:scl`. */
   mask?: string;
   bbox?: Bbox;
+  /** In place of `bbox`, a vector file. Pixels that its polygons do not touch are missing. */
+  area?: string;
   /** A stored number times `scale`, plus `offset`, is the index or the reflectance. */
   scale?: number;
   offset?: number;
@@ -44,6 +47,8 @@ export interface DiscoverOptions extends InputOptions {
   date?: IsoDate;
   /** The production timestamp to give every scene, instead of the one in its name. Later ones sort higher as text. */
   stamp?: string;
+  /** The polygons of `area`, once they are read. */
+  outline?: Outline;
   /** Refuse a `date` or `tile` that contradicts a provider's granule name. */
   checkGranules?: boolean;
   /** The series has a quality layer, even if these files do not. */

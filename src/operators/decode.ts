@@ -45,9 +45,17 @@ export function decode(): OperatorFunction<Opened, Decoded> {
 }
 
 function recordOf({ scene, sums }: SpooledScene): SceneRecord {
-  const { date, part, stamp, source } = scene;
+  const { date, part, stamp, source, origin } = scene;
   const digest = `${sums.values.toString(36)}.${sums.flags.toString(36)}`;
-  const record = { date, part, stamp, roles: rolesOf(scene), digest, reading: readingDigest(source) };
+  const record = {
+    date,
+    part,
+    stamp,
+    roles: rolesOf(scene),
+    digest,
+    reading: readingDigest(source),
+    ...(origin && { origin }),
+  };
   return { ...record, stats: statsFrom(sums), ...(source.offsetEvidence && { offsetEvidence: source.offsetEvidence }) };
 }
 

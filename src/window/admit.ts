@@ -29,6 +29,7 @@ export function admit(delivery: Delivery, manifest: Manifest | undefined): Scene
     const record = held.get(sceneKey(scene));
     if (!record) return true;
     if (scene.stamp !== record.stamp) return scene.stamp > record.stamp;
+    if (scene.origin && scene.origin !== record.origin) return true;
     // The same scene sent again without its quality layer must not displace the one that had it.
     const moreLayers = scene.source.layers.length - record.roles.split('+').length;
     // Format 1 did not record how a scene was read. Only what the user states can be a correction of that.

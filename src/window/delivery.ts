@@ -14,6 +14,8 @@ export interface Scene {
   /** Every file that it is read from, sidecars included, by the paths that the user gave. */
   files: string[];
   source: SceneSource;
+  /** For a catalogue's scene, a digest of its Item and of how that is read. It is known before anything is fetched. */
+  origin?: string;
 }
 
 /** Scenes of one tile that enter its window together: one date when live, all of them for an archive. */

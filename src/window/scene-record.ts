@@ -15,18 +15,20 @@ export interface SceneRecord {
   digest: string;
   /** A digest of how it was read, so that it is read again when that is corrected. */
   reading?: string;
+  /** As the scene's. */
+  origin?: string;
   stats?: SceneStats;
   /** For Sentinel-2's reflectances. A later scene that does not show its offset follows this one. */
   offsetEvidence?: OffsetEvidence;
 }
 
 /** A digest of all that turns a scene's stored numbers into values and flags. Where its files lie is no part of it. */
-export function readingDigest({ product, layers, unchecked = false, trusted = false }: SceneSource): string {
+export function readingDigest({ product, layers, area, unchecked = false, trusted = false }: SceneSource): string {
   const rules = layers.map(({ role, band, scale, offset, nodata, lowest, rule }) => {
     return [role, band, scale, offset, nodata.toSorted(), lowest, rule];
   });
   return createHash('sha256')
-    .update(JSON.stringify([product, unchecked, trusted, rules]))
+    .update(JSON.stringify([product, unchecked, trusted, rules, ...(area ? [area.digest] : [])]))
     .digest('hex')
     .slice(0, 8);
 }

@@ -53,12 +53,24 @@ export interface Layer extends Scaling {
   scratch?: string;
 }
 
+/** The pixels that an area touches. */
+export interface AreaMask {
+  /** Of the area's polygons, and so the same on any grid. */
+  digest: string;
+  /** Its pixels line up with the tile's. */
+  grid: Grid;
+  /** For each row of `grid`, the columns at which runs of pixels inside the area start and end, in turn. */
+  rows: number[][];
+}
+
 /** Which files and bands hold a scene, and how their numbers become index values and flags. Plain JSON. */
 export interface SceneSource {
   /** The id of the product's profile. */
   product: string;
   /** The index, or the reflectances that give it; then any quality layer and mask. */
   layers: Layer[];
+  /** Pixels outside it are missing. */
+  area?: AreaMask;
   /** The scene lacks the quality layer that the rest of its series has, so its values are at best marginal. */
   unchecked?: boolean;
   /** The user said something about how to read it. */

@@ -13,7 +13,7 @@ export const NONE = -32768;
 let python;
 
 /** The Python that has GDAL's bindings, which come with its tools. One process writes all of a test's files. */
-function pythonWithGdal(context) {
+export function pythonWithGdal(context) {
   python ??= ['/usr/bin/python3', 'python3'].find((name) => spawnSync(name, ['-c', 'import osgeo.gdal']).status === 0);
   need(context, python, 'python3-gdal');
   return python;

@@ -2,6 +2,7 @@ import { VerdureError } from '../../errors.js';
 import { cropGrid } from '../../raster/align.js';
 import { firstAndCount, groupBy } from '../../util/collections.js';
 import type { Delivery } from '../../window/delivery.js';
+import { coverOf } from '../area.js';
 import { productNamed } from '../names/products.js';
 import type { DiscoverOptions, Notes } from '../options.js';
 import { parseMask } from '../products/stated.js';
@@ -49,7 +50,7 @@ function noScenesError(candidates: Candidate[], { index }: BandAssignment): Verd
   );
 }
 
-/** One tile's scenes, ready to be read. Undefined when the tile lies outside `bbox`. */
+/** One tile's scenes, ready to be read. Undefined when the tile lies outside `bbox` or the area. */
 export async function buildDelivery(tile: string, candidates: Candidate[], options: DiscoverOptions, notes: Notes) {
   const assignment = assignRoles(tile, candidates, options, notes);
   const { profile, index } = assignment;
@@ -60,8 +61,10 @@ export async function buildDelivery(tile: string, candidates: Candidate[], optio
 
   const extentVaries = !!profile.reflectance || leads.some(({ exportPart }) => exportPart);
   let grid = chooseTileGrid(tile, pairings, extentVaries, !profile.composites);
-  if (options.bbox) {
-    const region = await clipToBbox(leads[0].label, grid, options.bbox);
+  const { bbox, outline } = options;
+  const cover = outline && (await coverOf(outline, grid, leads[0].label));
+  if (bbox || outline) {
+    const region = bbox ? await clipToBbox(leads[0].label, grid, bbox) : cover?.bounds;
     if (!region) return undefined;
     grid = cropGrid(grid, region);
   }
@@ -72,6 +75,7 @@ export async function buildDelivery(tile: string, candidates: Candidate[], optio
   checkMaskFound(pairings, options, notes);
   noteUnchecked(pairings, assignment, notes);
   const scenes = await buildScenes(pairings, assignment, grid, options, notes);
+  if (cover) for (const { source } of scenes) source.area = cover.mask;
 
   if (profile.id === 'mod13' && !assignment.certain) await checkReliability(scenes, grid);
   const userScaling =

@@ -4,6 +4,7 @@ import { codeOf, messageOf, VerdureError } from '../../errors.js';
 import { firstAndCount, groupBy } from '../../util/collections.js';
 import { concurrently } from '../../util/concurrently.js';
 import type { Delivery } from '../../window/delivery.js';
+import { withOutline } from '../area.js';
 import { whyUnread } from '../formats/drivers.js';
 import type { Image } from '../formats/image.js';
 import { NOT_A_RASTER, NOT_NEEDED, openImages } from '../formats/open.js';
@@ -26,6 +27,8 @@ export interface Discovery extends Notes {
   tiles: Delivery[];
   /** The files that `skipBad` left out, if any. They are among `skipped` too. */
   bad?: BadFile[];
+  /** The service gives each tile its scenes in one update, and not date by date. */
+  isOneUpdate?: boolean;
 }
 
 const MAX_BANDS = 500_000;
@@ -91,27 +94,33 @@ async function buildTiles(candidates: Candidate[], options: DiscoverOptions, not
       delivery && options.checkGranules && granuleConflict(delivery, options, (file) => stacks.has(file));
     if (conflict) throw granuleError(conflict);
     if (delivery) tiles.push(options.tile ? delivery : { ...delivery, idWords: idWordsOf(tile, own) });
-    else for (const { image } of own) notes.skipped.push({ path: image.label, reason: 'outside --bbox' });
+    else
+      for (const { image } of own)
+        notes.skipped.push({ path: image.label, reason: `outside ${options.bbox ? '--bbox' : '--area'}` });
   }
   if (tiles.length > 0) return tiles;
-  const cause = `--bbox ${options.bbox?.join()} does not touch ${found[0][1][0].image.label}.`;
-  throw new VerdureError('INPUT', `${cause} Give --bbox west,south,east,north; verdure inspect shows the extent.`);
+  const [place, advice] = options.bbox
+    ? [`--bbox ${options.bbox.join()}`, 'Give --bbox west,south,east,north']
+    : [options.area ?? 'The area', 'Check that longitude comes first'];
+  const cause = `${place} does not touch ${found[0][1][0].image.label}.`;
+  throw new VerdureError('INPUT', `${cause} ${advice}; verdure inspect shows the extent.`);
 }
 
 /**
  * Find the scenes in files, folders and globs, and work out how to read each one.
  *
  * @param inputs Paths of local files or folders, or glob patterns.
- * @param options Overrides for what names and tags say. Formats that only GDAL reads should be given `scratch`.
+ * @param stated Overrides for what names and tags say. Formats that only GDAL reads should be given `scratch`.
  * @returns The tiles with their scenes, the files that were skipped, and any warnings.
  * @throws A `VerdureError` with code `INPUT`, naming the file, for anything that would otherwise be misread.
  * @example
  * const { tiles, warnings } = await discover(['downloads'], { index: 'evi' });
  * for (const { tile, scenes } of tiles) console.log(tile, scenes.length);
  */
-export async function discover(inputs: readonly string[], options: DiscoverOptions = {}): Promise<Discovery> {
-  checkStated(options);
+export async function discover(inputs: readonly string[], stated: DiscoverOptions = {}): Promise<Discovery> {
+  checkStated(stated);
   const listed: Notes = { skipped: [], warnings: [] };
+  const options = await withOutline(stated, listed.warnings);
   const files = await listFiles(inputs, options, listed);
   const bad: BadFile[] = [];
   const images = await withoutBadFiles(files, options, bad, (rest) => openAllImages(rest, options, listed, bad));

@@ -67,7 +67,7 @@ export function granuleConflict(
   isStack: (label: string) => boolean,
 ): string | undefined {
   // Neighbouring acquisitions overlap, so a box may well be cut from either.
-  const checksTile = options.tile && !(extentVaries && options.bbox);
+  const checksTile = options.tile && !(extentVaries && (options.bbox ?? options.outline));
   for (const scene of scenes) {
     const conflict = (options.date && dateConflict(scene, isStack)) || (checksTile && tileConflict(scene, tile));
     if (conflict) return conflict;

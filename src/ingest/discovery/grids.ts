@@ -11,6 +11,8 @@ import type { Pairing } from './pairing.js';
 const MAX_PIXELS = 2 ** 31;
 const MAX_WIDTH = 200_000;
 const EDGE_STEPS = 64;
+/** Degrees kept clear of the antimeridian. */
+const SEAM = 1e-6;
 
 const gridOf = ({ values }: Pairing): Grid => values[0].image.grid;
 
@@ -85,8 +87,28 @@ async function projectBbox(label: string, grid: Grid, [west, south, east, north]
   return [...points, ...corners.filter((corner) => isInside(projection.toLonLat(...corner)))];
 }
 
+function regionAround(a: Region, b: Region): Region {
+  const [x, y] = [Math.min(a.x, b.x), Math.min(a.y, b.y)];
+  return {
+    x,
+    y,
+    width: Math.max(a.x + a.width, b.x + b.width) - x,
+    height: Math.max(a.y + a.height, b.y + b.height) - y,
+  };
+}
+
 /** The pixels of `grid` that the box touches, if any. */
 export async function clipToBbox(label: string, grid: Grid, bbox: Bbox): Promise<Region | undefined> {
+  const [west, south, east, north] = bbox;
+  if (west > east && west < 180 && east > -180) {
+    // On a map that is cut at the antimeridian, the two halves of such a box lie at opposite ends.
+    const halves: Bbox[] = [
+      [west, south, 180 - SEAM, north],
+      [SEAM - 180, south, east, north],
+    ];
+    const [one, other] = await Promise.all(halves.map((half) => clipToBbox(label, grid, half)));
+    return one && other ? regionAround(one, other) : (one ?? other);
+  }
   const points = (await projectBbox(label, grid, bbox)).filter((point) => point.every(Number.isFinite));
   const [[x, right], [y, bottom]] = [0, 1].map((axis) => {
     const values = points.map((point) => point[axis]);

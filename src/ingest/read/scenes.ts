@@ -2,6 +2,7 @@ import { Flag, NODATA, type Plane, type Region } from '../../raster/cube.js';
 import type { Grid } from '../../raster/grid.js';
 import type { Scene } from '../../window/delivery.js';
 import { isComputed, isQualityRole, type Layer, type SceneSource } from '../../window/scene-source.js';
+import { markOutside } from '../area.js';
 import { profileOf } from '../products/profiles.js';
 import { readLayers, type Reading } from './layers.js';
 import { computedValues, indexValues, qualityFlags, reconcile } from './values.js';
@@ -38,7 +39,7 @@ export function flagsFrom({ product, layers, unchecked }: SceneSource, readings:
   return flags;
 }
 
-function decode(source: SceneSource, readings: Readings, region: Region): DecodedPlane {
+function decode(source: SceneSource, readings: Readings, grid: Grid, region: Region): DecodedPlane {
   const own = source.layers.filter(({ role }) => role !== 'mask' && !isQualityRole(role));
   const samples = own.map((layer) => readings.get(layer)!.samples);
   const values = isComputed(source)
@@ -48,6 +49,7 @@ function decode(source: SceneSource, readings: Readings, region: Region): Decode
     for (let cell = 0; cell < values.length; cell++) if (values[cell] === masked) values[cell] = NODATA;
   }
   const flags = flagsFrom(source, readings, region);
+  if (source.area) markOutside(flags, source.area, grid, region);
   return { values, flags, outOfRange: reconcile(values, flags) };
 }
 
@@ -55,5 +57,5 @@ function decode(source: SceneSource, readings: Readings, region: Region): Decode
 export async function readScenes(scenes: readonly Scene[], grid: Grid, region: Region): Promise<DecodedPlane[]> {
   const layers = scenes.flatMap(({ source }) => source.layers);
   const readings = await readLayers(layers, grid, region);
-  return scenes.map(({ source }) => decode(source, readings, region));
+  return scenes.map(({ source }) => decode(source, readings, grid, region));
 }
