@@ -114,10 +114,12 @@ describe('events through Kafka to S3', () => {
     for (const date of dates) {
       const [served, replayed] = await Promise.all(
         [group.store, expected].map(async (store) => {
-          const [filled, flags] = await Promise.all(
-            ['filled', 'flag'].map((band) => readBand(store, date, band, { tile: 'north' })),
+          const [filled, screened, flags] = await Promise.all(
+            ['filled', 'screened', 'flag'].map((band) => readBand(store, date, band, { tile: 'north' })),
           );
-          return [...filled].map((value, cell) => (flags[cell] <= 1 ? value : `flag ${flags[cell]}`));
+          // Whether an observation is taken for cloud depends on what came before it. Either way it is published.
+          const observed = { 0: filled, 1: filled, 7: screened };
+          return [...flags].map((flag, cell) => observed[flag]?.[cell] ?? `flag ${flag}`);
         }),
       );
       expect(served, date).toEqual(replayed);
