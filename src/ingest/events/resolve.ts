@@ -79,12 +79,12 @@ export function withScenes(
 }
 
 /** A full disk is this machine's fault, and not the source's. */
-function blameSource(error: unknown): never {
+export function blameSource(error: unknown): never {
   const isOutage = error instanceof VerdureError && error.code === 'STORE' && codeOf(error.cause) !== 'ENOSPC';
   throw isOutage ? new SourceError(error) : error;
 }
 
-function checkSize({ grid: { width, height }, scenes }: Delivery, megapixels: number): void {
+export function checkSize({ grid: { width, height }, scenes }: Delivery, megapixels: number): void {
   if (width * height <= megapixels * 1e6) return;
   const cause = `${scenes[0].label} is ${width} x ${height}, over ${megapixels} megapixels.`;
   throw new VerdureError('INPUT', `${cause} Cut it into tiles, or raise limits.megapixels.`);

@@ -20,6 +20,8 @@ export interface Channel {
   run(): Promise<void>;
   /** The event's outcomes, or undefined if it was only queued. */
   submit(event: CompositeEvent, signal: AbortSignal): Promise<Outcome[] | undefined>;
+  /** Present if instances share the work. It is true of one of them, which does what must be done only once. */
+  ownsFirstPartition?(): boolean;
   /** Resolves once the messages would survive a crash. */
   announce(tiles: TilePublished[], alerts: AlertChanged[], changes: TileChanged[]): Promise<void>;
   tiles: Feed<TilePublished>;

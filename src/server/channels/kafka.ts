@@ -53,6 +53,10 @@ export class KafkaChannel implements Channel {
     await sendEvents(this.client, this.settings, [event]);
   }
 
+  ownsFirstPartition(): boolean {
+    return !!this.partitions?.includes(0);
+  }
+
   async announce(tiles: wire.TilePublished[], alerts: wire.AlertChanged[], changes: wire.TileChanged[]): Promise<void> {
     const { topics, encoding } = this.settings;
     await this.client.send(
