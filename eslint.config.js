@@ -20,7 +20,7 @@ const LAYERS = {
   store: { uses: ['kernels', 'raster', 'window'] },
   ingest: { uses: ['generated', 'raster', 'store', 'vector', 'window'] },
   kafka: { uses: ['generated', 'ingest'] },
-  sinks: { uses: ['monitoring', 'raster', 'store', 'window'] },
+  sinks: { uses: ['monitoring', 'raster', 'store', 'vector', 'window'] },
   zones: { uses: ['kernels', 'monitoring', 'raster', 'sinks', 'store', 'vector', 'window'] },
   workers: { uses: ['ingest', 'methods', 'monitoring', 'raster', 'store', 'vector', 'window', 'zones'] },
   operators: { uses: ['monitoring', 'raster', 'sinks', 'store', 'window', 'workers'] },

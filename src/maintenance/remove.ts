@@ -2,6 +2,7 @@ import { defer, lastValueFrom } from 'rxjs';
 import { codeOf } from '../errors.js';
 import { finishEarlierWork } from '../operators/restore.js';
 import { retryLostRace } from '../operators/retry-lost-race.js';
+import { reviewsKey } from '../sinks/reviews.js';
 import type { TileSink } from '../sinks/tiles.js';
 import { generationInKey, keysOf } from '../store/keys.js';
 import type { Store } from '../store/store.js';
@@ -29,4 +30,5 @@ export async function removeTile(store: Store, sink: TileSink, tile: string): Pr
   };
   const finish = async (): Promise<unknown> => (await state.readHead()).tombstone && finishEarlierWork({ state, sink });
   for (const step of [begin, finish]) await lastValueFrom(defer(step).pipe(retryLostRace()));
+  await store.delete([reviewsKey(tile)]);
 }

@@ -10,6 +10,7 @@ import { REQUESTS } from '../store/tile-state.js';
 import { concurrently } from '../util/concurrently.js';
 import { publishedIn, revisedBy, type Manifest, type TileChange, type Tombstone } from '../window/manifest.js';
 import { footprintOf } from './footprint.js';
+import { followMerges } from './reviews.js';
 import { catalogWith, catalogWithout, collectionOf, itemOf, type Catalog } from './stac.js';
 
 /** A published version of one date's tile. */
@@ -77,6 +78,7 @@ export class TileSink {
       return { id: `${tile}/${date}/${revision}`, tile, date, revision, observed: scenes.length > 0, item, image };
     });
     const hasNews = revisions.length > 0 || !!change;
+    if (hasNews) await followMerges(store, tile, alerts);
     if (hasNews) await putIfNewer(store, keys.alerts, generation, toGeoJson(alerts));
     await putIfNewer(store, keys.collection, generation, collectionOf(manifest, footprint));
     await concurrently(change?.removedDates ?? [], REQUESTS, (date) =>
