@@ -44,7 +44,11 @@ export const savitzkyGolay = perPixel({
 });
 
 /** A moving polynomial fit at the true dates. Near an end, the window stays inside the series. */
-function filterFor(times: Float64Array, reach: number, degree: number): (from: Float64Array, to: Float64Array) => void {
+export function filterFor(
+  times: Float64Array,
+  reach: number,
+  degree: number,
+): (from: Float64Array, to: Float64Array) => void {
   const size = Math.min(2 * reach + 1, times.length);
   const starts = Int32Array.from(times, (_, t) => Math.max(0, Math.min(t - reach, times.length - size)));
   const taps = new Float64Array(times.length * size);
