@@ -10,7 +10,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file verdure/v1/events.proto.
  */
 export const file_verdure_v1_events: GenFile = /*@__PURE__*/
-  fileDesc("Chd2ZXJkdXJlL3YxL2V2ZW50cy5wcm90bxIKdmVyZHVyZS52MSLGAwoOQ29tcG9zaXRlRXZlbnQSDAoEdGlsZRgBIAEoCRIMCgRkYXRlGAIgASgJEg8KB3Byb2R1Y3QYAyABKAkSDQoFZmlsZXMYBCADKAkSDQoFc3RhbXAYBSABKAkSDQoFaW5kZXgYBiABKAkSEgoKZGF0ZXNfZmlsZRgHIAEoCRISCgpkYXRlX29yZGVyGAggASgJEgwKBGJib3gYCSADKAESEgoFc2NhbGUYCiABKAFIAIgBARITCgZvZmZzZXQYCyABKAFIAYgBARITCgZub2RhdGEYDCABKAFIAogBARIUCgxkYXRlX3BhdHRlcm4YDSABKAkSDQoFYmFuZHMYDiADKAkSDAoEbWFzaxgPIAEoCRIQCghjYWxlbmRhchgQIAEoCRIVCg1vdmVycmlkZV9uYW1lGBEgASgIEhQKDHRydXN0X3ZhbHVlcxgSIAEoCBIVCg1sYWNrc19xdWFsaXR5GBMgASgIEg0KBWl0ZW1zGBQgAygJEg4KBmFzc2V0cxgVIAMoCRIQCghiYWNrZmlsbBgWIAEoCBIMCgRhcmVhGBcgASgJQggKBl9zY2FsZUIJCgdfb2Zmc2V0QgkKB19ub2RhdGEiiAEKDVRpbGVQdWJsaXNoZWQSCgoCaWQYASABKAkSDAoEdGlsZRgCIAEoCRIMCgRkYXRlGAMgASgJEhAKCHJldmlzaW9uGAQgASgNEgwKBGl0ZW0YBSABKAkSDQoFaW1hZ2UYBiABKAkSEAoIb2JzZXJ2ZWQYByABKAgSDgoGbWV0aG9kGAggASgJImgKC1RpbGVDaGFuZ2VkEgoKAmlkGAEgASgJEgwKBHRpbGUYAiABKAkSKAoEa2luZBgDIAEoDjIaLnZlcmR1cmUudjEuVGlsZUNoYW5nZUtpbmQSFQoNcmVtb3ZlZF9kYXRlcxgEIAMoCSJlCgxBbGVydENoYW5nZWQSCgoCaWQYASABKAkSJwoGcmVhc29uGAIgASgOMhcudmVyZHVyZS52MS5BbGVydFJlYXNvbhIgCgVhbGVydBgDIAEoCzIRLnZlcmR1cmUudjEuQWxlcnQi5AIKBUFsZXJ0EgoKAmlkGAEgASgJEgwKBHRpbGUYAiABKAkSIwoEa2luZBgDIAEoDjIVLnZlcmR1cmUudjEuQWxlcnRLaW5kEicKBnN0YXR1cxgEIAEoDjIXLnZlcmR1cmUudjEuQWxlcnRTdGF0dXMSDQoFb25zZXQYBSABKAkSFAoMY29uZmlybWVkX29uGAYgASgJEhEKCWNsb3NlZF9vbhgHIAEoCRISCgp1cGRhdGVkX29uGAggASgJEhMKC21lcmdlZF9pbnRvGAkgASgJEg4KBnBpeGVscxgKIAEoDRIVCghoZWN0YXJlcxgLIAEoAUgAiAEBEhEKCW1hZ25pdHVkZRgMIAEoARISCgpjb25maWRlbmNlGA0gASgBEhAKCGdlb21ldHJ5GA4gASgJEiUKBXNjb3BlGA8gASgOMhYudmVyZHVyZS52MS5BbGVydFNjb3BlQgsKCV9oZWN0YXJlcyrKAQoOVGlsZUNoYW5nZUtpbmQSIAocVElMRV9DSEFOR0VfS0lORF9VTlNQRUNJRklFRBAAEh4KGlRJTEVfQ0hBTkdFX0tJTkRfUkVUUkFDVEVEEAESHAoYVElMRV9DSEFOR0VfS0lORF9SRUJVSUxUEAISHQoZVElMRV9DSEFOR0VfS0lORF9SRVBBSVJFRBADEhsKF1RJTEVfQ0hBTkdFX0tJTkRfUFJVTkVEEAQSHAoYVElMRV9DSEFOR0VfS0lORF9SRU1PVkVEEAUqXQoLQWxlcnRSZWFzb24SHAoYQUxFUlRfUkVBU09OX1VOU1BFQ0lGSUVEEAASFwoTQUxFUlRfUkVBU09OX1NUQVRVUxABEhcKE0FMRVJUX1JFQVNPTl9HUk9XVEgQAipaCgpBbGVydFNjb3BlEhsKF0FMRVJUX1NDT1BFX1VOU1BFQ0lGSUVEEAASFQoRQUxFUlRfU0NPUEVfTE9DQUwQARIYChRBTEVSVF9TQ09QRV9SRUdJT05BTBACKlEKCUFsZXJ0S2luZBIaChZBTEVSVF9LSU5EX1VOU1BFQ0lGSUVEEAASEwoPQUxFUlRfS0lORF9MT1NTEAESEwoPQUxFUlRfS0lORF9HQUlOEAIqmQEKC0FsZXJ0U3RhdHVzEhwKGEFMRVJUX1NUQVRVU19VTlNQRUNJRklFRBAAEhwKGEFMRVJUX1NUQVRVU19QUk9WSVNJT05BTBABEhoKFkFMRVJUX1NUQVRVU19DT05GSVJNRUQQAhIaChZBTEVSVF9TVEFUVVNfV0lUSERSQVdOEAMSFgoSQUxFUlRfU1RBVFVTX0VOREVEEARiBnByb3RvMw");
+  fileDesc("Chd2ZXJkdXJlL3YxL2V2ZW50cy5wcm90bxIKdmVyZHVyZS52MSLGAwoOQ29tcG9zaXRlRXZlbnQSDAoEdGlsZRgBIAEoCRIMCgRkYXRlGAIgASgJEg8KB3Byb2R1Y3QYAyABKAkSDQoFZmlsZXMYBCADKAkSDQoFc3RhbXAYBSABKAkSDQoFaW5kZXgYBiABKAkSEgoKZGF0ZXNfZmlsZRgHIAEoCRISCgpkYXRlX29yZGVyGAggASgJEgwKBGJib3gYCSADKAESEgoFc2NhbGUYCiABKAFIAIgBARITCgZvZmZzZXQYCyABKAFIAYgBARITCgZub2RhdGEYDCABKAFIAogBARIUCgxkYXRlX3BhdHRlcm4YDSABKAkSDQoFYmFuZHMYDiADKAkSDAoEbWFzaxgPIAEoCRIQCghjYWxlbmRhchgQIAEoCRIVCg1vdmVycmlkZV9uYW1lGBEgASgIEhQKDHRydXN0X3ZhbHVlcxgSIAEoCBIVCg1sYWNrc19xdWFsaXR5GBMgASgIEg0KBWl0ZW1zGBQgAygJEg4KBmFzc2V0cxgVIAMoCRIQCghiYWNrZmlsbBgWIAEoCBIMCgRhcmVhGBcgASgJQggKBl9zY2FsZUIJCgdfb2Zmc2V0QgkKB19ub2RhdGEiiAEKDVRpbGVQdWJsaXNoZWQSCgoCaWQYASABKAkSDAoEdGlsZRgCIAEoCRIMCgRkYXRlGAMgASgJEhAKCHJldmlzaW9uGAQgASgNEgwKBGl0ZW0YBSABKAkSDQoFaW1hZ2UYBiABKAkSEAoIb2JzZXJ2ZWQYByABKAgSDgoGbWV0aG9kGAggASgJImgKC1RpbGVDaGFuZ2VkEgoKAmlkGAEgASgJEgwKBHRpbGUYAiABKAkSKAoEa2luZBgDIAEoDjIaLnZlcmR1cmUudjEuVGlsZUNoYW5nZUtpbmQSFQoNcmVtb3ZlZF9kYXRlcxgEIAMoCSJlCgxBbGVydENoYW5nZWQSCgoCaWQYASABKAkSJwoGcmVhc29uGAIgASgOMhcudmVyZHVyZS52MS5BbGVydFJlYXNvbhIgCgVhbGVydBgDIAEoCzIRLnZlcmR1cmUudjEuQWxlcnQisgMKBUFsZXJ0EgoKAmlkGAEgASgJEgwKBHRpbGUYAiABKAkSIwoEa2luZBgDIAEoDjIVLnZlcmR1cmUudjEuQWxlcnRLaW5kEicKBnN0YXR1cxgEIAEoDjIXLnZlcmR1cmUudjEuQWxlcnRTdGF0dXMSDQoFb25zZXQYBSABKAkSFAoMY29uZmlybWVkX29uGAYgASgJEhEKCWNsb3NlZF9vbhgHIAEoCRISCgp1cGRhdGVkX29uGAggASgJEhMKC21lcmdlZF9pbnRvGAkgASgJEg4KBnBpeGVscxgKIAEoDRIVCghoZWN0YXJlcxgLIAEoAUgAiAEBEhEKCW1hZ25pdHVkZRgMIAEoARISCgpjb25maWRlbmNlGA0gASgBEhAKCGdlb21ldHJ5GA4gASgJEiUKBXNjb3BlGA8gASgOMhYudmVyZHVyZS52MS5BbGVydFNjb3BlEiMKBXpvbmVzGBAgAygLMhQudmVyZHVyZS52MS5ab25lTmFtZRInCgZyZXZpZXcYESABKAsyFy52ZXJkdXJlLnYxLkFsZXJ0UmV2aWV3QgsKCV9oZWN0YXJlcyIzCghab25lTmFtZRIKCgJpZBgBIAEoCRIMCgRuYW1lGAIgASgJEg0KBWxhYmVsGAMgASgJIpUBCgtBbGVydFJldmlldxINCgVhbGVydBgBIAEoCRIkCgd2ZXJkaWN0GAIgASgOMhMudmVyZHVyZS52MS5WZXJkaWN0EgwKBG5vdGUYAyABKAkSCgoCYXQYBCABKAkSJwoGc3RhdHVzGAUgASgOMhcudmVyZHVyZS52MS5BbGVydFN0YXR1cxIOCgZwaXhlbHMYBiABKA0qygEKDlRpbGVDaGFuZ2VLaW5kEiAKHFRJTEVfQ0hBTkdFX0tJTkRfVU5TUEVDSUZJRUQQABIeChpUSUxFX0NIQU5HRV9LSU5EX1JFVFJBQ1RFRBABEhwKGFRJTEVfQ0hBTkdFX0tJTkRfUkVCVUlMVBACEh0KGVRJTEVfQ0hBTkdFX0tJTkRfUkVQQUlSRUQQAxIbChdUSUxFX0NIQU5HRV9LSU5EX1BSVU5FRBAEEhwKGFRJTEVfQ0hBTkdFX0tJTkRfUkVNT1ZFRBAFKl0KC0FsZXJ0UmVhc29uEhwKGEFMRVJUX1JFQVNPTl9VTlNQRUNJRklFRBAAEhcKE0FMRVJUX1JFQVNPTl9TVEFUVVMQARIXChNBTEVSVF9SRUFTT05fR1JPV1RIEAIqWgoKQWxlcnRTY29wZRIbChdBTEVSVF9TQ09QRV9VTlNQRUNJRklFRBAAEhUKEUFMRVJUX1NDT1BFX0xPQ0FMEAESGAoUQUxFUlRfU0NPUEVfUkVHSU9OQUwQAipRCglBbGVydEtpbmQSGgoWQUxFUlRfS0lORF9VTlNQRUNJRklFRBAAEhMKD0FMRVJUX0tJTkRfTE9TUxABEhMKD0FMRVJUX0tJTkRfR0FJThACKpkBCgtBbGVydFN0YXR1cxIcChhBTEVSVF9TVEFUVVNfVU5TUEVDSUZJRUQQABIcChhBTEVSVF9TVEFUVVNfUFJPVklTSU9OQUwQARIaChZBTEVSVF9TVEFUVVNfQ09ORklSTUVEEAISGgoWQUxFUlRfU1RBVFVTX1dJVEhEUkFXThADEhYKEkFMRVJUX1NUQVRVU19FTkRFRBAEKmsKB1ZlcmRpY3QSFwoTVkVSRElDVF9VTlNQRUNJRklFRBAAEhgKFFZFUkRJQ1RfQUNLTk9XTEVER0VEEAESFQoRVkVSRElDVF9ESVNNSVNTRUQQAhIWChJWRVJESUNUX1VOUkVWSUVXRUQQA2IGcHJvdG8z");
 
 /**
  * Says that a composite's files are ready. On Kafka its key is the tile, and its value is this message as protobuf or
@@ -430,6 +430,20 @@ export type Alert = Message<"verdure.v1.Alert"> & {
    * @generated from field: verdure.v1.AlertScope scope = 15;
    */
   scope: AlertScope;
+
+  /**
+   * The configured zones that it touches, in the order of their file. At most 500 are listed.
+   *
+   * @generated from field: repeated verdure.v1.ZoneName zones = 16;
+   */
+  zones: ZoneName[];
+
+  /**
+   * What a person decided about it. Absent if nobody has.
+   *
+   * @generated from field: verdure.v1.AlertReview review = 17;
+   */
+  review?: AlertReview | undefined;
 };
 
 /**
@@ -438,6 +452,93 @@ export type Alert = Message<"verdure.v1.Alert"> & {
  */
 export const AlertSchema: GenMessage<Alert> = /*@__PURE__*/
   messageDesc(file_verdure_v1_events, 4);
+
+/**
+ * A named place. `name` and `label` are the user's text.
+ *
+ * @generated from message verdure.v1.ZoneName
+ */
+export type ZoneName = Message<"verdure.v1.ZoneName"> & {
+  /**
+   * Up to 48 of a-z, 0-9 and "-".
+   *
+   * @generated from field: string id = 1;
+   */
+  id: string;
+
+  /**
+   * It may be empty, or shared with other zones.
+   *
+   * @generated from field: string name = 2;
+   */
+  name: string;
+
+  /**
+   * The name, made unique and never empty.
+   *
+   * @generated from field: string label = 3;
+   */
+  label: string;
+};
+
+/**
+ * Describes the message verdure.v1.ZoneName.
+ * Use `create(ZoneNameSchema)` to create a new message.
+ */
+export const ZoneNameSchema: GenMessage<ZoneName> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_events, 5);
+
+/**
+ * A person's decision about an alert.
+ *
+ * @generated from message verdure.v1.AlertReview
+ */
+export type AlertReview = Message<"verdure.v1.AlertReview"> & {
+  /**
+   * The id of the alert that was reviewed. It differs on an alert that has since absorbed that one.
+   *
+   * @generated from field: string alert = 1;
+   */
+  alert: string;
+
+  /**
+   * @generated from field: verdure.v1.Verdict verdict = 2;
+   */
+  verdict: Verdict;
+
+  /**
+   * The user's text. It may be empty.
+   *
+   * @generated from field: string note = 3;
+   */
+  note: string;
+
+  /**
+   * When, in RFC 3339.
+   *
+   * @generated from field: string at = 4;
+   */
+  at: string;
+
+  /**
+   * The reviewed alert's status and size at that time.
+   *
+   * @generated from field: verdure.v1.AlertStatus status = 5;
+   */
+  status: AlertStatus;
+
+  /**
+   * @generated from field: uint32 pixels = 6;
+   */
+  pixels: number;
+};
+
+/**
+ * Describes the message verdure.v1.AlertReview.
+ * Use `create(AlertReviewSchema)` to create a new message.
+ */
+export const AlertReviewSchema: GenMessage<AlertReview> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_events, 6);
 
 /**
  * @generated from enum verdure.v1.TileChangeKind
@@ -611,4 +712,37 @@ export enum AlertStatus {
  */
 export const AlertStatusSchema: GenEnum<AlertStatus> = /*@__PURE__*/
   enumDesc(file_verdure_v1_events, 4);
+
+/**
+ * @generated from enum verdure.v1.Verdict
+ */
+export enum Verdict {
+  /**
+   * @generated from enum value: VERDICT_UNSPECIFIED = 0;
+   */
+  UNSPECIFIED = 0,
+
+  /**
+   * @generated from enum value: VERDICT_ACKNOWLEDGED = 1;
+   */
+  ACKNOWLEDGED = 1,
+
+  /**
+   * @generated from enum value: VERDICT_DISMISSED = 2;
+   */
+  DISMISSED = 2,
+
+  /**
+   * No review has this verdict. It selects the alerts without one, and takes a review back.
+   *
+   * @generated from enum value: VERDICT_UNREVIEWED = 3;
+   */
+  UNREVIEWED = 3,
+}
+
+/**
+ * Describes the enum verdure.v1.Verdict.
+ */
+export const VerdictSchema: GenEnum<Verdict> = /*@__PURE__*/
+  enumDesc(file_verdure_v1_events, 5);
 
