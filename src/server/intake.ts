@@ -15,6 +15,7 @@ import { withBackoff } from '../util/backoff.js';
 import { isSystemError } from '../util/files.js';
 import { onAbort } from '../util/signals.js';
 import { withStoredIds } from '../window/scene-ids.js';
+import type { CatalogSource } from './catalog/source.js';
 import { EventsInProgress, GivenUp, type EventInProgress, type EventOrigin } from './events-in-progress.js';
 import type { Metrics } from './metrics/metrics.js';
 import { SourceOutage, type Patience } from './source-outage.js';
@@ -55,6 +56,7 @@ export class Intake {
       metrics: Metrics;
       log: Logger;
       patience?: Patience;
+      catalog?: CatalogSource;
     },
     concurrency: number,
   ) {
@@ -62,7 +64,11 @@ export class Intake {
   }
 
   takeEvent(event: CompositeEvent, attempt: Attempt): Promise<Outcome[]> {
-    const open: Open = (use, reading) => withEventScenes(event, this.context.limits, use, reading);
+    const { catalog, limits } = this.context;
+    const open: Open = (use, reading) =>
+      catalog && event.files.length === 0
+        ? catalog.withScenes(event, use, reading)
+        : withEventScenes(event, limits, use, reading);
     return this.take(open, { ...attempt, tile: event.tile, files: event.files });
   }
 
@@ -135,14 +141,15 @@ export class Intake {
     });
   }
 
-  private async submit({ tiles, warnings }: Discovery, { label, signal }: Attempt, outcomes: Outcome[]): Promise<void> {
+  private async submit(found: Discovery, { label, signal }: Attempt, outcomes: Outcome[]): Promise<void> {
+    const { tiles, warnings, isOneUpdate } = found;
     const { pipeline, store, metrics, log } = this.context;
     for (const note of warnings) log.info({ event: label, note }, 'note');
     const known = await withStoredIds(tiles, {
       list: () => listTiles(store),
       read: (tile) => readManifest(store, tile),
     });
-    for (const [at, request] of known.flatMap((tile) => asStream(tile)).entries()) {
+    for (const [at, request] of known.flatMap((tile) => (isOneUpdate ? tile : asStream(tile))).entries()) {
       if (at > 0) signal.throwIfAborted();
       const outcome = await pipeline.submit(request);
       const { tile, status, revisions } = outcome;
@@ -152,7 +159,7 @@ export class Intake {
         log.warn({ event: label, tile, date, cause, reason }, 'set aside');
       for (const note of outcome.checks.notes) log.warn({ event: label, tile, note }, 'note');
       if (outcome.alertsOmitted > 0) log.warn({ tile, omitted: outcome.alertsOmitted }, 'too many alerts to list');
-      const entry = { event: label, tile, date: request.scenes[0].date, revisions: revisions.length };
+      const entry = { event: label, tile, date: request.scenes.at(-1)?.date, revisions: revisions.length };
       log[status === 'updated' ? 'info' : 'debug'](entry, status);
     }
   }

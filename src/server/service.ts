@@ -11,6 +11,8 @@ import { untilAborted } from '../util/signals.js';
 import { viewerRoutes } from '../viewer/routes.js';
 import { resolveAccess, type Listening } from './access.js';
 import { relayNotices } from './announce-notices.js';
+import { CatalogSource } from './catalog/source.js';
+import { watchCatalog } from './catalog/watch.js';
 import type { Channel, ServiceContext } from './channels/channel.js';
 import { LocalChannel } from './channels/local.js';
 import type { Config } from './config/schema.js';
@@ -37,9 +39,11 @@ export async function serve(config: Config, log: Logger, stop: AbortSignal): Pro
   configureCalls({ retrySeconds: RETRY_SECONDS, ...config.calls });
   const access = resolveAccess(config);
   const settings = tileSettings(config);
-  const folder = config.kafka.brokers.length > 0 ? undefined : (config.watch.folder ?? DEFAULT_FOLDER);
+  const hasKafka = config.kafka.brokers.length > 0;
+  const folder = config.watch.folder ?? (hasKafka || config.catalog.api ? undefined : DEFAULT_FOLDER);
   const roots = new Roots([...config.roots, ...(folder ? [folder] : [])]);
   const store = await openStore(config.store);
+  const catalog = await CatalogSource.create({ config, store, roots, log });
 
   const ending = new AbortController();
   const stopping = AbortSignal.any([stop, ending.signal]);
@@ -64,15 +68,15 @@ export async function serve(config: Config, log: Logger, stop: AbortSignal): Pro
   const pipeline = createPipeline({ store: fence.store, settings, workers: config.workers, announce });
   const patience = { seconds: config.giveUpSeconds, isStoreHealthy: () => health.isHealthy('store') };
   const intake = new Intake(
-    { pipeline, store, limits: { roots, ...config.limits }, metrics, log, patience },
+    { pipeline, store, limits: { roots, ...config.limits }, metrics, log, patience, catalog },
     config.concurrency,
   );
   const { url, secret } = config.webhook;
   const webhook = url ? new Webhook({ url, secret }, metrics, log) : undefined;
   const context: ServiceContext = { config, store, roots, intake, fence, metrics, health, log, webhook, stopping };
-  const channel: Channel = folder
-    ? new LocalChannel(context, folder)
-    : new (await import('./channels/kafka.js')).KafkaChannel(context);
+  const channel: Channel = hasKafka
+    ? new (await import('./channels/kafka.js')).KafkaChannel(context)
+    : new LocalChannel(context, folder);
 
   const servers: Listening[] = [];
   try {
@@ -82,13 +86,15 @@ export async function serve(config: Config, log: Logger, stop: AbortSignal): Pro
     servers.push(await listenGrpc(access, config.grpcPort, implement(context, channel), health.ready$));
     const [http, grpc] = servers.map(({ address }) => address);
     log.info({ http, grpc, store: store.location, folder }, 'listening');
-    if (!folder && config.roots.length === 0) log.warn('no roots are set, so every event will be a dead letter');
+    if (hasKafka && config.roots.length === 0 && !config.catalog.api)
+      log.warn('no roots are set, so every event will be a dead letter');
     await awaitStore(context);
     const notRelayed = (error: unknown): void => log.warn({ reason: messageOf(error) }, 'cannot relay store changes');
     // Readiness shows that the channel has its topics. A notice relayed before that might find none.
     const ready = untilAborted(stopping, firstValueFrom(health.ready$.pipe(filter(Boolean))));
     const relay = (): Promise<void> => relayNotices(store, announce, stopping, notRelayed);
-    await Promise.all([channel.run(), watchStore(context), ready.then(relay, () => {})]);
+    const watch = (): Promise<void> => watchCatalog(catalog, context, channel);
+    await Promise.all([channel.run(), watchStore(context), ready.then(relay, () => {}), ready.then(watch, () => {})]);
   } catch (error) {
     if (!stop.aborted) throw error;
   } finally {

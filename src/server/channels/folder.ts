@@ -2,6 +2,7 @@ import { mkdir, stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { messageOf, VerdureError } from '../../errors.js';
 import { withScenes } from '../../ingest/events/resolve.js';
+import type { Bbox } from '../../ingest/options.js';
 import { checkStated } from '../../ingest/products/stated.js';
 import { isInside } from '../../ingest/remote/roots.js';
 import { repeat } from '../../util/backoff.js';
@@ -60,6 +61,8 @@ async function processArrival(
     offset,
     nodata,
     trustValues,
+    area: config.area,
+    bbox: config.bbox as Bbox | undefined,
   };
   const attempt = {
     source: 'folder',

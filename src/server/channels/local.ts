@@ -27,15 +27,15 @@ export class LocalChannel implements Channel {
 
   constructor(
     private readonly context: ServiceContext,
-    private readonly folder: string,
+    private readonly folder: string | undefined,
   ) {
-    context.health.report('folder', 'starting');
+    if (folder) context.health.report('folder', 'starting');
     this.submits = pLimit(SUBMITS_PER_SLOT * context.config.concurrency);
     this.outbox = context.webhook && new Outbox(context.store, context.webhook);
   }
 
   async run(): Promise<void> {
-    await Promise.all([watchFolder(this.folder, this.context), this.callWebhook()]);
+    await Promise.all([this.folder && watchFolder(this.folder, this.context), this.callWebhook()]);
   }
 
   async submit(event: CompositeEvent, signal: AbortSignal): Promise<Outcome[]> {
