@@ -1,8 +1,9 @@
-// Prints the alert tables of docs/benchmarks/: node bench/alerts.js [sinop] [mohinora] [cost]
+// Prints the alert tables of docs/benchmarks/: node bench/alerts.js [labelled] [labelled-nrt] [sinop] [mohinora] [cost]
 import { hashToUnit } from '../dist/util/random.js';
-import { folderOf, markdownTable } from './accuracy/scenes.js';
+import { markdownTable } from './accuracy/scenes.js';
 import { detectionCost, droughtCost } from './alerts/cost.js';
-import { labelSinop, readScene } from './alerts/scenes.js';
+import { nrtRows, verdureRows } from './alerts/labelled.js';
+import { dataFolder, labelSinop, readScene } from './alerts/scenes.js';
 import { runTrials } from './alerts/trials.js';
 
 const YEAR = 23;
@@ -27,7 +28,7 @@ function trialsOf({ dates, width, height }, first, last, step) {
 }
 
 async function sinop() {
-  const cube = await readScene(folderOf('Sinop'));
+  const cube = await readScene(dataFolder('sinop'));
   const { cleared, standing } = labelSinop(cube);
   const rows = runTrials(cube, trialsOf(cube, '2003-08-29', '2015-12-31', YEAR), [0]).map(({ name, alarms }) => {
     const found = cleared.map((pixel) => alarms[0][0][pixel]).filter((t) => t >= 0);
@@ -44,7 +45,7 @@ async function sinop() {
 }
 
 async function mohinora() {
-  const cube = await readScene(folderOf('Mohinora'));
+  const cube = await readScene(dataFolder('mohinora'));
   const trials = trialsOf(cube, '2007-01-01', '2024-12-31', 35);
   const rows = runTrials(cube, trials, [0, ...DROPS]).map(({ name, alarms }) => {
     const cells = DROPS.map((_, drop) => {
@@ -61,7 +62,15 @@ async function mohinora() {
 /** Peak memory never falls, so the case that needs less memory runs first. */
 const cost = () => markdownTable(['work', 'cost'], [...detectionCost(), droughtCost(0.8), droughtCost(0.3)]);
 
-const SECTIONS = { cost, sinop, mohinora };
+const LABELLED = ['set', 'monitor', 'found', 'median delay', 'false losses', 'provisional losses', 'provisional gains'];
+
+const SECTIONS = {
+  cost,
+  labelled: async () => markdownTable(LABELLED, await verdureRows()),
+  'labelled-nrt': async () => markdownTable(LABELLED, await nrtRows()),
+  sinop,
+  mohinora,
+};
 const wanted = process.argv.slice(2);
 for (const [name, table] of Object.entries(SECTIONS)) {
   if (wanted.length === 0 || wanted.includes(name)) console.log(`${name}\n\n${await table()}\n`);

@@ -1,16 +1,23 @@
-import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { readSampleArea } from '../../dist/evaluation/read.js';
 import { discover } from '../../dist/ingest/discovery/discover.js';
 import { fromDay } from '../../dist/raster/calendar.js';
 import { SCALE } from '../../dist/raster/cube.js';
 
-/** A small real scene as one cube, with its `dates`. A CSV file in the folder dates the bands. */
-export async function readScene(folder) {
+/** A folder of the real data. */
+export function dataFolder(...names) {
+  const folder = resolve(process.env.VERDURE_DATA ?? '', ...names);
+  if (existsSync(folder)) return folder;
+  throw new Error(`There is no ${folder}. Set VERDURE_DATA to the folder that docs/benchmarks/alerts.md describes.`);
+}
+
+/** A small real scene as one cube, with its `dates`. A CSV file in the folder dates the bands. `calendar` composites it. */
+export async function readScene(folder, calendar = undefined) {
   const timeline = readdirSync(folder).find((name) => name.endsWith('.csv'));
   const { tiles } = await discover([folder], { dates: timeline && join(folder, timeline) });
   const { width, height } = tiles[0].grid;
-  const cube = await readSampleArea({ ...tiles[0], region: { x: 0, y: 0, width, height } });
+  const cube = await readSampleArea({ ...tiles[0], calendar: calendar ?? tiles[0].calendar, region: { x: 0, y: 0, width, height } });
   return { ...cube, dates: cube.days.map(fromDay) };
 }
 

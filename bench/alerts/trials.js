@@ -35,7 +35,8 @@ function verdure(cube, { start, end, onsets }, drop, sensitivity) {
   });
 }
 
-function nrt({ width, height, days, perYear, values, flags }, trials, drops) {
+/** For each of `peers`, its alarms by trial and drop. */
+export function nrt({ width, height, days, perYear, values, flags }, trials, drops, peers = PEERS) {
   const folder = mkdtempSync(join(tmpdir(), 'verdure-bench-'));
   try {
     const file = join(folder, 'cube.f32');
@@ -44,7 +45,7 @@ function nrt({ width, height, days, perYear, values, flags }, trials, drops) {
       Float32Array.from(values, (value, cell) => (isObserved(flags[cell]) ? value / SCALE : NaN)),
     );
     const history = ALERT_OPTIONS.baselineYears.default * perYear;
-    const job = { file, width, height, days, history, trials, drops, peers: PEERS };
+    const job = { file, width, height, days, history, trials, drops, peers };
     return runPeer(join(import.meta.dirname, 'peers.py'), ['nrt==0.3.0'], job);
   } finally {
     rmSync(folder, { recursive: true });

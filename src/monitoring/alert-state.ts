@@ -1,6 +1,7 @@
 import { deflateSync, inflateSync } from 'node:zlib';
 import { VerdureError } from '../errors.js';
 import type { IsoDate } from '../raster/calendar.js';
+import type { Region } from '../raster/cube.js';
 import type { Alert, AlertMessage } from './alert.js';
 import type { Shape } from './shape.js';
 
@@ -19,6 +20,8 @@ export interface Entry {
   /** Only for an open alert: the pixels that it covers, and its greatest extent if it has shrunk since. */
   shape?: Shape;
   peak?: Extent;
+  /** Encloses all the pixels that it has covered. Absent from the entries of older versions. */
+  bounds?: Region;
 }
 
 /** All that is known of a tile's alerts, up to the composite of `date`. */

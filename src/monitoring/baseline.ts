@@ -1,6 +1,7 @@
 import { lazyKernel } from '../kernels/load.js';
 import { planeOf, type Cube } from '../raster/cube.js';
 import { YEAR_DAYS, type AlertOptions } from './options.js';
+import { firstAfter } from './periods.js';
 
 const kernel = lazyKernel<{
   reset(): void;
@@ -13,32 +14,8 @@ const kernel = lazyKernel<{
 /** How far from the same day of an earlier year a sample may lie. Irregular scenes are sparser. */
 const REACH_DAYS = { regular: 22, irregular: 45 };
 const MAX_SAMPLES_A_YEAR = 5;
-const WORK_PLANES = 7;
+const WORK_PLANES = 4;
 const CACHE_LINE = 64;
-
-/** One composite against the expectation, pixel by pixel. */
-export interface AnomalyScores {
-  /** The observation minus the expectation. Meaningless where `anomaly` is NODATA. */
-  departure: Int16Array;
-  /** The standard score times 100. NODATA with no observation or too little history. */
-  anomaly: Int16Array;
-  /** How many observations the expectation rests on, and how many of them lie well below it. 0 if not scored. */
-  samples: Int16Array;
-  dips: Int16Array;
-  /** The `alert` band with no events in it: 0 where there is enough history, and NODATA elsewhere. */
-  alert: Int16Array;
-}
-
-/** The index of the first day after `day`. */
-export function firstAfter(days: readonly number[], day: number): number {
-  let [low, high] = [0, days.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (days[middle] > day) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
 
 /**
  * Each pixel's observations in the same season of earlier years. Baselines share the thread's kernel: use only the
@@ -51,7 +28,6 @@ export class Baseline {
   private readonly work: number;
   /** Which composite each slot of the ring buffer of planes holds. In memory, the ring follows the work planes. */
   private readonly held: Int32Array;
-  private readonly scores: AnomalyScores;
 
   constructor(
     private readonly cube: Cube,
@@ -67,15 +43,14 @@ export class Baseline {
     this.held = new Int32Array(slots).fill(-1);
     kernel().reset();
     this.work = kernel().allocate((WORK_PLANES + slots) * this.stride);
-    const [departure, anomaly, samples, dips, alert] = [2, 3, 4, 5, 6].map((plane) => this.view(plane));
-    this.scores = { departure, anomaly, samples, dips, alert };
   }
 
   /**
    * Score composite `t` against each pixel's observations from day `since` until before day `onset` (0 for no limit).
-   * The next call overwrites the result.
+   * The result is the standard score times 100, or NODATA with no observation or too little history. The next call
+   * overwrites it.
    */
-  score(t: number, since: Uint16Array, onset: Uint16Array): AnomalyScores {
+  score(t: number, since: Uint16Array, onset: Uint16Array): Int16Array {
     const { days } = this.cube;
     let count = 0;
     for (let year = 1; year <= this.options.baselineYears; year++) {
@@ -91,7 +66,7 @@ export class Baseline {
     this.view(0).set(new Int16Array(since.buffer, since.byteOffset, since.length));
     this.view(1).set(new Int16Array(onset.buffer, onset.byteOffset, onset.length));
     kernel().scoreComposite(observed, count, this.options.minHistoryYears, this.work, this.stride, this.pixels);
-    return this.scores;
+    return this.view(2);
   }
 
   private view(plane: number): Int16Array {

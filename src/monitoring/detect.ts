@@ -1,12 +1,15 @@
 import { VerdureError } from '../errors.js';
 import { isObserved, NODATA, planeOf, SCALE, type Cube } from '../raster/cube.js';
 import type { OptionValues } from '../util/option-specs.js';
-import { Baseline, firstAfter } from './baseline.js';
+import { Baseline } from './baseline.js';
 import { confidenceOf, ChangeDetector } from './change-detector.js';
 import { componentsOf, type PixelEvent } from './components.js';
 import { encodeEvents, STILL_OPEN } from './events.js';
+import { Evidence } from './evidence.js';
 import { resolveAlertOptions } from './options.js';
+import { firstAfter, Periods } from './periods.js';
 import { PixelStates } from './pixel-states.js';
+import { SurroundingsCounter } from './surroundings.js';
 
 /** A standard score of -2 or less is anomalously low. */
 const LOW_ANOMALY = -200;
@@ -30,14 +33,14 @@ export interface Detection {
   anomaly: Int16Array;
   alert: Int16Array;
   state: Uint8Array;
-  /** For `trackAlerts`: the events under way, and the confirmed ones that ended from `from` on. */
+  /** For `trackAlerts`: the events under way, the confirmed ones that ended from `from` on, and their surroundings. */
   events: Uint8Array;
   /** Counts of the newest composite's observations: scored, anomalously low, and not scored for lack of history. */
   counts: { judged: number; low: number; unjudged: number };
 }
 
 /**
- * Score a block's observations against each pixel's seasonal expectation. A composite's result depends only on the
+ * Score a block's observations against each pixel's seasonal expectation, and follow its changes. A composite's result depends only on the
  * observations up to it.
  */
 export function detect(cube: Cube, task: DetectionTask, given?: OptionValues): Detection {
@@ -51,61 +54,78 @@ export function detect(cube: Cube, task: DetectionTask, given?: OptionValues): D
       `Detection takes ${MAX_PIXELS} pixels at once, not ${width} x ${height}. Cut the cube into blocks.`,
     );
   }
-  const { sensitivity, minChange, baselineYears, minHistoryYears, newNormalYears } = options;
-  const settings = [
-    width,
-    height,
-    perYear,
-    sensitivity,
-    minChange,
-    baselineYears,
-    minHistoryYears,
-    newNormalYears,
-  ].join();
+  const { sensitivity, minChange, baselineYears, minHistoryYears, newNormalYears, gains } = options;
+  const settings = [width, height, perYear, sensitivity, minChange, baselineYears, minHistoryYears, newNormalYears, gains];
 
+  const periods = new Periods(cube);
   const states = new PixelStates(pixels);
   const resumed = task.state && states.restore(task.state, days[Math.min(from, task.changedFrom)], settings);
   // A checkpoint older than the cube has missed the composites in between. It is still better than no state.
-  const start = firstAfter(days, resumed ?? -Infinity);
-  const firstOpen = Math.max(start, days.length - 1 - task.revise);
+  const start = periods.of(firstAfter(days, resumed ?? -Infinity));
+  const firstOpen = Math.max(start, periods.of(Math.max(0, days.length - 1 - task.revise)));
 
   const events: PixelEvent[] = [];
-  const detector = new ChangeDetector(cube, states, options, (pixel, t) => {
-    if (t >= from) events.push(eventAt(states, pixel, days[t]));
+  const firstWanted = periods.days[periods.of(from)];
+  const detector = new ChangeDetector(periods, states, options, (pixel, day) => {
+    if (day >= firstWanted) events.push(eventAt(states, periods, pixel, day));
   });
-  const baseline = new Baseline(cube, options);
+  const [baseline, evidence] = [new Baseline(cube, options), new Evidence(cube, periods, options)];
+  const surroundings = new SurroundingsCounter(cube);
   const [anomaly, alert] = [0, 1].map(() => new Int16Array((days.length - from) * pixels));
+  const planeAt = (band: Int16Array, t: number) => band.subarray((t - from) * pixels, (t - from + 1) * pixels);
+
+  /** Judge a period by its composites before `end`, and return the `alert` band. With none, the events only stand. */
+  const advance = (period: number, end: number): Int16Array => {
+    const judgement = evidence.judge(period, end, states);
+    if (end > periods.start(period)) detector.step(period, judgement);
+    for (const pixel of judgement.pixels) if (states.status[pixel] !== 0) judgement.alert[pixel] = states.status[pixel];
+    surroundings.count(periods.days[period], judgement.alert, states);
+    return judgement.alert;
+  };
+
   let state: Uint8Array = new Uint8Array();
-  for (let t = start; t < days.length; t++) {
-    if (t === firstOpen) state = states.save(t === start ? (resumed ?? 0) : days[t - 1], settings);
-    const scores = baseline.score(t, states.since, states.onset);
-    detector.step(t, scores);
-    if (t < from) continue;
-    anomaly.set(scores.anomaly, (t - from) * pixels);
-    alert.set(scores.alert, (t - from) * pixels);
+  for (let period = start; period < periods.days.length; period++) {
+    if (period === firstOpen) state = states.save(periods.days[period] - 1, settings);
+    const [first, end] = [periods.start(period), periods.start(period + 1)];
+    let isDone = false;
+    for (let t = Math.max(first, from); t < end; t++) {
+      planeAt(anomaly, t).set(baseline.score(t, states.since, states.onset));
+      // Each composite shows what was known on its date. If more of its period follows, the step is taken back.
+      const isJudged = periods.isLikelyLast(t);
+      const [before, ended] = [isJudged && t < end - 1 ? states.all.slice() : undefined, events.length];
+      planeAt(alert, t).set(advance(period, isJudged ? t + 1 : first));
+      isDone = isJudged && !before;
+      if (!before) continue;
+      states.all.set(before);
+      events.length = ended;
+    }
+    if (!isDone && end < days.length) advance(period, end);
   }
 
   for (let pixel = 0; pixel < pixels; pixel++) {
-    if (states.status[pixel] !== 0) events.push(eventAt(states, pixel, STILL_OPEN));
+    if (states.status[pixel] !== 0) events.push(eventAt(states, periods, pixel, STILL_OPEN));
   }
+  const components = componentsOf(events, cube, task.pixelHectares ?? 0, options);
   return {
     anomaly,
     alert,
     state,
-    events: encodeEvents(componentsOf(events, cube, task.pixelHectares ?? 0, options)),
+    events: encodeEvents({ ...components, surroundings: surroundings.finish() }),
     counts: countNewest(anomaly.subarray(-pixels), planeOf(cube, days.length - 1).flags),
   };
 }
 
-function eventAt(states: PixelStates, pixel: number, closed: number): PixelEvent {
+/** A pixel's event, dated by the cube's composites. */
+function eventAt(states: PixelStates, periods: Periods, pixel: number, closed: number): PixelEvent {
+  const confirmed = periods.compositeDay(states.confirmed[pixel], 'last');
   return {
     pixel,
-    onset: states.onset[pixel],
-    confirmed: states.confirmed[pixel],
-    lastConfirmed: states.confirmed[pixel],
-    closed,
+    onset: periods.compositeDay(states.onset[pixel], 'first'),
+    confirmed,
+    lastConfirmed: confirmed,
+    closed: closed === STILL_OPEN ? closed : periods.compositeDay(closed, 'last'),
     magnitude: states.departure[pixel] / SCALE,
-    confidence: confidenceOf(states.evidence[pixel]),
+    confidence: confidenceOf(states.evidence(pixel)),
   };
 }
 

@@ -38,6 +38,13 @@ export interface Component extends Change {
   end: number;
 }
 
+/** Counts of a block's pixels, for each period that was judged. See surroundings.ts. */
+export interface Surroundings {
+  /** The first day of each period. */
+  days: number[];
+  counts: Uint8Array;
+}
+
 export interface BlockEvents {
   /** 0 when unknown. */
   pixelHectares: number;
@@ -46,9 +53,10 @@ export interface BlockEvents {
   components: Component[];
   /** Triples of row, first column, and the column after the last. */
   runs: Uint16Array;
+  surroundings?: Surroundings;
 }
 
-const HEADER = 3;
+const HEADER = 5;
 const COLUMNS = [
   'onset',
   'confirmed',
@@ -64,26 +72,33 @@ const COLUMNS = [
 ] as const;
 const ROW = COLUMNS.length;
 
-/** The layout is a Float32 header, a Float32 row for each component, then the Uint16 runs. Empty with no components. */
-export function encodeEvents({ pixelHectares, omitted, components, runs }: BlockEvents): Uint8Array {
-  if (components.length === 0) return new Uint8Array();
-  const bytes = new Uint8Array(4 * (HEADER + ROW * components.length) + runs.byteLength);
+/**
+ * The layout is a Float32 header and a Float32 row for each component, then the runs and the surroundings' days as
+ * UInt16, then the surroundings' counts.
+ */
+export function encodeEvents({ pixelHectares, omitted, components, runs, surroundings }: BlockEvents): Uint8Array {
+  const { days = [], counts = [] } = surroundings ?? {};
+  const countsAt = 4 * (HEADER + ROW * components.length) + 2 * (runs.length + days.length);
+  const bytes = new Uint8Array(countsAt + counts.length);
   const table = new Float32Array(bytes.buffer, 0, HEADER + ROW * components.length);
-  table.set([pixelHectares, omitted, components.length]);
+  table.set([pixelHectares, omitted, components.length, runs.length, days.length]);
   components.forEach((component, index) =>
     table.set(
       COLUMNS.map((name) => component[name]),
       HEADER + ROW * index,
     ),
   );
-  new Uint16Array(bytes.buffer, table.byteLength).set(runs);
+  const words = new Uint16Array(bytes.buffer, table.byteLength, runs.length + days.length);
+  words.set(runs);
+  words.set(days, runs.length);
+  bytes.set(counts, countsAt);
   return bytes;
 }
 
 export function decodeEvents(given: Uint8Array): BlockEvents {
   if (given.length === 0) return { pixelHectares: 0, omitted: 0, components: [], runs: new Uint16Array() };
   const { buffer, byteOffset, length } = given.byteOffset % 4 === 0 ? given : new Uint8Array(given);
-  const [pixelHectares, omitted, count] = new Float32Array(buffer, byteOffset, HEADER);
+  const [pixelHectares, omitted, count, runCount, dayCount] = new Float32Array(buffer, byteOffset, HEADER);
   const table = new Float32Array(buffer, byteOffset, HEADER + ROW * count);
   const components = Array.from({ length: count }, (_, index): Component => {
     const at = HEADER + ROW * index;
@@ -102,6 +117,9 @@ export function decodeEvents(given: Uint8Array): BlockEvents {
       lastConfirmed: table[at + 10] | 0,
     };
   });
-  const runs = new Uint16Array(buffer, byteOffset + table.byteLength, (length - table.byteLength) / 2);
-  return { pixelHectares, omitted, components, runs };
+  const words = new Uint16Array(buffer, byteOffset + table.byteLength, runCount + dayCount);
+  const countsAt = table.byteLength + words.byteLength;
+  const counts = new Uint8Array(buffer, byteOffset + countsAt, length - countsAt);
+  const surroundings = dayCount > 0 ? { days: Array.from(words.subarray(runCount)), counts } : undefined;
+  return { pixelHectares, omitted, components, runs: words.subarray(0, runCount), surroundings };
 }

@@ -32,7 +32,7 @@ export function groupsOf(
   given: readonly { region: Region; events: Uint8Array }[],
   raster: Size,
   options: AlertOptions,
-): { groups: Group[]; omitted: number } {
+): { groups: Group[]; blocks: Block[]; omitted: number } {
   const parts: Part[] = [];
   const blocks = given
     .toSorted((a, b) => a.region.y - b.region.y || a.region.x - b.region.x)
@@ -58,7 +58,7 @@ export function groupsOf(
       if (holder && group.pixels > (holder.core?.pixels ?? 0)) holder.core = group;
     }
   }
-  return { groups, omitted: omitted + sum(blocks, (block) => block.omitted) };
+  return { groups, blocks, omitted: omitted + sum(blocks, (block) => block.omitted) };
 }
 
 /** Make groups, keyed by root, of the sets that are large enough and within the limit. The others are only counted. */

@@ -8,7 +8,7 @@ export const ALERT_OPTIONS = {
   minPixels: { default: 4, min: 1, max: 1e6, integer: true, help: 'the fewest pixels in an alert' },
   baselineYears: { default: 6, min: 1, max: 20, integer: true, help: 'earlier years that make the expectation' },
   minHistoryYears: {
-    default: 2,
+    default: 1,
     min: 1,
     max: 20,
     integer: true,
@@ -16,6 +16,7 @@ export const ALERT_OPTIONS = {
   },
   newNormalYears: { default: 2, min: 0.25, max: 20, help: 'years until lasting change is the new normal' },
   growth: { default: 0.5, min: 0.01, max: 100, help: 'the share by which an alert must grow to be announced again' },
+  gains: { default: true, help: 'report gains as well as losses' },
 } as const;
 
 export type AlertOptions = OptionsOf<typeof ALERT_OPTIONS>;

@@ -35,8 +35,8 @@ function eachRun(parts: readonly Part[], visit: (y: number, left: number, right:
   }
 }
 
-/** The finest shape of `parts` that has at most `maxRuns`. */
-export function shapeOf(parts: readonly Part[], maxRuns: number): Shape {
+/** The bounds of `parts`, in the tile's pixels. */
+export function boundsOf(parts: readonly Part[]): Region {
   let [west, north, east, south] = [Infinity, Infinity, 0, 0];
   eachRun(parts, (y, left, right) => {
     west = Math.min(west, left);
@@ -44,6 +44,13 @@ export function shapeOf(parts: readonly Part[], maxRuns: number): Shape {
     east = Math.max(east, right);
     south = Math.max(south, y + 1);
   });
+  return { x: west, y: north, width: east - west, height: south - north };
+}
+
+/** The finest shape of `parts` that has at most `maxRuns`. */
+export function shapeOf(parts: readonly Part[], maxRuns: number): Shape {
+  const bounds = boundsOf(parts);
+  const [west, north, east, south] = [bounds.x, bounds.y, bounds.x + bounds.width, bounds.y + bounds.height];
   for (let shift = 0; ; shift++) {
     const [x, y] = [west >> shift, north >> shift];
     const [width, height] = [((east - 1) >> shift) + 1 - x, ((south - 1) >> shift) + 1 - y];

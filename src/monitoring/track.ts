@@ -4,13 +4,14 @@ import type { Region } from '../raster/cube.js';
 import type { OptionValues } from '../util/option-specs.js';
 import { decodeAlertState, encodeAlertState, listingOf, type Entry, type Listing } from './alert-state.js';
 import { isOpen } from './alert.js';
-import { close, entryFor, type Context } from './entries.js';
-import { AlertClass } from './events.js';
+import { close, entryFor, withdraw, type Context } from './entries.js';
 import type { ToLonLat } from './geometry.js';
-import { changeOf, groupsOf } from './groups.js';
-import { lineageOf, type AlertMatch } from './lineage.js';
+import { groupsOf } from './groups.js';
+import type { AlertMatch } from './lineage.js';
+import { isPast, matchAfresh, matchOnward } from './matching.js';
 import { resolveAlertOptions } from './options.js';
 import { runAllowance } from './shape.js';
+import { scopesIn } from './surroundings.js';
 
 /** A new alert opens only if it ranks among this many in its tile. Open alerts are exempt, up to twice this in all. */
 const MAX_RANKED = 10_000;
@@ -47,29 +48,29 @@ export function trackAlerts(task: TrackingTask, given?: OptionValues): Tracking 
   const options = resolveAlertOptions(given);
   const { date } = task;
   const previous = task.alertState ? decodeAlertState(task.alertState) : { date: '', entries: [] };
-  const open = previous.entries.filter(({ alert }) => isOpen(alert));
-  const { groups, omitted } = groupsOf(task.blocks, task.raster, options);
-  // Skip ended events that the alert state already has: those confirmed by its last update.
-  const lastDay = previous.date ? toDay(previous.date) : 0;
-  const unseen = groups.filter(
-    ({ alertClass, parts }) => alertClass !== AlertClass.past || changeOf(parts, options).confirmed > lastDay,
-  );
-  const { matches, merged } = lineageOf(unseen, open);
+  const { groups, blocks, omitted } = groupsOf(task.blocks, task.raster, options);
+  const { matches, merged, refuted } = task.rejudged
+    ? matchAfresh(groups, previous, date, options)
+    : matchOnward(groups, previous, date, options);
 
   const admitted = admit(matches);
   const context: Context = {
     ...task,
     lastDate: previous.date,
+    scopeOf: scopesIn(blocks),
     maxRuns: runAllowance(admitted.map((match) => match.groups.flatMap(({ parts }) => parts))),
     ids: new Set(previous.entries.map(({ alert }) => alert.id)),
     options,
   };
   const current = new Map(admitted.map((match) => [match, entryFor(match, context)]));
   const continued = new Set(admitted.map(({ entry }) => entry));
-  const closing = open
-    .filter((entry) => !continued.has(entry))
-    .map((entry) => close(entry, date, current.get(merged.get(entry)!)?.alert.id ?? null));
-  const alertState = { date, entries: [...current.values(), ...closing, ...stillListed(previous.entries, date)] };
+  const others = previous.entries.filter((entry) => !continued.has(entry));
+  const closing = others.flatMap((entry) => {
+    if (refuted.has(entry)) return withdraw(entry, date);
+    return isOpen(entry.alert) ? close(entry, date, current.get(merged.get(entry)!)?.alert.id ?? null) : [];
+  });
+  const listed = stillListed(others.filter((entry) => !refuted.has(entry)), date);
+  const alertState = { date, entries: [...current.values(), ...closing, ...listed] };
   return {
     ...listingOf(alertState),
     alertState: encodeAlertState(alertState),
@@ -82,8 +83,8 @@ export const alertsIn = (alertState: Uint8Array): Listing => listingOf(decodeAle
 
 /** The matches that fit within the limits. `matches` must be ranked: confirmed first, then by size. */
 function admit(matches: readonly AlertMatch[]): AlertMatch[] {
-  const isPast = ({ groups }: AlertMatch): boolean => groups[0].alertClass === AlertClass.past;
-  const [open, past] = [matches.filter((match) => !isPast(match)), matches.filter(isPast)];
+  const open = matches.filter(({ groups }) => !isPast(groups[0]));
+  const past = matches.filter(({ groups }) => isPast(groups[0]));
   let room = 2 * MAX_RANKED - open.filter(({ entry }) => entry).length;
   return [
     ...open.filter(({ entry }, rank) => entry ?? (rank < MAX_RANKED && room-- > 0)),
@@ -99,7 +100,7 @@ function stillListed(entries: readonly Entry[], date: IsoDate): Entry[] {
       const { status, mergedInto, closedOn } = entry.alert;
       return { entry, isLasting: status === 'ended' && !mergedInto, age: toDay(date) - toDay(closedOn!) };
     })
-    .filter(({ isLasting, age }) => isLasting || age <= WITHDRAWN_DAYS)
+    .filter(({ isLasting, age }) => isLasting || (age >= 0 && age <= WITHDRAWN_DAYS))
     .sort((a, b) => +b.isLasting - +a.isLasting || a.age - b.age)
     .slice(0, MAX_CLOSED)
     .map(({ entry }) => ({ ...entry, news: undefined }));

@@ -41,7 +41,7 @@ it('scores as the formula says, for any width, cloud, length of history and limi
     const [since, onset] = [0, 300].map((first) => Uint16Array.from({ length: width }, () => anyDay(first)));
     const baseline = new Baseline(cube, options);
     for (let t = 0; t < cube.days.length; t += 1 + random.below(40)) {
-      baseline.score(t, since, onset).anomaly.forEach((score, pixel) => {
+      baseline.score(t, since, onset).forEach((score, pixel) => {
         const wanted = expected(cube, t, pixel, [since[pixel], onset[pixel]], options);
         expect(Math.abs(score - wanted)).toBeLessThan(1 + Math.abs(wanted) / 200);
       });

@@ -144,11 +144,65 @@ describe('detect', () => {
   });
 
   it('reports too little history and does not guess', () => {
-    const cube = simulate(({ date, normal }) => (date > '2002-06' ? 0.1 : normal), { last: '2002-11-30' });
+    const cube = simulate(({ date, normal }) => (date > '2001-06' ? 0.1 : normal), { last: '2001-11-30' });
     const { anomaly, alert, counts } = archive(cube);
     expect(distinct([...anomaly, ...alert])).toEqual([NODATA]);
     expect(counts).toEqual({ judged: 0, low: 0, unjudged: 36 });
     expect(statuses(simulate(), '2003-02', '2004-11', { minHistoryYears: 4 })).toEqual([NODATA]);
+  });
+
+  it('judges the second year, but asks more evidence of it and sees no gain', () => {
+    const found = (year, by) => {
+      const cell = ({ date, normal }) => (date >= `${year}-06` ? normal + by : normal);
+      const cube = simulate(cell, { width: 12, height: 12, last: `${year}-08-20` });
+      return shareOf([...archive(cube).alert.subarray(-144)], isConfirmed);
+    };
+    expect(found(2002, -0.3)).toBe(1);
+    expect(found(2002, -0.1)).toBeLessThan(found(2008, -0.1) - 0.2);
+    expect([found(2002, 0.2), found(2008, 0.2)]).toEqual([0, 1]);
+  });
+
+  it.each([2001, 2002, 2003, 2008])('never reports a fire of %i only as a gain', (year) => {
+    const sinceFire = (date) => (toDay(date) - toDay(`${year}-07-01`)) / 365;
+    const cube = simulate(({ date, normal }) => normal - (sinceFire(date) > 0 ? 0.4 * Math.exp(-sinceFire(date)) : 0));
+    const { alert } = archive(cube);
+    for (let pixel = 0; pixel < 36; pixel++) {
+      // The first year has nothing to be compared with, so its fire may not be reported at all.
+      expect(year === 2001 ? [undefined, 2] : [2]).toContain(seriesOf(cube, alert, pixel).find(isConfirmed));
+    }
+  });
+
+  it('ends a gain when the land burns, and reports the loss', () => {
+    const cube = simulate((cell) => (cell.date >= '2009-06' ? cell.normal - 0.4 : shifted(0.2)(cell)));
+    expect(statuses(cube, '2008-09', '2009-05-31')).toEqual([-2]);
+    expect(statuses(cube, '2009-07-20', '2010-06')).toEqual([2]);
+  });
+
+  it('reports no gain when gains are switched off, and the same losses', () => {
+    const cube = simulate((cell) => shifted(cell.x < 3 ? 0.2 : -0.3)(cell), { last: '2009-12-31' });
+    const [on, off] = [archive(cube).alert, archive(cube, { gains: 'false' }).alert];
+    expect(distinct(on)).toContain(-2);
+    expect(off).toEqual(on.map((value) => (value === NODATA ? value : Math.max(0, value))));
+  });
+
+  it('finds a lasting loss under cloud that covers half of all dates, and spares the land beside it', () => {
+    const cell = ({ date, x, normal, random }) =>
+      (normal - (x < 6 && date >= ONSET ? 0.25 : 0)) * (random.uniform() < 0.5 ? 0.1 + 0.9 * random.uniform() : 1);
+    const cube = simulate(cell, { width: 12, height: 12, last: '2009-12-31' });
+    const { alert } = archive(cube);
+    const isFound = (pixel) => seriesOf(cube, alert, pixel).includes(2);
+    const half = (isLeft) => [...Array(144).keys()].filter((pixel) => pixel % 12 < 6 === isLeft);
+    expect(shareOf(half(true), isFound)).toBeGreaterThan(0.9);
+    expect(shareOf(half(false), isFound)).toBeLessThan(0.03);
+  });
+
+  it('finds a dry-season clearing that regreens with the rains', () => {
+    const isDry = (date) => dayOfYear(date) > 170 && dayOfYear(date) < 260;
+    const cube = simulate(({ date, normal, random }) => {
+      if (isDry(date)) return date >= ONSET ? normal - 0.15 : normal;
+      return [random.uniform() < 0.3 ? normal * random.uniform() : normal, Flag.marginal];
+    });
+    expect(statuses(cube, '2008-09-13', '2008-09-13')).toEqual([2]);
   });
 
   it('counts the scored, low and unscored pixels of the newest composite, and gives water no status', () => {

@@ -1,4 +1,6 @@
+import { deflateRawSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
+import { decodeEvents } from '../../src/monitoring/events.js';
 import { fromDay, toDay } from '../../src/raster/calendar.js';
 import { Flag, NODATA, planeOf } from '../../src/raster/cube.js';
 import { hashToUnit } from '../../src/util/random.js';
@@ -28,6 +30,7 @@ describe('detector state', () => {
 
   it.each([
     ['regular', cube],
+    ['8-day', simulate(eventful, { ...layout, calendar: '8-day', last: '2008-12-31' })],
     ['irregular', simulate(eventful, { ...layout, dates })],
   ])('lets a replay of %s dates, restarted at each, agree with the archive', (_, series) => {
     const whole = archive(series);
@@ -55,6 +58,17 @@ describe('detector state', () => {
     const mended = update(cube, now, stale, { changedFrom: now - late });
     expectSameBands(mended, archive(cube));
     expectSameBands(update(cube, now + 1, mended.state), archive(cube));
+  });
+
+  it('carries on the confirmed event of a format 1 checkpoint, with its dates', () => {
+    const lost = simulate(({ date, normal }) => normal - (date >= '2012-06' ? 0.3 : 0), { width: 1, height: 1 });
+    const [onset, confirmed, day] = ['2012-05-24', '2012-06-25', '2012-08-28'].map(toDay);
+    // The pixel's index, then since, onset, confirmed, seen, status, evidence, count, departure, level and recovery.
+    const columns = Int16Array.of(0, 0, onset, confirmed, day, 2, 2000, 7, -3000, 4200, 0);
+    const header = `${JSON.stringify([1, '1,1,23,1,0.055,6,2,2', day])}\n`;
+    const { events, alert } = update(lost, lost.days.length - 1, Buffer.concat([Buffer.from(header), deflateRawSync(columns)]));
+    expect(distinct(alert)).toEqual([2]);
+    expect(decodeEvents(events).components[0]).toMatchObject({ onset, confirmed });
   });
 
   it('is ignored when the options have changed', () => {

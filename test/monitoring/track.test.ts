@@ -33,6 +33,7 @@ describe('trackAlerts', () => {
         hectares: 8,
         magnitude: -0.3,
         confidence: 0.9,
+        scope: null,
         geometry: { type: 'Polygon', coordinates: [expect.arrayContaining(ring)] },
       },
     ]);
@@ -109,6 +110,13 @@ describe('trackAlerts', () => {
 
   it('does not join confirmed alerts through provisional pixels', () => {
     expect(sizes(tracker()('LLLLllllLLLLL'))).toEqual([5, 4]);
+  });
+
+  it('keeps a confirmed alert, in silence, while a revision leaves its pixels provisional', () => {
+    const next = tracker();
+    const { alerts } = next('LLLL');
+    expect(next('llll')).toMatchObject({ alerts, messages: [] });
+    expect(next('LLLL')).toMatchObject({ alerts, messages: [] });
   });
 
   it('keeps the parts of a confirmed alert together', () => {

@@ -50,6 +50,23 @@ describe("a tile's alerts", () => {
     expect((await confirmedIn(store)).map(({ id }) => id)).toEqual([before.id]);
   });
 
+  it('are opened, confirmed and announced behind a composite that was dated five years ahead', async () => {
+    const small = new Landscape({ width: 32, height: 32, clearing: { x: 16, y: 16, radius: 5, date: '2019-06-10' } });
+    const dates = datesBetween('terra', '2016-01-01', '2019-07-28');
+    const [store, all] = [emptyStore(), await simulate(small, [...dates, '2024-05-08'])];
+    const pipeline = listening(store);
+    await pipeline.submit({ ...on(all, ...dates.filter((date) => date < '2019-06')), publishFrom: '2019-05-01' });
+    await pipeline.submit(on(all, '2024-05-08'));
+    await pipeline.submitAll(dates.filter((date) => date > '2019-06').map((date) => on(all, date)));
+    const [alert] = await confirmedIn(store);
+    expect(alert).toMatchObject({ kind: 'loss', onset: '2019-06-10', scope: 'local' });
+    expect(alert.confirmedOn).toMatch(/^2019-07/);
+    expect(pipeline.heard.map((message) => [message.alert.id, message.alert.status])).toEqual([
+      [alert.id, 'provisional'],
+      [alert.id, 'confirmed'],
+    ]);
+  });
+
   it('respect the minimum area', async () => {
     const [store, all] = [emptyStore(), await simulate(landscape, DATES)];
     await pipelineOn(store, { settings: { alertOptions: { minHectares: 2000 } } }).submitAll(asArchive(all));

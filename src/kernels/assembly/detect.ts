@@ -14,8 +14,6 @@ import { MARGINAL, NODATA } from './shared/cells';
 const ABSENT: i16 = 32767;
 /** The least spread of an observation, in index units times 10000. */
 const NOISE: f32 = 200;
-/** A sample this far below the median is a dip. */
-const DIP: i16 = 900;
 const MIN_SAMPLES: i16 = 4;
 const MAX_SAMPLES = 128;
 /** Bytes of the 32 pixels that are sorted together: a cache line, and four independent chains of work. */
@@ -104,15 +102,6 @@ function quantile(column: usize, n: v128, in256ths: i16): v128 {
   return sum;
 }
 
-/** Only the lower half can lie below the median. */
-function countDips(column: usize, median: v128): v128 {
-  const limit = i16x8.sub(median, i16x8.splat(DIP));
-  const end = column + STRIP * (networkSize >> 1);
-  let count = i16x8.splat(0);
-  for (let at = column; at < end; at += STRIP) count = i16x8.sub(count, i16x8.lt_s(v128.load(at), limit));
-  return count;
-}
-
 /** Takes and returns four Int32. */
 function score(departure: v128, range: v128, n: v128): v128 {
   const allowance = f32x4.add(f32x4.splat(1 / 1.878), f32x4.div(f32x4.splat(3 / 1.878), f32x4.convert_i32x4_s(n)));
@@ -151,11 +140,10 @@ function gather(column: usize, at: usize, since: v128, onset: v128, leastYears: 
 }
 
 /**
- * Score the plane `observed` against the first `count` samples. `work` is seven planes of `stride` bytes:
+ * Score the plane `observed` against the first `count` samples. `work` is four planes of `stride` bytes:
  *   0, 1  in: since and onset. A pixel uses only samples with since <= day < onset (0 for no onset).
- *   2, 3  out: departure and anomaly.
- *   4, 5  out: n and dips, both 0 if the pixel is not scored.
- *   6     out: 0 where there is enough history, or else NODATA.
+ *   2     out: the anomaly.
+ *   3     scratch: n, or 0 if the pixel is not scored.
  */
 export function scoreComposite(
   observed: usize,
@@ -173,25 +161,21 @@ export function scoreComposite(
     for (let at = strip; at < strip + STRIP; at += 16) {
       const n = gather(sorted + at - strip, at, v128.load(work + at), v128.load(work + stride + at), leastYears);
       const judged = v128.and(n, i16x8.lt_s(v128.load(observed + at), i16x8.splat(ABSENT)));
-      v128.store(work + 3 * stride + at, nodata);
-      v128.store(work + 4 * stride + at, judged);
-      v128.store(work + 5 * stride + at, zero);
-      v128.store(work + 6 * stride + at, v128.and(nodata, i16x8.eq(n, zero)));
+      v128.store(work + 2 * stride + at, nodata);
+      v128.store(work + 3 * stride + at, judged);
       wanted = v128.or(wanted, judged);
     }
     if (!v128.any_true(wanted)) continue;
     sort();
     for (let at = strip; at < strip + STRIP; at += 16) {
-      const n = v128.load(work + 4 * stride + at);
+      const n = v128.load(work + 3 * stride + at);
       if (!v128.any_true(n)) continue;
       const column = sorted + at - strip;
       const unjudged = i16x8.eq(n, zero);
       const median = quantile(column, n, 128);
       const departure = i16x8.sub_sat_s(v128.load(observed + at), median);
       const range = i16x8.sub(quantile(column, n, 218), quantile(column, n, 51));
-      v128.store(work + 2 * stride + at, departure);
-      v128.store(work + 3 * stride + at, v128.bitselect(nodata, anomalyOf(departure, range, n), unjudged));
-      v128.store(work + 5 * stride + at, v128.andnot(countDips(column, median), unjudged));
+      v128.store(work + 2 * stride + at, v128.bitselect(nodata, anomalyOf(departure, range, n), unjudged));
     }
   }
 }
