@@ -59,7 +59,12 @@ function verdure(cube, { pixels, isPoints }) {
   const alertsOf = (series) => detect(series, { from: 0, changedFrom: 0, revise: 0 }).alert;
   const [size, whole] = [cube.width * cube.height, isPoints ? undefined : alertsOf(cube)];
   return pixels.map((pixel) => {
-    const alone = () => ({ ...cube, width: 1, values: column(cube.values, size, pixel), flags: column(cube.flags, size, pixel) });
+    const alone = () => ({
+      ...cube,
+      width: 1,
+      values: column(cube.values, size, pixel),
+      flags: column(cube.flags, size, pixel),
+    });
     const own = whole ? cube.days.map((_, t) => whole[t * size + pixel]) : alertsOf(alone());
     const statuses = Array.from(own, (status) => (status === NODATA ? 0 : status));
     const turns = (test) => cube.days.filter((_, t) => test(statuses[t]) && !test(statuses[t - 1] ?? 0));
@@ -101,16 +106,22 @@ export async function verdureRows() {
 
 /** nrt is fitted afresh before each year from the third on, and raises at most one alarm in it. */
 export async function nrtRows() {
-  const rows = [];
-  for await (const { name, labels, cube, pixels } of sets()) {
-    const [trials, onsets] = [[], Array(cube.width * cube.height).fill(0)];
-    for (let start = 2 * YEAR; start < cube.days.length; start += YEAR) {
-      trials.push({ start, end: Math.min(start + YEAR, cube.days.length), onsets });
+  const jobs = [];
+  for await (const { name, labels, cube: whole, pixels } of sets()) {
+    const { days } = whole;
+    const cells = days.flatMap((_, t) => pixels.map((pixel) => t * whole.width * whole.height + pixel));
+    const [values, flags] = [whole.values, whole.flags].map((all) => cells.map((cell) => all[cell]));
+    const [trials, onsets] = [[], pixels.map(() => 0)];
+    for (let start = 2 * YEAR; start < days.length; start += YEAR) {
+      trials.push({ start, end: Math.min(start + YEAR, days.length), onsets });
     }
-    nrt(cube, trials, [0], PEERS).forEach((years, peer) => {
-      const alarms = pixels.map((pixel) => [years.flatMap(([year]) => cube.days[year[pixel]] ?? [])]);
-      rows.push([name, `nrt ${PEERS[peer].join(' ')}`, ...figures(labels, alarms)]);
-    });
+    jobs.push({ name, labels, cube: { ...whole, width: pixels.length, height: 1, values, flags }, trials, drops: [0] });
   }
-  return rows;
+  return nrt(jobs, PEERS).flatMap((peers, at) => {
+    const { name, labels, cube } = jobs[at];
+    return peers.map((years, peer) => {
+      const alarms = labels.map((_, site) => [years.flatMap(([year]) => cube.days[year[site]] ?? [])]);
+      return [name, `nrt ${PEERS[peer].join(' ')}`, ...figures(labels, alarms)];
+    });
+  });
 }

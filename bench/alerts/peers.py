@@ -11,12 +11,10 @@ from nrt.monitor.ccdc import CCDC
 from nrt.monitor.ewma import EWMA
 
 warnings.simplefilter("ignore")
-job = json.load(sys.stdin)
-cube = np.fromfile(job["file"], "<f4").reshape(-1, job["height"], job["width"])
-dates = [dt.datetime(1970, 1, 1) + dt.timedelta(day) for day in job["days"]]
 
 
-def fitted(name, sensitivity, start):
+def fitted(job, name, sensitivity, start):
+    cube, dates = job["cube"], job["dates"]
     past = slice(max(0, start - job["history"]), start)
     coords = {"time": dates[past], "y": np.arange(job["height"]), "x": np.arange(job["width"])}
     history = xr.DataArray(cube[past], coords, dims=("time", "y", "x"))
@@ -26,8 +24,9 @@ def fitted(name, sensitivity, start):
     return monitor
 
 
-def first_alarms(monitor, trial, drop):
+def first_alarms(job, monitor, trial, drop):
     """The composite of each pixel's first break below the model, or -1. A break above it is set aside."""
+    cube, dates = job["cube"], job["dates"]
     onsets = np.reshape(trial["onsets"], cube.shape[1:])
     alarms = np.full(cube.shape[1:], -1)
     for t in range(trial["start"], trial["end"]):
@@ -41,9 +40,15 @@ def first_alarms(monitor, trial, drop):
     return alarms.ravel().tolist()
 
 
-def run(name, sensitivity, trial):
-    monitor = fitted(name, sensitivity, trial["start"])
-    return [first_alarms(copy.deepcopy(monitor), trial, drop) for drop in job["drops"]]
+def run(job, name, sensitivity, trial):
+    monitor = fitted(job, name, sensitivity, trial["start"])
+    return [first_alarms(job, copy.deepcopy(monitor), trial, drop) for drop in job["drops"]]
 
 
-json.dump([[run(*peer, trial) for trial in job["trials"]] for peer in job["peers"]], sys.stdout)
+def run_all(job):
+    job["cube"] = np.fromfile(job["file"], "<f4").reshape(-1, job["height"], job["width"])
+    job["dates"] = [dt.datetime(1970, 1, 1) + dt.timedelta(day) for day in job["days"]]
+    return [[run(job, *peer, trial) for trial in job["trials"]] for peer in job["peers"]]
+
+
+json.dump([run_all(job) for job in json.load(sys.stdin)], sys.stdout)

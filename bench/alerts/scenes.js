@@ -17,7 +17,11 @@ export async function readScene(folder, calendar = undefined) {
   const timeline = readdirSync(folder).find((name) => name.endsWith('.csv'));
   const { tiles } = await discover([folder], { dates: timeline && join(folder, timeline) });
   const { width, height } = tiles[0].grid;
-  const cube = await readSampleArea({ ...tiles[0], calendar: calendar ?? tiles[0].calendar, region: { x: 0, y: 0, width, height } });
+  const cube = await readSampleArea({
+    ...tiles[0],
+    calendar: calendar ?? tiles[0].calendar,
+    region: { x: 0, y: 0, width, height },
+  });
   return { ...cube, dates: cube.days.map(fromDay) };
 }
 

@@ -35,18 +35,20 @@ function verdure(cube, { start, end, onsets }, drop, sensitivity) {
   });
 }
 
-/** For each of `peers`, its alarms by trial and drop. */
-export function nrt({ width, height, days, perYear, values, flags }, trials, drops, peers = PEERS) {
+/** For each job and each of `peers`, the alarms by trial and drop. One process serves all, since nrt is slow to start. */
+export function nrt(jobs, peers = PEERS) {
   const folder = mkdtempSync(join(tmpdir(), 'verdure-bench-'));
   try {
-    const file = join(folder, 'cube.f32');
-    writeFileSync(
-      file,
-      Float32Array.from(values, (value, cell) => (isObserved(flags[cell]) ? value / SCALE : NaN)),
-    );
-    const history = ALERT_OPTIONS.baselineYears.default * perYear;
-    const job = { file, width, height, days, history, trials, drops, peers };
-    return runPeer(join(import.meta.dirname, 'peers.py'), ['nrt==0.3.0'], job);
+    const described = jobs.map(({ cube: { width, height, days, perYear, values, flags }, trials, drops }, at) => {
+      const file = join(folder, `${at}.f32`);
+      writeFileSync(
+        file,
+        Float32Array.from(values, (value, cell) => (isObserved(flags[cell]) ? value / SCALE : NaN)),
+      );
+      const history = ALERT_OPTIONS.baselineYears.default * perYear;
+      return { file, width, height, days, history, trials, drops, peers };
+    });
+    return runPeer(join(import.meta.dirname, 'peers.py'), ['nrt==0.3.0'], described);
   } finally {
     rmSync(folder, { recursive: true });
   }
@@ -58,6 +60,9 @@ export function runTrials(cube, trials, drops) {
     name: `Verdure, sensitivity ${sensitivity}`,
     alarms: trials.map((trial) => drops.map((drop) => verdure(cube, trial, drop, sensitivity))),
   }));
-  const theirs = nrt(cube, trials, drops).map((alarms, at) => ({ name: PEERS[at].join(', sensitivity '), alarms }));
+  const theirs = nrt([{ cube, trials, drops }])[0].map((alarms, at) => ({
+    name: PEERS[at].join(', sensitivity '),
+    alarms,
+  }));
   return [...ours, ...theirs];
 }

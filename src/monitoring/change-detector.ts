@@ -4,16 +4,16 @@ import { YEAR_DAYS, type AlertOptions } from './options.js';
 import type { Periods } from './periods.js';
 import { CONFIRMED, GAIN, PROVISIONAL, type PixelStates } from './pixel-states.js';
 
-const MAX_EVIDENCE = 2900;
+const MAX_EVIDENCE = 2700;
 const CONFIRMING_OBSERVATIONS = 3;
 /** The evidence against a confirmed event that ends it: four normal observations, if they are beyond doubt. */
-const RECOVERED = 1400;
+const RECOVERED = 1500;
 /** An unconfirmed event is dropped once nothing has supported it for this long. */
 const LAPSE_DAYS = 320;
 /** A longer time without a scene is a break in the series. Events do not age during it. */
 const BREAK_DAYS = YEAR_DAYS / 2;
 
-/** 0.5 when an event turns provisional, 0.86 when it is confirmed, and 0.99 at most. */
+/** 0.5 when an event turns provisional, 0.88 when it is confirmed, and 0.99 at most. */
 export const confidenceOf = (evidence: number): number => 1 - 2 ** -((evidence / PROVISIONAL) ** 1.5);
 
 /**
@@ -37,9 +37,11 @@ export class ChangeDetector {
     // An empty period ends nothing. Otherwise one scene dated years ahead would end every event before it.
     if (pixels.length === 0 || this.periods.isEmpty(period)) return;
     this.day = this.periods.days[period];
-    this.skipBreak(period, pixels);
+    // A scene more than a year after the last may be misdated, so it counts neither for nor against earlier events.
+    const isIsolated = this.skipBreak(period, pixels) > YEAR_DAYS;
     for (let at = 0; at < pixels.length; at++) {
       const pixel = pixels[at];
+      if (isIsolated && onset[pixel] !== 0) continue;
       if (level[pixel] !== NODATA) {
         if (confirmed[pixel] === 0) this.accumulate(pixel, judgement);
         else this.follow(pixel, judgement);
@@ -48,17 +50,18 @@ export class ChangeDetector {
     }
   }
 
-  /** If a break ends with this period, take it out of the age of the events that span it. */
-  private skipBreak(period: number, pixels: Uint16Array): void {
+  /** If a break ends with this period, take it out of the age of the events that span it. Returns its days. */
+  private skipBreak(period: number, pixels: Uint16Array): number {
     const { onset, paused, supported } = this.states;
     let last = period - 1;
     while (last > 0 && this.periods.isEmpty(last)) last--;
     const days = this.day - this.periods.days[Math.max(0, last)];
-    if (days <= BREAK_DAYS) return;
+    if (days <= BREAK_DAYS) return 0;
     for (const pixel of pixels.filter((listed) => onset[listed] !== 0)) {
       paused[pixel] += days;
       supported[pixel] += days;
     }
+    return days;
   }
 
   /** Add an observation to a pixel that has no confirmed event. */

@@ -55,7 +55,17 @@ export function detect(cube: Cube, task: DetectionTask, given?: OptionValues): D
     );
   }
   const { sensitivity, minChange, baselineYears, minHistoryYears, newNormalYears, gains } = options;
-  const settings = [width, height, perYear, sensitivity, minChange, baselineYears, minHistoryYears, newNormalYears, gains];
+  const settings = [
+    width,
+    height,
+    perYear,
+    sensitivity,
+    minChange,
+    baselineYears,
+    minHistoryYears,
+    newNormalYears,
+    gains,
+  ];
 
   const periods = new Periods(cube);
   const states = new PixelStates(pixels);

@@ -15,7 +15,19 @@ const kernel = lazyKernel<{
 /** The periods of an earlier year that give samples, counted from the same one. The kernel expects this order. */
 const SAMPLE_STEPS = [-1, 0, 1, -2, 2];
 /** The kernel's work planes, then a plane with no observations and one for the period in hand. The ring follows. */
-const PLANE = { since: 0, onset: 1, cloud: 2, level: 3, ratios: 4, alert: 8, list: 9, hasLeft: 10, blank: 21, now: 22, ring: 23 };
+const PLANE = {
+  since: 0,
+  onset: 1,
+  cloud: 2,
+  level: 3,
+  ratios: 4,
+  alert: 8,
+  list: 9,
+  hasLeft: 10,
+  blank: 22,
+  now: 23,
+  ring: 24,
+};
 const CACHE_LINE = 64;
 
 // A key packs a cell's value and flag: see kernels/assembly/detect/keys.ts.
@@ -23,7 +35,9 @@ export const SNOW_KEY = NODATA + 1;
 export const valueOf = (key: number): number => (key & 0x7fff) - 16384;
 
 /** Flicker from `harmless` to `full`, in index units, raises the probability of cloud from 0 to `cloud`. */
-const FLICKER = { harmless: 0.0625, full: 0.175, cloud: 0.5, minPairs: 4 };
+const FLICKER = { harmless: 0.1, full: 0.2, cloud: 0.5, minPairs: 4 };
+/** Flicker matters until this many observations support a loss. Under constant cloud, a real one flickers too. */
+const FLICKER_OBSERVATIONS = 4;
 
 /** One period against the earlier years, pixel by pixel. */
 export interface Judgement {
@@ -80,7 +94,14 @@ export class Evidence {
     this.suspectCloud(keys, [this.view(before), this.view(this.load(period - 2))], states);
     this.view(PLANE.since).set(new Int16Array(states.since.buffer, states.since.byteOffset, this.pixels));
     this.view(PLANE.onset).set(new Int16Array(states.onset.buffer, states.onset.byteOffset, this.pixels));
-    const listed = kernel().judgePeriod(this.address(now), this.address(before), this.work, this.stride, this.cube.width, this.pixels);
+    const listed = kernel().judgePeriod(
+      this.address(now),
+      this.address(before),
+      this.work,
+      this.stride,
+      this.cube.width,
+      this.pixels,
+    );
     return {
       keys,
       level: this.view(PLANE.level),
@@ -95,11 +116,11 @@ export class Evidence {
    * ground keeps its new value, while cloud differs every time.
    */
   private suspectCloud(keys: Int16Array, earlier: Int16Array[], states: PixelStates): void {
-    const { sign, confirmed } = states;
+    const { sign, confirmed, count } = states;
     const cloud = this.view(PLANE.cloud).fill(0);
     for (let pixel = 0; pixel < this.pixels; pixel++) {
       if (sign[pixel] <= 0 || confirmed[pixel] !== 0 || keys[pixel] <= SNOW_KEY) continue;
-      if (states.evidence(pixel) < PROVISIONAL / 2) continue;
+      if (count[pixel] >= FLICKER_OBSERVATIONS || states.evidence(pixel) < PROVISIONAL / 2) continue;
       let step = this.flicker(keys, earlier[0], pixel);
       if (step < 0) step = this.flicker(keys, earlier[1], pixel);
       const ramp = Math.min(1, Math.max(0, (step / SCALE - FLICKER.harmless) / (FLICKER.full - FLICKER.harmless)));

@@ -86,7 +86,8 @@ function overlaps(groups: readonly Group[], entries: readonly Entry[], revisedFr
           for (let pixel = start + runs[run + 1]; pixel < start + runs[run + 2]; pixel++) {
             if (image[pixel] === 0 || image[pixel] === last) continue;
             last = image[pixel];
-            if (confirmed && isProvisional && confirmedDays[last - 1] < Math.max(revisedFrom, component.onset)) continue;
+            if (confirmed && isProvisional && confirmedDays[last - 1] < Math.max(revisedFrom, component.onset))
+              continue;
             (touched.get(target) ?? touched.set(target, new Set()).get(target)!).add(last - 1);
           }
         }

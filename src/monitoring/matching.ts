@@ -25,14 +25,21 @@ export function matchOnward(groups: Group[], previous: AlertState, date: IsoDate
   const late = groups.filter(
     (group) => !isNew(group) && (date <= previous.date || changeOf(group.parts, options).closed < lastDay - YEAR_DAYS),
   );
-  const sameEvents = sameEventsIn(late.length > 0 ? previous.entries.filter(({ alert }) => alert.confirmedOn) : [], options);
+  const sameEvents = sameEventsIn(
+    late.length > 0 ? previous.entries.filter(({ alert }) => alert.confirmedOn) : [],
+    options,
+  );
   const revealed = late.filter((group) => sameEvents([group]).length === 0).map((group) => ({ groups: [group] }));
   return { matches: [...matches, ...revealed], merged, refuted: new Set() };
 }
 
 /** Match the groups of the whole history to the alerts that are listed. */
 export function matchAfresh(groups: Group[], previous: AlertState, date: IsoDate, options: AlertOptions): Matching {
-  const { matches, merged } = lineageOf(groups.filter((group) => !isPast(group)), openIn(previous), 0);
+  const { matches, merged } = lineageOf(
+    groups.filter((group) => !isPast(group)),
+    openIn(previous),
+    0,
+  );
   const standing = previous.entries.filter(({ alert }) => alert.status !== 'withdrawn' && !alert.mergedInto);
   const sameEvents = sameEventsIn(standing, options);
   const taken = new Set([...matches.map(({ entry }) => entry), ...merged.keys()]);
@@ -51,4 +58,3 @@ export function matchAfresh(groups: Group[], previous: AlertState, date: IsoDate
   });
   return { matches: kept, merged, refuted: new Set(standing.filter((entry) => !held.has(entry))) };
 }
-

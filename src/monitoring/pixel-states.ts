@@ -8,7 +8,7 @@ export const GAIN = 3;
 export const CHANGES = GAIN + 1;
 
 // Evidence is in hundredths of the logarithm of how much better a change explains the observations than none does.
-export const PROVISIONAL = 770;
+export const PROVISIONAL = 750;
 export const CONFIRMED = 1600;
 
 const FIELDS = 11 + CHANGES;

@@ -69,7 +69,10 @@ export function trackAlerts(task: TrackingTask, given?: OptionValues): Tracking 
     if (refuted.has(entry)) return withdraw(entry, date);
     return isOpen(entry.alert) ? close(entry, date, current.get(merged.get(entry)!)?.alert.id ?? null) : [];
   });
-  const listed = stillListed(others.filter((entry) => !refuted.has(entry)), date);
+  const listed = stillListed(
+    others.filter((entry) => !refuted.has(entry)),
+    date,
+  );
   const alertState = { date, entries: [...current.values(), ...closing, ...listed] };
   return {
     ...listingOf(alertState),

@@ -47,7 +47,10 @@ describe('a history that is judged again', () => {
   it('recognises the ended alerts of older versions, which kept no bounds', () => {
     const { date, entries } = decodeAlertState(before.alertState);
     const alertState = encodeAlertState({ date, entries: entries.map((entry) => ({ ...entry, bounds: undefined })) });
-    expect(track([healed, lasting], '2008-12-18', { alertState })).toMatchObject({ alerts: before.alerts, messages: [] });
+    expect(track([healed, lasting], '2008-12-18', { alertState })).toMatchObject({
+      alerts: before.alerts,
+      messages: [],
+    });
   });
 });
 

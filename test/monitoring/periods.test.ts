@@ -16,15 +16,26 @@ function cell({ date, x, normal, random }) {
 /** Whenever a period's last scene is judged, its `alert` band must be that of the 16-day composite. */
 function expectSameAsComposited(dates, layout) {
   const scenes = simulate(cell, { width: 4, height: 3, ...layout });
-  const { cube } = composite(dates.map((date, t) => ({ date, plane: planeOf(scenes, t) })), scenes, 'terra');
+  const { cube } = composite(
+    dates.map((date, t) => ({ date, plane: planeOf(scenes, t) })),
+    scenes,
+    'terra',
+  );
   const [own, composited] = [archive(scenes).alert, archive(cube).alert];
   const periodOf = (day) => cube.days.indexOf(toDay(compositeStart('terra', fromDay(day))));
   const { days } = scenes;
   const closing = [...days.keys()].filter(
-    (t) => t > 0 && [days[t + 1] ?? days[t] + 16, 2 * days[t] - days[t - 1]].every((day) => periodOf(day) !== periodOf(days[t])),
+    (t) =>
+      t > 0 &&
+      [days[t + 1] ?? days[t] + 16, 2 * days[t] - days[t - 1]].every((day) => periodOf(day) !== periodOf(days[t])),
   );
   const planes = (band, times) => times.map((t) => band.subarray(t * PIXELS, (t + 1) * PIXELS).join());
-  expect(planes(own, closing)).toEqual(planes(composited, closing.map((t) => periodOf(days[t]))));
+  expect(planes(own, closing)).toEqual(
+    planes(
+      composited,
+      closing.map((t) => periodOf(days[t])),
+    ),
+  );
   expect(closing.length).toBeGreaterThan(50);
   expect(distinct(own)).toEqual(expect.arrayContaining([-2, 2]));
 }

@@ -66,7 +66,11 @@ describe('detector state', () => {
     // The pixel's index, then since, onset, confirmed, seen, status, evidence, count, departure, level and recovery.
     const columns = Int16Array.of(0, 0, onset, confirmed, day, 2, 2000, 7, -3000, 4200, 0);
     const header = `${JSON.stringify([1, '1,1,23,1,0.055,6,2,2', day])}\n`;
-    const { events, alert } = update(lost, lost.days.length - 1, Buffer.concat([Buffer.from(header), deflateRawSync(columns)]));
+    const { events, alert } = update(
+      lost,
+      lost.days.length - 1,
+      Buffer.concat([Buffer.from(header), deflateRawSync(columns)]),
+    );
     expect(distinct(alert)).toEqual([2]);
     expect(decodeEvents(events).components[0]).toMatchObject({ onset, confirmed });
   });

@@ -10,37 +10,36 @@
 //
 // A plane is Int16, padded to whole vectors. It holds keys (detect/keys.ts), or days as UInt16.
 import { describe, Field, storeSample } from './detect/season';
-import { isObserved, valueOf, mergeKeys, SNOW_KEY } from './detect/keys';
+import { isGood, isObserved, valueOf, mergeKeys, SNOW_KEY } from './detect/keys';
 import { resetArena, take } from './shared/arena';
 import { NODATA, SCALE } from './shared/cells';
 
-// The spread is hypot(SHRINK sd (1 + FEW / n), NOISE, RELATIVE_NOISE m), with sd that of the clear samples.
-const SHRINK: f32 = 0.9;
+// The spread is hypot(sd (1 + FEW / n), NOISE, RELATIVE_NOISE m), with sd that of the clear samples.
 const FEW: f32 = 1;
-const NOISE: f32 = 0.015;
+const NOISE: f32 = 0.012;
 const RELATIVE_NOISE: f32 = 0.012;
-const PRIOR_DIPS: f32 = 0.003;
+/** In its place where the samples are of one year, since they cannot show how years differ. */
+const ONE_YEAR_NOISE: f32 = 0.1;
+const PRIOR_DIPS: f32 = 0.002;
 /** Added to the probability of cloud for a marginal observation. */
 const MARGINAL_CLOUD: f32 = 0.01;
-const OUTLIER: f32 = 1e-4;
+const OUTLIER: f32 = 2e-4;
 
 /** The losses that are tried, as shares of the level. None is smaller than LOSS_SPREADS. */
-const LOSSES = memory.data<f32>([0.15, 0.4, 0.7]);
+const LOSSES = memory.data<f32>([0.18, 0.4, 0.7]);
 const LOSS_SPREADS: f32 = 3.5;
 const GAIN: f32 = 0.2;
 const GAIN_SPREADS: f32 = 7;
 const GAIN_INDEX = 3;
-const BLUR: f32 = 0.15;
+const BLUR: f32 = 0.2;
 
-const DRIFT: f32 = 0.15;
-const MOST_FOR: f32 = 8.8;
-const MOST_AGAINST: f32 = 3.5;
+const DRIFT: f32 = 0.05;
+const MOST_FOR: f32 = 8;
+const MOST_AGAINST: f32 = 4.5;
 /** A marginal observation's limit, as a share of MOST_FOR. One alone then raises no alert. */
 const MARGINAL_LIMIT: f32 = 0.6;
 /** The weight of evidence where the provider marks doubtful views, so that fewer clouds pass unmarked. */
-const FLAGGED_WEIGHT: f32 = 1.2;
-/** The weight of evidence that rests on one earlier year. */
-const ONE_YEAR_WEIGHT: f32 = 0.8;
+const FLAGGED_WEIGHT: f32 = 1.3;
 
 let years = 0;
 let minYears: i16 = 0;
@@ -115,8 +114,10 @@ function weigh(keys: usize, record: usize, lane: usize, at: usize, stride: usize
   const x = f32x4.mul(f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_s(valueOf(v128.load64_zero(keys)))), all(1 / SCALE));
   const isMarginal = i32x4.lt_s(key, i32x4.splat(0));
 
-  const widening = f32x4.mul(f32x4.add(all(1), f32x4.div(all(FEW), n)), all(SHRINK / SCALE));
-  const noise = f32x4.add(all(NOISE * NOISE), square(f32x4.mul(level, all(RELATIVE_NOISE))));
+  const widening = f32x4.mul(f32x4.add(all(1), f32x4.div(all(FEW), n)), all(1 / SCALE));
+  const hasYears = f32x4.gt(floats(record + Field.years + lane), all(1));
+  const relative = v128.bitselect(all(RELATIVE_NOISE), all(ONE_YEAR_NOISE), hasYears);
+  const noise = f32x4.add(all(NOISE * NOISE), square(f32x4.mul(level, relative)));
   const sampled = f32x4.mul(v128.load(record + Field.variance + 2 * lane), square(widening));
   const variance = f32x4.mul(f32x4.add(sampled, noise), all(1 / (boldness * boldness)));
   const spread = f32x4.sqrt(variance);
@@ -125,9 +126,8 @@ function weigh(keys: usize, record: usize, lane: usize, at: usize, stride: usize
   cloud = f32x4.add(cloud, v128.and(isMarginal, f32x4.mul(f32x4.sub(all(1), cloud), all(MARGINAL_CLOUD))));
   cloud = f32x4.pmax(cloud, f32x4.mul(floats(at + 2 * stride), all(1 / SCALE)));
 
-  const hasYears = f32x4.gt(floats(record + Field.years + lane), all(1));
-  let weight = v128.bitselect(all(boldness), all(boldness * ONE_YEAR_WEIGHT), hasYears);
-  weight = v128.bitselect(f32x4.mul(weight, all(FLAGGED_WEIGHT)), weight, v128.load16x4_s(record + Field.isFlagged + lane));
+  const isFlagged = v128.load16x4_s(record + Field.isFlagged + lane);
+  let weight = v128.bitselect(all(boldness * FLAGGED_WEIGHT), all(boldness), isFlagged);
   weight = v128.and(weight, f32x4.ge(f32x4.abs(f32x4.sub(x, level)), all(minChange)));
   const most = v128.bitselect(all(MOST_FOR * MARGINAL_LIMIT), all(MOST_FOR), isMarginal);
   const unchanged = f32x4.add(inline.always(logDensity(x, level, spread, cloud)), all(DRIFT));
@@ -136,7 +136,9 @@ function weigh(keys: usize, record: usize, lane: usize, at: usize, stride: usize
   for (let index = 0; index <= GAIN_INDEX; index++) {
     let change: v128;
     if (index < GAIN_INDEX) {
-      change = f32x4.neg(f32x4.pmax(leastLoss, f32x4.mul(level, all(min<f32>(1, load<f32>(LOSSES + 4 * index) / boldness)))));
+      change = f32x4.neg(
+        f32x4.pmax(leastLoss, f32x4.mul(level, all(min<f32>(1, load<f32>(LOSSES + 4 * index) / boldness)))),
+      );
     } else {
       change = f32x4.pmax(all(max(minChange, GAIN / boldness)), f32x4.mul(spread, all(GAIN_SPREADS)));
       // A single earlier year may itself have been burnt or dry, so it cannot show a gain.
@@ -152,7 +154,7 @@ function weigh(keys: usize, record: usize, lane: usize, at: usize, stride: usize
 }
 
 /**
- * Judge the plane `observed`, which follows the plane `before`. `work` is 21 planes of `stride` bytes:
+ * Judge the plane `observed`, which follows the plane `before`. `work` is 22 planes of `stride` bytes:
  *   0, 1   in: since and onset. A pixel uses only samples with since <= day < onset (0 for no onset).
  *   2      in: the least probability of cloud, times 10000. It is overwritten.
  *   3      out: the clear level, or NODATA if the pixel is not judged.
@@ -161,7 +163,7 @@ function weigh(keys: usize, record: usize, lane: usize, at: usize, stride: usize
  *   9      out: a list of the pixels that have an onset or evidence for a change. Its length is returned.
  *   10     in: -1 for a pixel that has a neighbour to its left, or else 0.
  *   11-12  scratch: each pixel's share of dips, with half a plane of zeros on either side.
- *   13-20  scratch: the records of detect/season.ts.
+ *   13-21  scratch: the records of detect/season.ts.
  */
 export function judgePeriod(observed: usize, before: usize, work: usize, stride: usize, width: i32, pixels: i32): i32 {
   const zero = i16x8.splat(0);
@@ -174,10 +176,11 @@ export function judgePeriod(observed: usize, before: usize, work: usize, stride:
     const key = v128.load(observed + offset);
     const level = v128.load(record + Field.level);
     const isKnown = v128.load(record + Field.isKnown);
-    // A low value just after snow is caused by the melt.
+    // A low value is put down to snow if it follows snow, or if it is marginal in a season that has had snow.
     const wasSnow = i16x8.eq(v128.load(before + offset), i16x8.splat(SNOW_KEY));
-    const isMelt = v128.and(wasSnow, i16x8.lt_s(valueOf(key), level));
-    const isJudged = v128.andnot(v128.and(isKnown, isObserved(key)), isMelt);
+    const mayBeSnow = v128.or(wasSnow, v128.andnot(v128.load(record + Field.hasSnow), isGood(key)));
+    const isSnow = v128.and(mayBeSnow, i16x8.lt_s(valueOf(key), level));
+    const isJudged = v128.andnot(v128.and(isKnown, isObserved(key)), isSnow);
     v128.store(work + 3 * stride + offset, v128.bitselect(level, nodata, isJudged));
     v128.store(work + 8 * stride + offset, v128.andnot(nodata, isKnown));
     v128.store(shares + offset, v128.and(isJudged, i16x8.narrow_i32x4_s(dipShare(record), dipShare(record + 8))));

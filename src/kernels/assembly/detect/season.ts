@@ -25,9 +25,11 @@ export enum Field {
   years = 80,
   /** Set where the season has both good and marginal samples. */
   isFlagged = 96,
+  /** Set where a sample was snow. */
+  hasSnow = 112,
   /** Set where there is enough history. The fields above hold only for such pixels, and only if they are observed. */
-  isKnown = 112,
-  size = 128,
+  isKnown = 128,
+  size = 144,
 }
 
 // A sample is two Int32: the address of its plane of keys, and its day.
@@ -129,6 +131,7 @@ function summarise(record: usize, end: usize, n: v128, good: v128): void {
   const one = i16x8.splat(1);
   const bits = i16x8.splat(0x7fff);
   let goodCount = zero;
+  let snow = zero;
   let goodSum = zero;
   let sum = zero;
   for (let at = gathered; at < end; at += 16) {
@@ -138,6 +141,7 @@ function summarise(record: usize, end: usize, n: v128, good: v128): void {
     sum = i16x8.add(sum, coarse);
     goodSum = i16x8.add(goodSum, v128.and(coarse, isGood(keys)));
     goodCount = i16x8.sub(goodCount, isGood(keys));
+    snow = v128.or(snow, i16x8.eq(keys, i16x8.splat(SNOW_KEY)));
   }
   v128.store(record + Field.isFlagged, v128.and(i16x8.gt_s(goodCount, zero), i16x8.lt_s(goodCount, n)));
   const goodOnly = v128.and(good, i16x8.ge_s(goodCount, i16x8.splat(ENOUGH_GOOD)));
@@ -171,6 +175,7 @@ function summarise(record: usize, end: usize, n: v128, good: v128): void {
     squaresLow = i32x4.add(squaresLow, i32x4.dot_i16x8_s(first, first));
     squaresHigh = i32x4.add(squaresHigh, i32x4.dot_i16x8_s(second, second));
   }
+  v128.store(record + Field.hasSnow, snow);
   v128.store(record + Field.samples, n);
   v128.store(record + Field.dips, i16x8.sub(n, clear));
   clear = i16x8.max_s(clear, one);
