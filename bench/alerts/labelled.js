@@ -14,7 +14,7 @@ const YEAR = 23;
 const HISTORY_DAYS = 730;
 /** A composite is dated by its first day, so it may show a change up to this much later. */
 const COMPOSITE_DAYS = 15;
-/** nrt's default for CCDC, and the EWMA that comes closest to it in false alarms. */
+/** nrt's default for CCDC, and a cautious EWMA. Its default raises an alarm on most undisturbed land. */
 const PEERS = [
   ['CCDC', 3],
   ['EWMA', 6],

@@ -68,7 +68,9 @@ export class ChangeDetector {
   private accumulate(pixel: number, judgement: Judgement): void {
     const { states } = this;
     const { ratios } = judgement;
-    let [leader, most, isNew] = [0, 0, false];
+    let leader = 0;
+    let most = 0;
+    let isNew = false;
     for (let change = 0; change <= GAIN; change++) {
       const before = states.sums[change][pixel];
       // A loss takes precedence over a gain.
@@ -97,7 +99,8 @@ export class ChangeDetector {
     const { states } = this;
     const { ratios, keys } = judgement;
     const sign = states.sign[pixel];
-    let [ratio, loss] = [sign < 0 ? ratios[GAIN][pixel] : -MAX_EVIDENCE, 0];
+    let ratio = sign < 0 ? ratios[GAIN][pixel] : -MAX_EVIDENCE;
+    let loss = 0;
     for (let change = 0; change < GAIN; change++) {
       const own = ratios[change][pixel];
       loss = Math.max(loss, this.add(pixel, change, sign < 0 ? own : Math.max(0, own)));

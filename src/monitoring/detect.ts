@@ -5,7 +5,7 @@ import { Baseline } from './baseline.js';
 import { confidenceOf, ChangeDetector } from './change-detector.js';
 import { componentsOf, type PixelEvent } from './components.js';
 import { encodeEvents, STILL_OPEN } from './events.js';
-import { Evidence } from './evidence.js';
+import { Evidence, type Judgement } from './evidence.js';
 import { resolveAlertOptions } from './options.js';
 import { firstAfter, Periods } from './periods.js';
 import { PixelStates } from './pixel-states.js';
@@ -88,7 +88,7 @@ export function detect(cube: Cube, task: DetectionTask, given?: OptionValues): D
   const advance = (period: number, end: number): Int16Array => {
     const judgement = evidence.judge(period, end, states);
     if (end > periods.start(period)) detector.step(period, judgement);
-    for (const pixel of judgement.pixels) if (states.status[pixel] !== 0) judgement.alert[pixel] = states.status[pixel];
+    showStatus(judgement, states);
     surroundings.count(periods.days[period], judgement.alert, states);
     return judgement.alert;
   };
@@ -123,6 +123,10 @@ export function detect(cube: Cube, task: DetectionTask, given?: OptionValues): D
     events: encodeEvents({ ...components, surroundings: surroundings.finish() }),
     counts: countNewest(anomaly.subarray(-pixels), planeOf(cube, days.length - 1).flags),
   };
+}
+
+function showStatus({ pixels, alert }: Judgement, { status }: PixelStates): void {
+  for (let at = 0; at < pixels.length; at++) if (status[pixels[at]] !== 0) alert[pixels[at]] = status[pixels[at]];
 }
 
 /** A pixel's event, dated by the cube's composites. */

@@ -35,9 +35,9 @@ export const SNOW_KEY = NODATA + 1;
 export const valueOf = (key: number): number => (key & 0x7fff) - 16384;
 
 /** Flicker from `harmless` to `full`, in index units, raises the probability of cloud from 0 to `cloud`. */
-const FLICKER = { harmless: 0.1, full: 0.2, cloud: 0.5, minPairs: 4 };
+const FLICKER = { harmless: 0.1, full: 0.15, cloud: 0.5, minPairs: 4 };
 /** Flicker matters until this many observations support a loss. Under constant cloud, a real one flickers too. */
-const FLICKER_OBSERVATIONS = 4;
+const FLICKER_OBSERVATIONS = 5;
 
 /** One period against the earlier years, pixel by pixel. */
 export interface Judgement {
@@ -117,8 +117,9 @@ export class Evidence {
    */
   private suspectCloud(keys: Int16Array, earlier: Int16Array[], states: PixelStates): void {
     const { sign, confirmed, count } = states;
+    const { pixels } = this;
     const cloud = this.view(PLANE.cloud).fill(0);
-    for (let pixel = 0; pixel < this.pixels; pixel++) {
+    for (let pixel = 0; pixel < pixels; pixel++) {
       if (sign[pixel] <= 0 || confirmed[pixel] !== 0 || keys[pixel] <= SNOW_KEY) continue;
       if (count[pixel] >= FLICKER_OBSERVATIONS || states.evidence(pixel) < PROVISIONAL / 2) continue;
       let step = this.flicker(keys, earlier[0], pixel);
@@ -133,7 +134,9 @@ export class Evidence {
     const { width, height } = this.cube;
     const y = Math.floor(pixel / width);
     const x = pixel - y * width;
-    const [left, right, bottom] = [Math.max(x - 2, 0), Math.min(x + 2, width - 1), Math.min(y + 2, height - 1)];
+    const left = Math.max(x - 2, 0);
+    const right = Math.min(x + 2, width - 1);
+    const bottom = Math.min(y + 2, height - 1);
     let sum = 0;
     let pairs = 0;
     for (let row = Math.max(y - 2, 0); row <= bottom; row++) {
