@@ -11,4 +11,6 @@ catalog:
 # Keep this equal to the container's CPU request.
 workers: 2
 concurrency: 2
+# It counts towards the container's memory. See Sizing in docs/service/deploy.md.
+cacheMegabytes: 256
 stopSeconds: 110

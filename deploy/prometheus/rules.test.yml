@@ -346,3 +346,26 @@ tests:
           - exp_labels: { severity: info, job: verdure, tile: south }
             exp_annotations:
               summary: 40% of the clear pixels of south are far below normal.
+
+  - name: zones that keep failing, and one in drought
+    interval: 1m
+    input_series:
+      - series: verdure_zone_rounds_total{job="verdure", instance="a", outcome="failed"}
+        values: 0x5 1x30 2+1x40
+      - series: verdure_zone_class{job="verdure", instance="a", zone_id="dry-1", zone="Dry"}
+        values: 3x30 2x50
+      - series: verdure_zone_class{job="verdure", instance="b", zone_id="dry-1", zone="Dry"}
+        values: 3x31 2x49
+    alert_rule_test:
+      - { eval_time: 30m, alertname: VerdureZonesFailing }
+      - { eval_time: 30m, alertname: VerdureZoneDrought }
+      - eval_time: 70m
+        alertname: VerdureZonesFailing
+        exp_alerts:
+          - exp_labels: { job: verdure, severity: warning }
+            exp_annotations: { summary: "The zones' figures have been out of date for 20 minutes." }
+      - eval_time: 70m
+        alertname: VerdureZoneDrought
+        exp_alerts:
+          - exp_labels: { job: verdure, zone_id: dry-1, zone: Dry, severity: info }
+            exp_annotations: { summary: Dry is in severe or extreme drought. }

@@ -159,3 +159,20 @@ groups:
         labels: { severity: info }
         annotations:
           summary: '{{ $value | humanizePercentage }} of the clear pixels of {{ $labels.tile }} are far below normal.'
+
+  - name: verdure-zones
+    rules:
+      # A failed round is tried again within a minute, so a lasting fault keeps this true.
+      - alert: VerdureZonesFailing
+        expr: sum by (job) (increase(verdure_zone_rounds_total{outcome="failed"}[10m])) > 0
+        for: 20m
+        labels: { severity: warning }
+        annotations:
+          summary: "The zones' figures have been out of date for 20 minutes."
+
+      - alert: VerdureZoneDrought
+        expr: max by (job, zone_id, zone) (verdure_zone_class) <= 2
+        for: 10m
+        labels: { severity: info }
+        annotations:
+          summary: '{{ $labels.zone }} is in severe or extreme drought.'

@@ -9,6 +9,7 @@ import * as timeseries from '@grafana/grafana-foundation-sdk/timeseries';
 
 const SOURCE = { type: 'prometheus', uid: '${datasource}' };
 const TAG = 'verdure';
+const TILES = { name: 'tile', label: 'Tile', metric: 'verdure_tile_newest_composite_age_seconds' };
 export const HECTARES = 'suffix: ha';
 export const DAYS = 'suffix: days';
 
@@ -56,40 +57,43 @@ export function graph({ queries, held, sparse, stacked, colours = {}, ...spec })
   return builder;
 }
 
-/** A bar gauge of the ten tiles with the highest values. */
-export const ranking = (spec) =>
+/** A bar gauge of the ten highest values, or the ten `lowest`, each named by its `label`. */
+export const ranking = ({ label = 'tile', lowest, ...spec }) =>
   panel(new bargauge.PanelBuilder(), { width: 12, height: 8, ...spec })
-    .withTarget(query(`sort_desc(topk(10, ${spec.query}))`, 0, '{{tile}}').instant())
+    .withTarget(query(`${lowest ? 'sort(bottomk' : 'sort_desc(topk'}(10, ${spec.query}))`, 0, `{{${label}}}`).instant())
     .reduceOptions(lastValue())
-    .displayName('${__field.labels.tile}')
+    .displayName(`\${__field.labels.${label}}`)
     .colorScheme(new dashboard.FieldColorBuilder().mode('thresholds'))
     .orientation('horizontal')
     .displayMode('basic');
 
-/** A row for each tile, sorted by the first of `columns`. A tile's name links to the dashboard `linkTo`. */
-export function tileTable({ columns, linkTo, ...spec }) {
+/** A row for each value of the label `key`, sorted by the first of `columns`. That value links to the dashboard `linkTo`. */
+export function keyedTable({ columns, key, linkTo, linkTitle, ascending = false, ...spec }) {
   const renameByName = Object.fromEntries(columns.map(({ title }, at) => [`Value #${refIdAt(at)}`, title]));
-  const url = `/d/${linkTo}?\${datasource:queryparam}&\${job:queryparam}&var-tile=\${__value.raw}`;
+  const url = `/d/${linkTo}?\${datasource:queryparam}&\${job:queryparam}&var-${key}=\${__value.raw}`;
   const builder = panel(new table.PanelBuilder(), { width: 24, height: 9, empty: '–', ...spec })
     .targets(columns.map((column, at) => query(column.query, at).instant().format('table')))
     .withTransformation({ id: 'merge', options: {} })
     .withTransformation({ id: 'organize', options: { excludeByName: { Time: true }, renameByName } })
-    .sortBy([new common.TableSortByFieldStateBuilder().displayName(columns[0].title).desc(true)])
-    .overrideByName('tile', [
+    .sortBy([new common.TableSortByFieldStateBuilder().displayName(columns[0].title).desc(!ascending)])
+    .overrideByName(key, [
       { id: 'unit', value: 'string' },
       { id: 'custom.filterable', value: true },
-      { id: 'links', value: [{ title: 'This tile on the other dashboard', url }] },
+      { id: 'links', value: [{ title: linkTitle, url }] },
     ]);
-  for (const { title, unit = 'short', decimals = 0, levels = ['text'] } of columns) {
+  for (const { title, unit = 'short', decimals = 0, levels = ['text'], names } of columns) {
     builder.overrideByName(title, [
       { id: 'unit', value: unit },
       { id: 'decimals', value: decimals },
       { id: 'thresholds', value: thresholds(levels).build() },
       { id: 'custom.cellOptions', value: { type: 'color-text' } },
+      ...(names ? [{ id: 'mappings', value: [{ type: 'value', options: names }] }] : []),
     ]);
   }
   return builder;
 }
+
+export const tileTable = (spec) => keyedTable({ key: 'tile', linkTitle: 'This tile on the other dashboard', ...spec });
 
 const labelVariable = (name, label, series) =>
   new dashboard.QueryVariableBuilder(name)
@@ -99,9 +103,9 @@ const labelVariable = (name, label, series) =>
     .refresh(dashboard.VariableRefresh.OnTimeRangeChanged)
     .sort(dashboard.VariableSort.AlphabeticalAsc);
 
-/** A dashboard's JSON. `rows` maps each row's title to its panels. */
-export function buildDashboard({ uid, title, description, from, refresh, rows }) {
-  const tiles = labelVariable('tile', 'Tile', 'verdure_tile_newest_composite_age_seconds{job="$job"}');
+/** A dashboard's JSON. `rows` maps each row's title to its panels, and `subject` is the label that viewers choose by. */
+export function buildDashboard({ uid, title, description, from, refresh, rows, subject = TILES }) {
+  const choice = labelVariable(subject.name, subject.label, `${subject.metric}{job="$job"}`);
   const links = new dashboard.DashboardLinkBuilder('Verdure').type('dashboards').tags([TAG]).includeVars(true);
   // The SDK's default would hide the links in a menu.
   links.placement(undefined);
@@ -115,7 +119,7 @@ export function buildDashboard({ uid, title, description, from, refresh, rows })
     .link(links)
     .withVariable(new dashboard.DatasourceVariableBuilder('datasource').label('Data source').type('prometheus'))
     .withVariable(labelVariable('job', 'Service', 'verdure_build_info'))
-    .withVariable(tiles.multi(true).includeAll(true).allValue('.+').current({ text: 'All', value: '$__all' }));
+    .withVariable(choice.multi(true).includeAll(true).allValue('.+').current({ text: 'All', value: '$__all' }));
   let id = 0;
   for (const [name, panels] of Object.entries(rows)) {
     builder.withRow(new dashboard.RowBuilder(name).id(++id));

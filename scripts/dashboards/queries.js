@@ -3,6 +3,7 @@ import { DAYS } from './panels.js';
 
 export const OPERATIONS = 'verdure-operations';
 export const VEGETATION = 'verdure-vegetation';
+export const ZONES = 'verdure-zones';
 
 export const series = (name, ...matchers) => `verdure_${name}{${['job="$job"', ...matchers].join(', ')}}`;
 const ofTiles = (name, ...matchers) => series(`tile_${name}`, 'tile=~"$tile"', ...matchers);

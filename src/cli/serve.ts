@@ -27,6 +27,10 @@ const FLAGS = [
   ['--cache <folder>', 'catalog.cache', 'keeps fetched windows until they are committed'],
   ['--area <file>', 'area', 'read only the polygons of this vector file'],
   ['--bbox <w,s,e,n>', 'bbox', 'read only this box'],
+  ['--zones <file>', 'zones.file', 'named places whose drought figures are kept up to date'],
+  ['--name-field <field>', 'zones.nameField', 'the field that holds their names (default: name)'],
+  ['--baseline <years>', 'zones.baseline', 'the years that count as normal for them, such as 2003-2017'],
+  ['--zone-mask <raster>', 'zones.mask', 'a GeoTIFF of weights within them, such as the share of cropland'],
   ['--method <name>', 'method', 'the method of tiles that have none of their own (default: st-tensor)'],
   ['--window-years <n>', 'windowYears', 'years of composites that an update learns from'],
   ['--workers <n>', 'workers', 'worker threads (default: one per core, up to 8)'],
@@ -47,7 +51,7 @@ export function registerServe(program: Command): void {
       `
 Examples:
   verdure serve --catalog planetary-computer --collection modis-13Q1-061 --area district.geojson --since 2015-01-01 --out store
-  verdure serve --watch downloads --out store
+  verdure serve --watch downloads --out store --zones districts.geojson
   verdure serve --brokers localhost:9092 --roots s3://ndvi/inbox --out s3://ndvi/tiles
   verdure serve --config verdure.yaml`,
     )

@@ -9,7 +9,7 @@ export function createLog(config: Config, stream: DestinationStream = destinatio
   const secrets = [
     config.token,
     config.kafka.sasl.password,
-    config.webhook.secret,
+    ...[config.webhook, ...Object.values(config.webhooks)].map(({ secret }) => secret),
     AWS_SECRET_ACCESS_KEY,
     AWS_SESSION_TOKEN,
   ];

@@ -10,6 +10,7 @@ import { configureCalls } from '../util/call-limits.js';
 import { untilAborted } from '../util/signals.js';
 import { viewerRoutes } from '../viewer/routes.js';
 import { resolveAccess, type Listening } from './access.js';
+import { describeChanges } from './alerts/describe.js';
 import { relayNotices } from './announce-notices.js';
 import { CatalogSource } from './catalog/source.js';
 import { watchCatalog } from './catalog/watch.js';
@@ -23,12 +24,13 @@ import { listenGrpc } from './grpc/server.js';
 import { Health } from './health.js';
 import { listenHttp } from './http/server.js';
 import { Intake } from './intake.js';
-import { toAlertChanged, toTileChanges, toTilesPublished } from './messages.js';
+import { toTileChanges, toTilesPublished } from './messages.js';
 import { processRegistry } from './metrics/instruments.js';
 import { Metrics } from './metrics/metrics.js';
 import { reportWaits } from './report-waits.js';
 import { awaitStore, refreshTileMetrics, watchStore } from './store-watch.js';
-import { Webhook } from './webhook.js';
+import { receiversOf } from './webhooks/receivers.js';
+import { ServiceZones } from './zones/service-zones.js';
 
 const DEFAULT_FOLDER = 'inbox';
 /** Shorter than a command's, since the service repeats the whole event, and a caller of its API is waiting. */
@@ -48,32 +50,42 @@ export async function serve(config: Config, log: Logger, stop: AbortSignal): Pro
   const ending = new AbortController();
   const stopping = AbortSignal.any([stop, ending.signal]);
   setMaxListeners(0, stopping);
-  const metrics = new Metrics(processRegistry(), config.limits.metricTiles);
+  const metrics = new Metrics(processRegistry(), config.limits);
   const health = new Health();
   health.report('store', 'starting');
   reportWaits({ log, health });
   health.ready$.subscribe((ready) => metrics.ready(ready));
   stopping.addEventListener('abort', () => health.report('service', 'stopping'));
 
+  const parts = { config, store, metrics, log, stopping };
+  const zones = await ServiceZones.open(parts, (changes) => channel.announceClasses(changes));
+  let receivers;
+  try {
+    receivers = receiversOf({ ...parts, zones });
+  } catch (error) {
+    await zones.close();
+    throw error;
+  }
+
   const announce: Announce = async (announcement) => {
     await channel.announce(
       toTilesPublished(store.location, announcement),
-      announcement.alerts.map(toAlertChanged),
+      await describeChanges(context, announcement),
       toTileChanges(announcement),
     );
     for (const { alert } of announcement.alerts) metrics.alertAnnounced(alert);
+    zones.tileChanged(announcement.tile);
     if (announcement.change) void refreshTileMetrics(context);
   };
   const fence = new Fence(store);
-  const pipeline = createPipeline({ store: fence.store, settings, workers: config.workers, announce });
+  const { workers, cacheMegabytes } = config;
+  const pipeline = createPipeline({ store: fence.store, settings, workers, cacheMegabytes, announce });
   const patience = { seconds: config.giveUpSeconds, isStoreHealthy: () => health.isHealthy('store') };
   const intake = new Intake(
     { pipeline, store, limits: { roots, ...config.limits }, metrics, log, patience, catalog },
     config.concurrency,
   );
-  const { url, secret } = config.webhook;
-  const webhook = url ? new Webhook({ url, secret }, metrics, log) : undefined;
-  const context: ServiceContext = { config, store, roots, intake, fence, metrics, health, log, webhook, stopping };
+  const context: ServiceContext = { ...parts, roots, intake, fence, health, zones, receivers };
   const channel: Channel = hasKafka
     ? new (await import('./channels/kafka.js')).KafkaChannel(context)
     : new LocalChannel(context, folder);
@@ -90,16 +102,19 @@ export async function serve(config: Config, log: Logger, stop: AbortSignal): Pro
       log.warn('no roots are set, so every event will be a dead letter');
     await awaitStore(context);
     const notRelayed = (error: unknown): void => log.warn({ reason: messageOf(error) }, 'cannot relay store changes');
-    // Readiness shows that the channel has its topics. A notice relayed before that might find none.
+    // Readiness shows that the channel has its topics. A message sent before that might find none.
     const ready = untilAborted(stopping, firstValueFrom(health.ready$.pipe(filter(Boolean))));
     const relay = (): Promise<void> => relayNotices(store, announce, stopping, notRelayed);
     const watch = (): Promise<void> => watchCatalog(catalog, context, channel);
-    await Promise.all([channel.run(), watchStore(context), ready.then(relay, () => {}), ready.then(watch, () => {})]);
+    const onceReady = [relay, watch, () => zones.run()].map((job) => ready.then(job, () => {}));
+    await Promise.all([channel.run(), watchStore(context), ...onceReady]);
   } catch (error) {
     if (!stop.aborted) throw error;
   } finally {
     ending.abort();
     await pipeline.close();
+    // Before the channel closes, so that a change of class that is being sent is also marked as sent.
+    await zones.close();
     await Promise.all([channel.close(), ...servers.map((server) => server.close())]);
   }
 }

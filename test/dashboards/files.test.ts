@@ -4,13 +4,14 @@ import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { operations } from '../../scripts/dashboards/operations.js';
 import { vegetation } from '../../scripts/dashboards/vegetation.js';
+import { zones } from '../../scripts/dashboards/zones.js';
 import { run } from '../support/cli.js';
 import { needProgram, ROOT } from '../support/environment.js';
 
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 const MANUAL = read('docs/service/monitoring.md');
 
-describe.each(Object.entries({ operations, vegetation }))('the %s dashboard', (name, dashboard) => {
+describe.each(Object.entries({ operations, vegetation, zones }))('the %s dashboard', (name, dashboard) => {
   it('is provisioned as `npm run dashboards` would write it', () => {
     expect(JSON.parse(read(`deploy/grafana/dashboards/${name}.json`))).toEqual(JSON.parse(JSON.stringify(dashboard)));
   });

@@ -1,30 +1,20 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { beforeEach, expect, it } from 'vitest';
 import { METRICS } from '../../src/server/metrics/table.js';
 import { readAlerts } from '../../src/sinks/published.js';
 import { backfill, liveDates, newGroup } from '../server/scenario.js';
 import { until } from '../stack/process.js';
 import { needStack } from '../stack/use.js';
-import { needProgram, ROOT } from '../support/environment.js';
+import { needProgram } from '../support/environment.js';
+import { choicesIn, emptyPanels, filledIn, panelsOf, readDashboard } from './panels.js';
 import { startPrometheus } from './prometheus.js';
 
 const TOKEN = 'a-token-for-this-test';
 const TILES = ['north', 'south'];
-const DASHBOARDS = ['operations', 'vegetation'].map((name) =>
-  JSON.parse(readFileSync(join(ROOT, `deploy/grafana/dashboards/${name}.json`), 'utf8')),
-);
-const PANELS = DASHBOARDS.flatMap(({ panels }) => panels).filter(({ type }) => type !== 'row');
+const DASHBOARDS = ['operations', 'vegetation'].map(readDashboard);
+const PANELS = DASHBOARDS.flatMap(panelsOf);
 
-/** These instances watch no catalogue, so a series of one must only be a metric that the service knows. */
-const isOfCatalog = (query) => /verdure_(catalog_\w+)/.exec(query)?.[1] in METRICS;
-
-/** A query as Grafana sends it. */
-const filledIn = (query, tile = '.+') =>
-  query
-    .replaceAll('$job', 'verdure')
-    .replaceAll('$tile', tile)
-    .replace(/\$__(rate_interval|range)/g, '10m');
+/** These instances have no catalogue and no zones, so a series of those must only be a metric that the service knows. */
+const isOfUnusedPart = (query) => /verdure_(catalog_\w+|zone_class)/.exec(query)?.[1] in METRICS;
 
 beforeEach(needStack);
 
@@ -52,27 +42,10 @@ it('has data for every panel, variable and rule when Prometheus scrapes two inst
   await seen('sum(verdure_events_total)', events.length + 1);
   await seen('sum(verdure_consumer_lag_events)', 0);
 
-  const empty = [];
-  for (const { title, targets } of PANELS) {
-    for (const { expr, instant, legendFormat } of targets) {
-      const query = filledIn(expr);
-      const range = { query, start, end: Date.now() / 1000 + 1, step: 1 };
-      const { result } = await (instant ? prometheus.ask('query', { query }) : prometheus.ask('query_range', range));
-      const numbers = result.flatMap(({ value, values = [value] }) => values.map(([, number]) => Number(number)));
-      if ((numbers.length === 0 && !isOfCatalog(query)) || !numbers.every(Number.isFinite))
-        empty.push(`${title}: ${query}`);
-      for (const [, label] of legendFormat.matchAll(/{{(\w+)}}/g)) {
-        for (const { metric } of result) expect(metric, title).toHaveProperty(label);
-      }
-    }
-  }
-  expect(empty).toEqual([]);
+  expect(await emptyPanels(prometheus, PANELS, start, isOfUnusedPart)).toEqual([]);
 
   const choices = { job: ['verdure'], tile: TILES };
-  for (const { name, query } of DASHBOARDS.flatMap(({ templating }) => templating.list.slice(1))) {
-    const [, series, label] = /^label_values\((.+), (\w+)\)$/.exec(filledIn(query));
-    expect(await prometheus.ask(`label/${label}/values`, { 'match[]': series })).toEqual(choices[name]);
-  }
+  for (const dashboard of DASHBOARDS) expect(await choicesIn(prometheus, dashboard)).toEqual(choices);
 
   const shown = async (title, tile = undefined) =>
     (await prometheus.now(filledIn(PANELS.find((panel) => panel.title === title).targets[0].expr, tile)))[0];
@@ -99,7 +72,7 @@ it('has data for every panel, variable and rule when Prometheus scrapes two inst
   for (const { name, health, query } of await rules()) {
     expect(health, name).toBe('ok');
     for (const series of query.match(/\b(verdure_\w+|process_\w+|up\b)({[^}]*})?/g)) {
-      if (!isOfCatalog(series)) expect(await prometheus.now(series), `${name}: ${series}`).not.toEqual([]);
+      if (!isOfUnusedPart(series)) expect(await prometheus.now(series), `${name}: ${series}`).not.toEqual([]);
     }
   }
 });

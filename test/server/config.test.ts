@@ -5,6 +5,7 @@ import { loadConfig } from '../../src/server/config/load.js';
 import { KEYS } from '../../src/server/config/schema.js';
 import { fromKey } from '../../src/server/config/sources.js';
 import { tileSettings } from '../../src/server/config/tile-settings.js';
+import { webhooksIn } from '../../src/server/config/webhooks.js';
 import { createLog } from '../../src/server/log.js';
 import { resolveSettings } from '../../src/settings.js';
 import { ROOT, temporaryFolder } from '../support/environment.js';
@@ -38,6 +39,11 @@ describe('the configuration', () => {
     ['kafka: { brokers: [localhost] }', {}, 'kafka.brokers must be host:port'],
     ['tls: { cert: a.pem }', {}, 'tls.cert and tls.key go together'],
     ['webhook: { url: "ftp://a" }', {}, 'webhook.url must be an http'],
+    ['webhooks: { a: { kind: loss } }', {}, 'Did you mean webhooks.a.kinds?'],
+    ['webhooks: { a: { kinds: [fire] } }', {}, 'webhooks.a.kinds must be one of loss, gain'],
+    ['webhooks: { "A/b": { url: "http://localhost" } }', {}, 'under names of up to 40'],
+    ['zones: { baseline: 2003-2017 }', {}, 'zones.baseline is set, but there are no zones'],
+    ['cacheMegabytes: -1', {}, 'cacheMegabytes must be a whole number from 0'],
     ['watch: { folder: a }\nkafka: { brokers: "a:1" }', {}, 'two sources'],
     ['store: a\nstore: b', {}, 'not valid YAML at line 2'],
     ['store: *nowhere', {}, 'not valid YAML'],
@@ -89,6 +95,26 @@ describe('the configuration', () => {
     const reason = 'a-long-enough-token pa"ss https://me:pw@example.org/a.tif?signature=1';
     createLog(config, { write: (line) => lines.push(line) }).info({ reason }, 'failed');
     expect(JSON.parse(lines[0]).reason).toBe('[secret] [secret] https://example.org/a.tif');
+  });
+
+  it("takes a named webhook's address and secret from variables, and keeps the secret out of the log", () => {
+    const [url, secret] = ['http://localhost/a', 'a-secret-for-this-test'];
+    const env = { VERDURE_WEBHOOKS_PARK_2_URL: url, VERDURE_WEBHOOKS_PARK_2_SECRET: secret, VERDURE_WEBHOOK_URL: url };
+    const config = load('webhooks: { park-2: { zones: ["Lake, north"] } }', env);
+    expect(webhooksIn(config)).toEqual([
+      { name: '', key: 'webhook', url, events: ['alerts'] },
+      { name: 'park-2', key: 'webhooks.park-2', url, secret, events: ['alerts', 'classes'], zones: ['Lake, north'] },
+    ]);
+    const lines = [];
+    createLog(config, { write: (line) => lines.push(line) }).info({ reason: secret }, 'failed');
+    expect(JSON.parse(lines[0]).reason).toBe('[secret]');
+  });
+
+  it.each([
+    ['webhooks: { a: { kinds: loss } }', 'Set webhooks.a.url'],
+    ['webhook: { url: "http://localhost", events: classes }', 'there are no zones'],
+  ])('refuses a webhook that could get nothing: %s', (content, message) => {
+    expect(() => webhooksIn(load(content))).toThrow(message);
   });
 
   it('has each of its keys in the manual', () => {

@@ -7,7 +7,10 @@ import { Metrics } from '../../src/server/metrics/metrics.js';
 
 /** How often an event is tried when each try throws `error`, and the result. The fifth try succeeds. */
 async function resultAfter(error, attempt = {}, patience = undefined) {
-  const intake = new Intake({ metrics: new Metrics(new Registry(), 0), log: { warn() {} }, patience }, 1);
+  const intake = new Intake(
+    { metrics: new Metrics(new Registry(), { metricTiles: 0, metricZones: 0 }), log: { warn() {} }, patience },
+    1,
+  );
   let tries = 0;
   const open = () => (++tries < 5 ? Promise.reject(error) : Promise.resolve());
   const taken = intake.take(open, {

@@ -30,7 +30,7 @@ export const copyInto = async (store, folder) =>
 export async function newGroup({ broker = stack.broker, ...more } = {}) {
   const [name, prefix] = [uniqueName(), uniquePrefix()];
   const topics = Object.fromEntries(
-    ['composites', 'tiles', 'alerts', 'changes', 'deadLetters'].map((use) => [use, `${name}.${use}`]),
+    ['composites', 'tiles', 'alerts', 'changes', 'zones', 'deadLetters'].map((use) => [use, `${name}.${use}`]),
   );
   const settings = {
     store: `${prefix}/tiles`,

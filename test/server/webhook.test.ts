@@ -3,12 +3,12 @@ import { create } from '@bufbuild/protobuf';
 import { Webhook as Verifier } from 'standardwebhooks';
 import { describe, expect, it } from 'vitest';
 import { AlertChangedSchema } from '../../src/generated/verdure/v1/events_pb.js';
-import { Webhook } from '../../src/server/webhook.js';
+import { Webhook } from '../../src/server/webhooks/webhook.js';
 import { startReceiver } from './receiver.js';
 
 async function postSignedWith(secret) {
   const { url, taken } = await startReceiver();
-  const webhook = new Webhook({ url, secret }, { webhookCalled() {} }, {});
+  const webhook = new Webhook({ key: 'webhook', url, secret }, { webhookCalled() {} }, {});
   await webhook.deliver(create(AlertChangedSchema, { id: 'a/1' }), new AbortController().signal);
   const [{ headers, body }] = taken;
   const byText = createHmac('sha256', secret).update(`a/1.${headers['webhook-timestamp']}.${body}`).digest('base64');

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { Observable } from 'rxjs';
 import type { AlertChanged, CompositeEvent, TileChanged, TilePublished } from '../../generated/verdure/v1/events_pb.js';
+import type { ZoneClassChanged } from '../../generated/verdure/v1/zones_pb.js';
 import type { Roots } from '../../ingest/remote/roots.js';
 import type { Outcome } from '../../operators/update.js';
 import type { Store } from '../../store/store.js';
@@ -9,7 +10,8 @@ import type { Fence } from '../fence.js';
 import type { Health } from '../health.js';
 import type { Intake } from '../intake.js';
 import type { Metrics } from '../metrics/metrics.js';
-import type { Webhook } from '../webhook.js';
+import type { Receiver } from '../webhooks/receivers.js';
+import type { ServiceZones } from '../zones/service-zones.js';
 
 /** A live stream of messages. It first emits undefined, to signal that no later message will be missed. */
 export type Feed<Message> = Observable<Message | undefined>;
@@ -24,9 +26,12 @@ export interface Channel {
   ownsFirstPartition?(): boolean;
   /** Resolves once the messages would survive a crash. */
   announce(tiles: TilePublished[], alerts: AlertChanged[], changes: TileChanged[]): Promise<void>;
+  /** Likewise. */
+  announceClasses(changes: ZoneClassChanged[]): Promise<void>;
   tiles: Feed<TilePublished>;
   alerts: Feed<AlertChanged>;
   changes: Feed<TileChanged>;
+  classes: Feed<ZoneClassChanged>;
   close(): Promise<void>;
 }
 
@@ -40,7 +45,8 @@ export interface ServiceContext {
   metrics: Metrics;
   health: Health;
   log: Logger;
-  webhook?: Webhook;
+  zones: ServiceZones;
+  receivers: Receiver[];
   /** Aborts when the service stops. */
   stopping: AbortSignal;
 }

@@ -13,12 +13,14 @@ const MIN_RETENTION_DAYS = 32;
 const RESET_REMEDIES = {
   composites: 'Send the missed composites again with verdure publish; until then their dates are published as filled.',
   alerts: 'The webhook missed these messages; alerts.geojson has every alert.',
+  zones: "The webhook missed these changes of class; ListZones has every zone's class.",
 };
 
 /** Create the missing topics. The service can work without that of changes, so a refusal of it is only logged. */
-export async function prepareTopics(client: KafkaClient, { config: { kafka }, log }: ServiceContext): Promise<void> {
+export async function prepareTopics(client: KafkaClient, { config, log }: ServiceContext): Promise<void> {
+  const { kafka } = config;
   const { composites, changes } = kafka.topics;
-  const topics = topicsOf(kafka);
+  const topics = topicsOf(kafka, !!config.zones.file);
   await client.ensureTopics(topics.filter(({ name }) => name !== changes));
   await client.ensureTopics(topics.filter(({ name }) => name === changes)).catch((error: unknown) => {
     if (!isRefusal(error)) throw error;

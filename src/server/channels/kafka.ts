@@ -1,6 +1,7 @@
 import type { DescMessage, MessageShape } from '@bufbuild/protobuf';
 import { messageOf, VerdureError } from '../../errors.js';
 import * as wire from '../../generated/verdure/v1/events_pb.js';
+import { ZoneClassChangedSchema, type ZoneClassChanged } from '../../generated/verdure/v1/zones_pb.js';
 import { parseEvent } from '../../ingest/events/composite-event.js';
 import { decode, encode } from '../../ingest/events/encoding.js';
 import { isRefusal, type KafkaClient } from '../../kafka/client.js';
@@ -11,17 +12,26 @@ import type { Incoming } from '../../kafka/partition-queue.js';
 import { tail } from '../../kafka/tail.js';
 import { repeat, withBackoff } from '../../util/backoff.js';
 import { kafkaClientFor, sendEvents } from '../config/kafka.js';
+import type { WebhookEvent } from '../config/webhooks.js';
 import { reasonCode } from '../intake.js';
+import type { Receiver } from '../webhooks/receivers.js';
 import type { Channel, Feed, ServiceContext } from './channel.js';
 import { prepareTopics, reportReset, sendTileChange } from './kafka-topics.js';
 
 const LAG_SECONDS = 5;
+
+/** For each kind of a webhook's messages: where they are read, and the name of the group that reads them. */
+const WEBHOOK_SOURCES = {
+  alerts: { use: 'alerts', schema: wire.AlertChangedSchema, group: 'webhook' },
+  classes: { use: 'zones', schema: ZoneClassChangedSchema, group: 'class-webhook' },
+} as const;
 
 /** The service with Kafka. Each instance is one consumer in the group. */
 export class KafkaChannel implements Channel {
   readonly tiles: Feed<wire.TilePublished>;
   readonly alerts: Feed<wire.AlertChanged>;
   readonly changes: Feed<wire.TileChanged>;
+  readonly classes: Feed<ZoneClassChanged>;
   private readonly client: KafkaClient;
   private readonly settings: ServiceContext['config']['kafka'];
   /** The partitions assigned to this instance. Undefined while it is not in the group. */
@@ -34,19 +44,22 @@ export class KafkaChannel implements Channel {
     this.tiles = tail(this.client, topics.tiles, group, this.reader(wire.TilePublishedSchema));
     this.alerts = tail(this.client, topics.alerts, group, this.reader(wire.AlertChangedSchema));
     this.changes = tail(this.client, topics.changes, group, this.reader(wire.TileChangedSchema));
+    this.classes = tail(this.client, topics.zones, group, this.reader(ZoneClassChangedSchema));
     context.health.report('kafka', 'starting');
   }
 
   async run(): Promise<void> {
-    const { stopping, webhook } = this.context;
+    const { stopping, receivers } = this.context;
     const retry = (error: unknown): boolean => !isRefusal(error) && this.retrying(error);
     await withBackoff(() => prepareTopics(this.client, this.context), { signal: stopping, retry });
     const jobs = [
       this.retryForever(() => this.consumeEvents()),
       repeat(LAG_SECONDS, stopping, () => this.measureLag()),
-      webhook && this.retryForever(() => this.callWebhook()),
+      ...receivers.flatMap((receiver) =>
+        receiver.events.map((event) => this.retryForever(() => this.callWebhook(receiver, event))),
+      ),
     ];
-    await Promise.allSettled(jobs as Promise<void>[]);
+    await Promise.allSettled(jobs);
   }
 
   async submit(event: wire.CompositeEvent): Promise<undefined> {
@@ -68,6 +81,14 @@ export class KafkaChannel implements Channel {
       alerts.map((change) => ({ key: change.alert!.tile, value: encode(wire.AlertChangedSchema, change, encoding) })),
     );
     for (const change of changes) await sendTileChange(this.client, this.context, change);
+  }
+
+  announceClasses(changes: ZoneClassChanged[]): Promise<void> {
+    const { topics, encoding } = this.settings;
+    return this.client.send(
+      topics.zones,
+      changes.map((change) => ({ key: change.zone!.id, value: encode(ZoneClassChangedSchema, change, encoding) })),
+    );
   }
 
   close(): Promise<void> {
@@ -111,19 +132,18 @@ export class KafkaChannel implements Channel {
     }
   };
 
-  /**
-   * Reads the alerts topic in a separate consumer group, so an unavailable receiver blocks no tile and misses no alert.
-   */
-  private callWebhook(): Promise<void> {
-    const read = this.reader(wire.AlertChangedSchema);
+  /** Each receiver has consumer groups of its own, so one that is down blocks no tile or other receiver, and misses nothing. */
+  private callWebhook(receiver: Receiver, event: WebhookEvent): Promise<void> {
+    const { use, schema, group } = WEBHOOK_SOURCES[event];
+    const read = this.reader(schema);
     return consume(this.client, {
-      topic: this.settings.topics.alerts,
-      group: `${this.settings.group}.webhook`,
+      topic: this.settings.topics[use],
+      group: [this.settings.group, group, receiver.name].filter(Boolean).join('.'),
       signal: this.context.stopping,
-      onReset: (reset) => reportReset(this.context, 'alerts', reset),
+      onReset: (reset) => reportReset(this.context, use, reset),
       handle: async (message, { signal }) => {
         const change = read(message);
-        if (change) await this.context.webhook?.deliver(change, signal);
+        if (change && (await receiver.wants(change))) await receiver.webhook.deliver(change, signal);
       },
     });
   }

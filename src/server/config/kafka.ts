@@ -35,10 +35,10 @@ function saslFor(sasl: Kafka['sasl']): Connection['sasl'] {
 }
 
 /** The topics that the service needs. The dead-letter topic has unlimited retention. */
-export function topicsOf({ topics, partitions, retentionDays }: Kafka): NewTopic[] {
-  const { deadLetters, ...streams } = topics;
+export function topicsOf({ topics, partitions, retentionDays }: Kafka, hasZones = false): NewTopic[] {
+  const { deadLetters, zones, ...streams } = topics;
   return [
-    ...Object.values(streams).map((name) => ({ name, partitions, retentionDays })),
+    ...[...Object.values(streams), ...(hasZones ? [zones] : [])].map((name) => ({ name, partitions, retentionDays })),
     { name: deadLetters, partitions: 1, retentionDays: Infinity },
   ];
 }

@@ -15,8 +15,10 @@ export function merged(base: Tree, over: Tree): Tree {
 }
 
 function suggestionFor(section: string[], name: string): string {
-  const inSection = KEYS.filter((key) => section.every((step, at) => key.split('.')[at] === step));
-  const siblings = section[0] === 'tiles' ? SETTING_NAMES : inSection.map((key) => key.split('.')[section.length]);
+  // A named webhook has the keys of `webhook`.
+  const like = section[0] === 'webhooks' ? ['webhook'] : section;
+  const inSection = KEYS.filter((key) => like.every((step, at) => key.split('.')[at] === step));
+  const siblings = section[0] === 'tiles' ? SETTING_NAMES : inSection.map((key) => key.split('.')[like.length]);
   const sibling = nearest(name, siblings);
   const meant = sibling ? [...section, sibling].join('.') : KEYS.find((key) => key.split('.').at(-1) === name);
   return meant ? `Did you mean ${meant}?` : `The keys there: ${[...new Set(siblings)].join(', ')}.`;
@@ -44,7 +46,10 @@ function checkOauth({ mechanism, username, tokenUrl, tokenFile }: Config['kafka'
   throw new VerdureError('USAGE', `oauthbearer needs one source of tokens. Set either ${choices}.`);
 }
 
-function checkCombinations({ tls, kafka, watch }: Config): void {
+function checkCombinations({ tls, kafka, watch, zones }: Config): void {
+  const [stray] = zones.file ? [] : Object.keys(zones);
+  if (stray)
+    throw new VerdureError('USAGE', `zones.${stray} is set, but there are no zones. Set zones.file, or --zones.`);
   checkOauth(kafka.sasl);
   const pairs = {
     'tls.cert and tls.key': [tls.cert, tls.key],

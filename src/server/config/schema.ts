@@ -1,5 +1,7 @@
 import { z } from 'zod';
+import { ALERT_KINDS, ALERT_STATUSES } from '../../monitoring/alert.js';
 import { resolveSettings } from '../../settings.js';
+import { REVIEW_STATES } from '../../sinks/alert-filter.js';
 import { CALL_LIMIT_RANGE } from '../../util/call-limits.js';
 
 // Every value arrives as text, whether from the file, the environment or a flag.
@@ -24,6 +26,12 @@ const WEB_ADDRESS = 'must be an http:// or https:// address, without user or pas
 const webAddress = text.refine((url) => /^https?:\/\/[^/@]+(\/|$)/.test(url) && URL.canParse(url), WEB_ADDRESS);
 const callLimit = number(...CALL_LIMIT_RANGE, 'number').optional();
 const broker = text.regex(/^[^\s/@]+:\d{1,5}$/, 'must be host:port');
+const box = list
+  .transform((edges) => edges.map(Number))
+  .refine(
+    (edges) => edges.length === 4 && edges.every(Number.isFinite) && edges[1] < edges[3],
+    'must be west,south,east,north',
+  );
 
 /** The keys of `Settings`. Their values are checked by `resolveSettings`. */
 const settings = Object.fromEntries(
@@ -43,6 +51,7 @@ const kafka = section({
     tiles: topic.default('verdure.tiles'),
     alerts: topic.default('verdure.alerts'),
     changes: topic.default('verdure.changes'),
+    zones: topic.default('verdure.zones'),
     deadLetters: topic.default('verdure.dead-letters'),
   }).prefault({}),
   partitions: number(1, 10_000).default(12),
@@ -62,6 +71,23 @@ const kafka = section({
     extensions: list.pipe(z.array(text.regex(/^[a-z]+=[ -~]+$/i, 'must be a list of name=value'))).default([]),
   }).prefault({}),
 });
+
+const listOf = <const Choices extends readonly string[]>(...choices: Choices) =>
+  list.pipe(z.array(choice(...choices)) as z.ZodType<Choices[number][], string[]>).optional();
+
+const webhook = section({
+  url: webAddress.optional(),
+  secret: secret.optional(),
+  events: listOf('alerts', 'classes'),
+  zones: list.optional(),
+  bbox: box.optional(),
+  kinds: listOf(...ALERT_KINDS),
+  statuses: listOf(...ALERT_STATUSES),
+  minHectares: number(0, 1e10, 'number').optional(),
+  maxHectares: number(0, 1e10, 'number').optional(),
+  reviews: listOf(...REVIEW_STATES),
+});
+const WEBHOOK_NAMES = 'must hold webhooks under names of up to 40 of a-z, 0-9 and "-"';
 
 export const schema = section({
   store: text.default('out'),
@@ -83,13 +109,7 @@ export const schema = section({
     settleSeconds: number(0.1, 3600, 'number').default(5),
   }).prefault({}),
   area: text.optional(),
-  bbox: list
-    .transform((edges) => edges.map(Number))
-    .refine(
-      (edges) => edges.length === 4 && edges.every(Number.isFinite) && edges[1] < edges[3],
-      'must be west,south,east,north',
-    )
-    .optional(),
+  bbox: box.optional(),
   catalog: section({
     api: text.optional(),
     provider: text.optional(),
@@ -104,21 +124,28 @@ export const schema = section({
     fullSearchHours: number(1e-4, 8760, 'number').default(24),
   }).prefault({}),
   kafka: kafka.prefault({}),
-  webhook: section({
-    url: webAddress.optional(),
-    secret: secret.optional(),
+  zones: section({
+    file: text.optional(),
+    nameField: text.optional(),
+    baseline: text.optional(),
+    mask: text.optional(),
+    tiles: list.optional(),
   }).prefault({}),
+  webhook: webhook.prefault({}),
+  webhooks: z.record(text.regex(/^[a-z\d-]{1,40}$/), webhook, WEBHOOK_NAMES).default({}),
   host: text.default('127.0.0.1'),
   httpPort: number(0, 65_535).default(8080),
   grpcPort: number(0, 65_535).default(50_051),
   token: secret.optional(),
   tls: section({ cert: text.optional(), key: text.optional() }).prefault({}),
   workers: number(1, 256).optional(),
+  cacheMegabytes: number(0, 1e6).default(256),
   concurrency: number(1, 256).default(4),
   limits: section({
     downloadMegabytes: number(1, 1e6).default(4096),
     megapixels: number(1e-6, 1e4, 'number').default(250),
     metricTiles: number(0, 100_000).default(500),
+    metricZones: number(0, 20_000).default(500),
   }).prefault({}),
   calls: section({
     noticeSeconds: callLimit,

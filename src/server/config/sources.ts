@@ -90,6 +90,10 @@ export function fromEnvironment(env: NodeJS.ProcessEnv): { sources: Source[]; ig
   const names = Object.keys(env).filter(
     (name) => name.startsWith(PREFIX) && !OTHER_VARIABLES.includes(name.slice(PREFIX.length)),
   );
+  for (const name of names) {
+    const [, webhook, key] = /^VERDURE_WEBHOOKS_(\w+)_(URL|SECRET)$/.exec(name) ?? [];
+    if (webhook) keys.set(name, `webhooks.${webhook.replaceAll('_', '-')}.${key}`.toLowerCase());
+  }
   const ignored = names.filter((name) => !keys.has(name));
   for (const name of ignored.filter((other) => !env[other]?.startsWith('tcp://'))) {
     const meant = nearest(name, [...keys.keys()]);

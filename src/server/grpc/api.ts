@@ -6,11 +6,12 @@ import { checkEvent } from '../../ingest/events/composite-event.js';
 import type { Channel, ServiceContext } from '../channels/channel.js';
 import type { EventInProgress } from '../events-in-progress.js';
 import { toTilesPublished } from '../messages.js';
+import { listAlerts, review, streamAlerts } from './alerts.js';
 import { CallError, Calls } from './calls.js';
 import type { Methods } from './definition.js';
 import { Queries } from './queries.js';
-
-const among = (tiles: string[], tile = ''): boolean => tiles.length === 0 || tiles.includes(tile);
+import { among } from './requests.js';
+import { getZone, listZones, streamClassChanges } from './zones.js';
 
 const toWireEvent = ({ startedAt, ...event }: EventInProgress) => ({
   ...event,
@@ -18,7 +19,8 @@ const toWireEvent = ({ startedAt, ...event }: EventInProgress) => ({
 });
 
 /** The handlers of verdure.v1.VerdureService. */
-export function implement({ store, roots, intake, log, stopping }: ServiceContext, channel: Channel) {
+export function implement(context: ServiceContext, channel: Channel) {
+  const { store, roots, intake, log, stopping } = context;
   const calls = new Calls(log, stopping);
   const queries = new Queries(store);
 
@@ -47,7 +49,10 @@ export function implement({ store, roots, intake, log, stopping }: ServiceContex
     submitComposite: calls.unary(submit),
     listTiles: calls.unary((request: api.ListTilesRequest) => queries.listTiles(request)),
     getSeries: calls.unary((request: api.GetSeriesRequest) => queries.getSeries(request)),
-    listAlerts: calls.unary((request: api.ListAlertsRequest) => queries.listAlerts(request)),
+    listAlerts: calls.unary((request: api.ListAlertsRequest) => listAlerts(context, request)),
+    reviewAlert: calls.unary((request: api.ReviewAlertRequest) => review(context, request)),
+    listZones: calls.unary((request: api.ListZonesRequest) => listZones(context, request)),
+    getZone: calls.unary((request: api.GetZoneRequest) => getZone(context, request)),
     streamTiles: calls.stream(({ tiles }: api.StreamTilesRequest) =>
       channel.tiles.pipe(
         filter((published) => !published || among(tiles, published.tile)),
@@ -60,11 +65,9 @@ export function implement({ store, roots, intake, log, stopping }: ServiceContex
         map((changed) => changed && { changed }),
       ),
     ),
-    streamAlerts: calls.stream(({ tiles }: api.StreamAlertsRequest) =>
-      channel.alerts.pipe(
-        filter((changed) => !changed || among(tiles, changed.alert?.tile)),
-        map((changed) => changed && { changed }),
-      ),
+    streamAlerts: calls.stream((request: api.StreamAlertsRequest) => streamAlerts(context, channel, request)),
+    streamClassChanges: calls.stream((request: api.StreamClassChangesRequest) =>
+      streamClassChanges(context, channel, request),
     ),
   } satisfies Record<keyof Methods, UntypedServiceImplementation[string]>;
 }

@@ -1,28 +1,22 @@
 import { create } from '@bufbuild/protobuf';
 import { status } from '@grpc/grpc-js';
 import { VerdureError } from '../../errors.js';
-import type { Alert } from '../../generated/verdure/v1/events_pb.js';
 import * as api from '../../generated/verdure/v1/service_pb.js';
-import { isIsoDate } from '../../raster/calendar.js';
 import type { Grid } from '../../raster/grid.js';
 import { footprintOf } from '../../sinks/footprint.js';
-import { listTiles, pixelAt, readAlerts, readManifest, readSeries } from '../../sinks/published.js';
+import { listTiles, pixelAt, readManifest, readSeries } from '../../sinks/published.js';
 import { keysOf } from '../../store/keys.js';
 import type { Store } from '../../store/store.js';
 import { REQUESTS } from '../../store/tile-state.js';
 import { concurrently } from '../../util/concurrently.js';
 import { publishedIn, type Manifest } from '../../window/manifest.js';
-import { toWireAlert } from '../messages.js';
 import { CallError } from './calls.js';
+import { checkDates, pageSize } from './requests.js';
 
-/** Half of gRPC clients' default message limit. */
-const MAX_PAGE_BYTES = 2 ** 21;
 /** A tile's grid changes only when the tile is removed and made anew. */
 const GRID_CACHE_MS = 60_000;
 
-const pageSize = (wanted: number): number => Math.min(wanted || 100, 1000);
-
-/** The calls that read the store. */
+/** The calls that read tiles from the store. */
 export class Queries {
   private readonly grids = new Map<string, Grid>();
   private gridsExpireAt = 0;
@@ -45,9 +39,7 @@ export class Queries {
     if (!(Math.abs(longitude) <= 180 && Math.abs(latitude) <= 90)) {
       throw new VerdureError('INPUT', 'Give a longitude from -180 to 180 and a latitude from -90 to 90.');
     }
-    if ([fromDate, toDate].some((date) => date && !isIsoDate(date))) {
-      throw new VerdureError('INPUT', 'Write from_date and to_date as YYYY-MM-DD.');
-    }
+    checkDates(request);
     const tile = request.tile || (await this.findTileAt(longitude, latitude));
     const manifest = tile ? await readManifest(this.store, tile) : undefined;
     const pixel = manifest && (await pixelAt(manifest, longitude, latitude));
@@ -62,28 +54,6 @@ export class Queries {
       return { date, bands: Object.fromEntries(present) };
     });
     return create(api.GetSeriesResponseSchema, { tile, column: pixel[0], row: pixel[1], values });
-  }
-
-  /** A page token is the tile and id of the last alert returned. */
-  async listAlerts(request: api.ListAlertsRequest): Promise<api.ListAlertsResponse> {
-    const { statuses, pageToken } = request;
-    const [lastTile, lastId = ''] = pageToken.split('/');
-    const tiles = request.tiles.length > 0 ? [...new Set(request.tiles)] : await listTiles(this.store);
-    const alerts: Alert[] = [];
-    let bytes = 0;
-    for (const tile of tiles.filter((each) => each >= lastTile).sort()) {
-      const later = (await readAlerts(this.store, tile)).filter(({ id }) => tile > lastTile || id > lastId);
-      for (const alert of later.sort((a, b) => (a.id < b.id ? -1 : 1)).map(toWireAlert)) {
-        if (statuses.length > 0 && !statuses.includes(alert.status)) continue;
-        const last = alerts.at(-1);
-        if (last && (alerts.length === pageSize(request.pageSize) || bytes > MAX_PAGE_BYTES)) {
-          return create(api.ListAlertsResponseSchema, { alerts, nextPageToken: `${last.tile}/${last.id}` });
-        }
-        alerts.push(alert);
-        bytes += alert.geometry.length;
-      }
-    }
-    return create(api.ListAlertsResponseSchema, { alerts });
   }
 
   private async findTileAt(longitude: number, latitude: number): Promise<string | undefined> {

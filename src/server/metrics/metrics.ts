@@ -9,13 +9,14 @@ import type { SetAside } from '../../window/scene-report.js';
 import { EMPTY_STATS, type UpdateStats } from '../../workers/stats.js';
 import { register, type Instruments } from './instruments.js';
 import { TileSeries } from './tiles.js';
+import { ZoneSeries } from './zones.js';
 
 const SOURCES = ['kafka', 'grpc', 'folder', 'catalog'] as const;
 const OUTCOMES = ['updated', 'unchanged', 'rejected'] as const;
 const RETRIED = ['event', 'kafka', 'webhook'] as const;
 const CALLS = ['delivered', 'refused'] as const;
 const CODES = ['INPUT', 'USAGE', 'STATE', 'INTERNAL', 'SOURCE', 'SKIPPED'];
-const CONSUMED_TOPICS = ['composites', 'alerts'] as const;
+const CONSUMED_TOPICS = ['composites', 'alerts', 'zones'] as const;
 const SET_ASIDE_CAUSES: SetAside['cause'][] = ['out-of-range', 'too-small', 'unreadable'];
 const STAGES = [
   'commit',
@@ -70,15 +71,17 @@ function countStats(all: Instruments, method: string, { solver, withheld, cells,
 /** What the service reports to Prometheus. */
 export class Metrics {
   readonly tiles: TileSeries;
+  readonly zones: ZoneSeries;
   private readonly all: Instruments;
   private readonly lagged = new Set<number>();
 
   constructor(
     private readonly registry: Registry,
-    maxTiles: number,
+    limits: { metricTiles: number; metricZones: number },
   ) {
     const all = (this.all = register(registry));
-    this.tiles = new TileSeries(all, maxTiles);
+    this.tiles = new TileSeries(all, limits.metricTiles);
+    this.zones = new ZoneSeries(all, limits.metricZones);
     all.build_info.set({ version: VERSION }, 1);
     startAtZero(all);
   }
@@ -86,6 +89,7 @@ export class Metrics {
   get route(): Route {
     const answer = async () => {
       this.tiles.collect();
+      this.zones.collect();
       for (const peer of PEERS) if (peer !== 'service') this.all.wait_seconds.set({ peer }, 0);
       for (const { peer, seconds } of overdueWaits()) this.all.wait_seconds.set({ peer }, seconds);
       return { type: this.registry.contentType, body: await this.registry.metrics() };

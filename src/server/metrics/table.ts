@@ -8,6 +8,7 @@ const metric =
   <Type extends Spec['type']>(type: Type) =>
   (labels: readonly string[], help: string) => ({ type, labels, help });
 const [counter, gauge, histogram] = [metric('counter'), metric('gauge'), metric('histogram')];
+const ZONE = ['zone_id', 'zone'];
 
 /** Every metric, without its `verdure_` prefix. Dashboards depend on these names and labels, so keep them stable. */
 export const METRICS = {
@@ -34,7 +35,7 @@ export const METRICS = {
   ),
   offset_resets_total: counter(
     ['topic'],
-    'Times that messages of composites or alerts were deleted before they were read.',
+    'Times that messages of composites, alerts or zones were deleted before they were read.',
   ),
   missed_messages_total: counter(['topic'], 'Offsets passed over in those resets.'),
   last_offset_reset_timestamp_seconds: gauge(['topic'], 'When this instance last saw such a reset; 0 if never.'),
@@ -53,7 +54,7 @@ export const METRICS = {
   withheld_absolute_error_total: counter(['method'], 'Absolute error on withheld pixels, summed, in index units.'),
   withheld_squared_error_total: counter(['method'], 'Squared error on withheld pixels, summed.'),
   alert_messages_total: counter(['kind', 'status'], 'Alert changes announced.'),
-  webhook_messages_total: counter(['outcome'], 'Alert changes posted to the webhook: delivered or refused.'),
+  webhook_messages_total: counter(['outcome'], 'Messages posted to the webhooks: delivered or refused.'),
   tiles: gauge([], 'Tiles in the store. Only limits.metricTiles of them get series of their own.'),
 
   catalog_newest_item_timestamp_seconds: gauge(
@@ -65,6 +66,21 @@ export const METRICS = {
     'When a search of the collection last succeeded, or watching began.',
   ),
   catalog_pending_items: gauge(['collection'], 'Items found that the store did not hold at the last search.'),
+
+  class_changes_total: counter(['class'], "Changes of a zone's class announced, by the class entered."),
+  zone_rounds_total: counter(['outcome'], "Rounds of bringing the zones' figures up to date: done or failed."),
+  zones_read_timestamp_seconds: gauge([], "When this instance last read the zones' figures from the store."),
+  zones: gauge(['class'], 'Zones by their latest class, or none. Only limits.metricZones get series of their own.'),
+  zone_value: gauge(ZONE, "The zone's mean smoothed index."),
+  zone_vci: gauge(ZONE, 'The vegetation condition index, from 0 to 100.'),
+  zone_vci3m: gauge(ZONE, 'The mean VCI of the last 90 days.'),
+  zone_percent_of_median: gauge(ZONE, "The index as a percentage of the baseline's median."),
+  zone_z_score: gauge(ZONE, "The index's departure from the baseline's mean, in standard deviations."),
+  zone_class: gauge(ZONE, 'The drought class: 1 extreme, 2 severe, 3 moderate, 4 normal, 5 above normal.'),
+  zone_observed_ratio: gauge(ZONE, 'The share of the zone that was seen, and not filled.'),
+  zone_critical_ratio: gauge(ZONE, 'The share of the zone whose z is under -1.'),
+  zone_alert_area_hectares: gauge(ZONE, 'Area under a provisional or confirmed alert of loss.'),
+  zone_newest_composite_age_seconds: gauge(ZONE, "Time since the date of the zone's latest figures."),
 
   tile_newest_composite_age_seconds: gauge(['tile'], "Time since the date of the tile's newest composite."),
   tile_alerts: gauge(['tile', 'kind', 'status'], 'Open alerts: loss or gain, provisional or confirmed.'),

@@ -4,15 +4,17 @@
 
 import type { GenEnum, GenFile, GenMessage, GenService } from "@bufbuild/protobuf/codegenv2";
 import { enumDesc, fileDesc, messageDesc, serviceDesc } from "@bufbuild/protobuf/codegenv2";
-import type { Alert, AlertChanged, AlertStatus, CompositeEvent, TileChanged, TilePublished } from "./events_pb.js";
+import type { Alert, AlertChanged, AlertKind, AlertStatus, CompositeEvent, TileChanged, TilePublished, Verdict } from "./events_pb.js";
 import { file_verdure_v1_events } from "./events_pb.js";
+import type { DroughtClass, Outlook, ZoneClassChanged, ZoneFigures, ZoneStatus } from "./zones_pb.js";
+import { file_verdure_v1_zones } from "./zones_pb.js";
 import type { Message } from "@bufbuild/protobuf";
 
 /**
  * Describes the file verdure/v1/service.proto.
  */
 export const file_verdure_v1_service: GenFile = /*@__PURE__*/
-  fileDesc("Chh2ZXJkdXJlL3YxL3NlcnZpY2UucHJvdG8SCnZlcmR1cmUudjEiQwoWU3VibWl0Q29tcG9zaXRlUmVxdWVzdBIpCgVldmVudBgBIAEoCzIaLnZlcmR1cmUudjEuQ29tcG9zaXRlRXZlbnQicQoXU3VibWl0Q29tcG9zaXRlUmVzcG9uc2USKAoGcmVzdWx0GAEgASgOMhgudmVyZHVyZS52MS5TdWJtaXRSZXN1bHQSLAoJcHVibGlzaGVkGAIgAygLMhkudmVyZHVyZS52MS5UaWxlUHVibGlzaGVkIjkKEExpc3RUaWxlc1JlcXVlc3QSEQoJcGFnZV9zaXplGAEgASgNEhIKCnBhZ2VfdG9rZW4YAiABKAkiUwoRTGlzdFRpbGVzUmVzcG9uc2USJQoFdGlsZXMYASADKAsyFi52ZXJkdXJlLnYxLlRpbGVTdGF0dXMSFwoPbmV4dF9wYWdlX3Rva2VuGAIgASgJIvgBCgpUaWxlU3RhdHVzEgwKBHRpbGUYASABKAkSDwoHcHJvZHVjdBgCIAEoCRINCgVpbmRleBgDIAEoCRIOCgZtZXRob2QYBCABKAkSDQoFd2lkdGgYBSABKA0SDgoGaGVpZ2h0GAYgASgNEgwKBGJib3gYByADKAESEgoKZmlyc3RfZGF0ZRgIIAEoCRITCgtuZXdlc3RfZGF0ZRgJIAEoCRIXCg9wdWJsaXNoZWRfZGF0ZXMYCiABKA0SFQoNbWlzc2luZ19kYXRlcxgLIAEoDRISCgpnZW5lcmF0aW9uGAwgASgNEhIKCmNvbGxlY3Rpb24YDSABKAkigQEKEEdldFNlcmllc1JlcXVlc3QSEQoJbG9uZ2l0dWRlGAEgASgBEhAKCGxhdGl0dWRlGAIgASgBEgwKBHRpbGUYAyABKAkSEQoJZnJvbV9kYXRlGAQgASgJEg8KB3RvX2RhdGUYBSABKAkSFgoOZmlyc3RfcmV2aXNpb24YBiABKAgiZwoRR2V0U2VyaWVzUmVzcG9uc2USDAoEdGlsZRgBIAEoCRIOCgZjb2x1bW4YAiABKA0SCwoDcm93GAMgASgNEicKBnZhbHVlcxgEIAMoCzIXLnZlcmR1cmUudjEuU2VyaWVzVmFsdWUifAoLU2VyaWVzVmFsdWUSDAoEZGF0ZRgBIAEoCRIxCgViYW5kcxgCIAMoCzIiLnZlcmR1cmUudjEuU2VyaWVzVmFsdWUuQmFuZHNFbnRyeRosCgpCYW5kc0VudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoAToCOAEiIwoSU3RyZWFtVGlsZXNSZXF1ZXN0Eg0KBXRpbGVzGAEgAygJIkMKE1N0cmVhbVRpbGVzUmVzcG9uc2USLAoJcHVibGlzaGVkGAEgASgLMhkudmVyZHVyZS52MS5UaWxlUHVibGlzaGVkInQKEUxpc3RBbGVydHNSZXF1ZXN0Eg0KBXRpbGVzGAEgAygJEikKCHN0YXR1c2VzGAIgAygOMhcudmVyZHVyZS52MS5BbGVydFN0YXR1cxIRCglwYWdlX3NpemUYAyABKA0SEgoKcGFnZV90b2tlbhgEIAEoCSJQChJMaXN0QWxlcnRzUmVzcG9uc2USIQoGYWxlcnRzGAEgAygLMhEudmVyZHVyZS52MS5BbGVydBIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkiJAoTU3RyZWFtQWxlcnRzUmVxdWVzdBINCgV0aWxlcxgBIAMoCSJBChRTdHJlYW1BbGVydHNSZXNwb25zZRIpCgdjaGFuZ2VkGAEgASgLMhgudmVyZHVyZS52MS5BbGVydENoYW5nZWQiKQoYU3RyZWFtVGlsZUNoYW5nZXNSZXF1ZXN0Eg0KBXRpbGVzGAEgAygJIkUKGVN0cmVhbVRpbGVDaGFuZ2VzUmVzcG9uc2USKAoHY2hhbmdlZBgBIAEoCzIXLnZlcmR1cmUudjEuVGlsZUNoYW5nZWQiEwoRTGlzdEV2ZW50c1JlcXVlc3QiQQoSTGlzdEV2ZW50c1Jlc3BvbnNlEisKBmV2ZW50cxgBIAMoCzIbLnZlcmR1cmUudjEuRXZlbnRJblByb2dyZXNzIokBCg9FdmVudEluUHJvZ3Jlc3MSCgoCaWQYASABKAkSDgoGc291cmNlGAIgASgJEgwKBHRpbGUYAyABKAkSDQoFZmlsZXMYBCADKAkSDQoFc3RhdGUYBSABKAkSDwoHc2Vjb25kcxgGIAEoDRINCgV0cmllcxgHIAEoDRIOCgZyZWFzb24YCCABKAkiHgoQU2tpcEV2ZW50UmVxdWVzdBIKCgJpZBgBIAEoCSI/ChFTa2lwRXZlbnRSZXNwb25zZRIqCgVldmVudBgBIAEoCzIbLnZlcmR1cmUudjEuRXZlbnRJblByb2dyZXNzKn8KDFN1Ym1pdFJlc3VsdBIdChlTVUJNSVRfUkVTVUxUX1VOU1BFQ0lGSUVEEAASGAoUU1VCTUlUX1JFU1VMVF9RVUVVRUQQARIZChVTVUJNSVRfUkVTVUxUX1VQREFURUQQAhIbChdTVUJNSVRfUkVTVUxUX1VOQ0hBTkdFRBADMu8FCg5WZXJkdXJlU2VydmljZRJaCg9TdWJtaXRDb21wb3NpdGUSIi52ZXJkdXJlLnYxLlN1Ym1pdENvbXBvc2l0ZVJlcXVlc3QaIy52ZXJkdXJlLnYxLlN1Ym1pdENvbXBvc2l0ZVJlc3BvbnNlEkgKCUxpc3RUaWxlcxIcLnZlcmR1cmUudjEuTGlzdFRpbGVzUmVxdWVzdBodLnZlcmR1cmUudjEuTGlzdFRpbGVzUmVzcG9uc2USSAoJR2V0U2VyaWVzEhwudmVyZHVyZS52MS5HZXRTZXJpZXNSZXF1ZXN0Gh0udmVyZHVyZS52MS5HZXRTZXJpZXNSZXNwb25zZRJQCgtTdHJlYW1UaWxlcxIeLnZlcmR1cmUudjEuU3RyZWFtVGlsZXNSZXF1ZXN0Gh8udmVyZHVyZS52MS5TdHJlYW1UaWxlc1Jlc3BvbnNlMAESSwoKTGlzdEFsZXJ0cxIdLnZlcmR1cmUudjEuTGlzdEFsZXJ0c1JlcXVlc3QaHi52ZXJkdXJlLnYxLkxpc3RBbGVydHNSZXNwb25zZRJTCgxTdHJlYW1BbGVydHMSHy52ZXJkdXJlLnYxLlN0cmVhbUFsZXJ0c1JlcXVlc3QaIC52ZXJkdXJlLnYxLlN0cmVhbUFsZXJ0c1Jlc3BvbnNlMAESYgoRU3RyZWFtVGlsZUNoYW5nZXMSJC52ZXJkdXJlLnYxLlN0cmVhbVRpbGVDaGFuZ2VzUmVxdWVzdBolLnZlcmR1cmUudjEuU3RyZWFtVGlsZUNoYW5nZXNSZXNwb25zZTABEksKCkxpc3RFdmVudHMSHS52ZXJkdXJlLnYxLkxpc3RFdmVudHNSZXF1ZXN0Gh4udmVyZHVyZS52MS5MaXN0RXZlbnRzUmVzcG9uc2USSAoJU2tpcEV2ZW50EhwudmVyZHVyZS52MS5Ta2lwRXZlbnRSZXF1ZXN0Gh0udmVyZHVyZS52MS5Ta2lwRXZlbnRSZXNwb25zZWIGcHJvdG8z", [file_verdure_v1_events]);
+  fileDesc("Chh2ZXJkdXJlL3YxL3NlcnZpY2UucHJvdG8SCnZlcmR1cmUudjEiQwoWU3VibWl0Q29tcG9zaXRlUmVxdWVzdBIpCgVldmVudBgBIAEoCzIaLnZlcmR1cmUudjEuQ29tcG9zaXRlRXZlbnQicQoXU3VibWl0Q29tcG9zaXRlUmVzcG9uc2USKAoGcmVzdWx0GAEgASgOMhgudmVyZHVyZS52MS5TdWJtaXRSZXN1bHQSLAoJcHVibGlzaGVkGAIgAygLMhkudmVyZHVyZS52MS5UaWxlUHVibGlzaGVkIjkKEExpc3RUaWxlc1JlcXVlc3QSEQoJcGFnZV9zaXplGAEgASgNEhIKCnBhZ2VfdG9rZW4YAiABKAkiUwoRTGlzdFRpbGVzUmVzcG9uc2USJQoFdGlsZXMYASADKAsyFi52ZXJkdXJlLnYxLlRpbGVTdGF0dXMSFwoPbmV4dF9wYWdlX3Rva2VuGAIgASgJIvgBCgpUaWxlU3RhdHVzEgwKBHRpbGUYASABKAkSDwoHcHJvZHVjdBgCIAEoCRINCgVpbmRleBgDIAEoCRIOCgZtZXRob2QYBCABKAkSDQoFd2lkdGgYBSABKA0SDgoGaGVpZ2h0GAYgASgNEgwKBGJib3gYByADKAESEgoKZmlyc3RfZGF0ZRgIIAEoCRITCgtuZXdlc3RfZGF0ZRgJIAEoCRIXCg9wdWJsaXNoZWRfZGF0ZXMYCiABKA0SFQoNbWlzc2luZ19kYXRlcxgLIAEoDRISCgpnZW5lcmF0aW9uGAwgASgNEhIKCmNvbGxlY3Rpb24YDSABKAkigQEKEEdldFNlcmllc1JlcXVlc3QSEQoJbG9uZ2l0dWRlGAEgASgBEhAKCGxhdGl0dWRlGAIgASgBEgwKBHRpbGUYAyABKAkSEQoJZnJvbV9kYXRlGAQgASgJEg8KB3RvX2RhdGUYBSABKAkSFgoOZmlyc3RfcmV2aXNpb24YBiABKAgiZwoRR2V0U2VyaWVzUmVzcG9uc2USDAoEdGlsZRgBIAEoCRIOCgZjb2x1bW4YAiABKA0SCwoDcm93GAMgASgNEicKBnZhbHVlcxgEIAMoCzIXLnZlcmR1cmUudjEuU2VyaWVzVmFsdWUifAoLU2VyaWVzVmFsdWUSDAoEZGF0ZRgBIAEoCRIxCgViYW5kcxgCIAMoCzIiLnZlcmR1cmUudjEuU2VyaWVzVmFsdWUuQmFuZHNFbnRyeRosCgpCYW5kc0VudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoAToCOAEiIwoSU3RyZWFtVGlsZXNSZXF1ZXN0Eg0KBXRpbGVzGAEgAygJIkMKE1N0cmVhbVRpbGVzUmVzcG9uc2USLAoJcHVibGlzaGVkGAEgASgLMhkudmVyZHVyZS52MS5UaWxlUHVibGlzaGVkIs0BCgtBbGVydEZpbHRlchINCgV6b25lcxgBIAMoCRIMCgRiYm94GAIgAygBEiQKBWtpbmRzGAMgAygOMhUudmVyZHVyZS52MS5BbGVydEtpbmQSKQoIc3RhdHVzZXMYBCADKA4yFy52ZXJkdXJlLnYxLkFsZXJ0U3RhdHVzEhQKDG1pbl9oZWN0YXJlcxgFIAEoARIUCgxtYXhfaGVjdGFyZXMYBiABKAESJAoHcmV2aWV3cxgHIAMoDjITLnZlcmR1cmUudjEuVmVyZGljdCKdAQoRTGlzdEFsZXJ0c1JlcXVlc3QSDQoFdGlsZXMYASADKAkSKQoIc3RhdHVzZXMYAiADKA4yFy52ZXJkdXJlLnYxLkFsZXJ0U3RhdHVzEhEKCXBhZ2Vfc2l6ZRgDIAEoDRISCgpwYWdlX3Rva2VuGAQgASgJEicKBmZpbHRlchgFIAEoCzIXLnZlcmR1cmUudjEuQWxlcnRGaWx0ZXIiUAoSTGlzdEFsZXJ0c1Jlc3BvbnNlEiEKBmFsZXJ0cxgBIAMoCzIRLnZlcmR1cmUudjEuQWxlcnQSFwoPbmV4dF9wYWdlX3Rva2VuGAIgASgJIk0KE1N0cmVhbUFsZXJ0c1JlcXVlc3QSDQoFdGlsZXMYASADKAkSJwoGZmlsdGVyGAIgASgLMhcudmVyZHVyZS52MS5BbGVydEZpbHRlciJBChRTdHJlYW1BbGVydHNSZXNwb25zZRIpCgdjaGFuZ2VkGAEgASgLMhgudmVyZHVyZS52MS5BbGVydENoYW5nZWQiVAoSUmV2aWV3QWxlcnRSZXF1ZXN0EgoKAmlkGAEgASgJEiQKB3ZlcmRpY3QYAiABKA4yEy52ZXJkdXJlLnYxLlZlcmRpY3QSDAoEbm90ZRgDIAEoCSI3ChNSZXZpZXdBbGVydFJlc3BvbnNlEiAKBWFsZXJ0GAEgASgLMhEudmVyZHVyZS52MS5BbGVydCJkChBMaXN0Wm9uZXNSZXF1ZXN0EikKB2NsYXNzZXMYASADKA4yGC52ZXJkdXJlLnYxLkRyb3VnaHRDbGFzcxIRCglwYWdlX3NpemUYAiABKA0SEgoKcGFnZV90b2tlbhgDIAEoCSJTChFMaXN0Wm9uZXNSZXNwb25zZRIlCgV6b25lcxgBIAMoCzIWLnZlcmR1cmUudjEuWm9uZVN0YXR1cxIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkiQgoOR2V0Wm9uZVJlcXVlc3QSDAoEem9uZRgBIAEoCRIRCglmcm9tX2RhdGUYAiABKAkSDwoHdG9fZGF0ZRgDIAEoCSKJAQoPR2V0Wm9uZVJlc3BvbnNlEiYKBnN0YXR1cxgBIAEoCzIWLnZlcmR1cmUudjEuWm9uZVN0YXR1cxIoCgdmaWd1cmVzGAIgAygLMhcudmVyZHVyZS52MS5ab25lRmlndXJlcxIkCgdvdXRsb29rGAMgASgLMhMudmVyZHVyZS52MS5PdXRsb29rIjgKGVN0cmVhbUNsYXNzQ2hhbmdlc1JlcXVlc3QSDQoFem9uZXMYASADKAkSDAoEYmJveBgCIAMoASJLChpTdHJlYW1DbGFzc0NoYW5nZXNSZXNwb25zZRItCgdjaGFuZ2VkGAEgASgLMhwudmVyZHVyZS52MS5ab25lQ2xhc3NDaGFuZ2VkIikKGFN0cmVhbVRpbGVDaGFuZ2VzUmVxdWVzdBINCgV0aWxlcxgBIAMoCSJFChlTdHJlYW1UaWxlQ2hhbmdlc1Jlc3BvbnNlEigKB2NoYW5nZWQYASABKAsyFy52ZXJkdXJlLnYxLlRpbGVDaGFuZ2VkIhMKEUxpc3RFdmVudHNSZXF1ZXN0IkEKEkxpc3RFdmVudHNSZXNwb25zZRIrCgZldmVudHMYASADKAsyGy52ZXJkdXJlLnYxLkV2ZW50SW5Qcm9ncmVzcyKJAQoPRXZlbnRJblByb2dyZXNzEgoKAmlkGAEgASgJEg4KBnNvdXJjZRgCIAEoCRIMCgR0aWxlGAMgASgJEg0KBWZpbGVzGAQgAygJEg0KBXN0YXRlGAUgASgJEg8KB3NlY29uZHMYBiABKA0SDQoFdHJpZXMYByABKA0SDgoGcmVhc29uGAggASgJIh4KEFNraXBFdmVudFJlcXVlc3QSCgoCaWQYASABKAkiPwoRU2tpcEV2ZW50UmVzcG9uc2USKgoFZXZlbnQYASABKAsyGy52ZXJkdXJlLnYxLkV2ZW50SW5Qcm9ncmVzcyp/CgxTdWJtaXRSZXN1bHQSHQoZU1VCTUlUX1JFU1VMVF9VTlNQRUNJRklFRBAAEhgKFFNVQk1JVF9SRVNVTFRfUVVFVUVEEAESGQoVU1VCTUlUX1JFU1VMVF9VUERBVEVEEAISGwoXU1VCTUlUX1JFU1VMVF9VTkNIQU5HRUQQAzK0CAoOVmVyZHVyZVNlcnZpY2USWgoPU3VibWl0Q29tcG9zaXRlEiIudmVyZHVyZS52MS5TdWJtaXRDb21wb3NpdGVSZXF1ZXN0GiMudmVyZHVyZS52MS5TdWJtaXRDb21wb3NpdGVSZXNwb25zZRJICglMaXN0VGlsZXMSHC52ZXJkdXJlLnYxLkxpc3RUaWxlc1JlcXVlc3QaHS52ZXJkdXJlLnYxLkxpc3RUaWxlc1Jlc3BvbnNlEkgKCUdldFNlcmllcxIcLnZlcmR1cmUudjEuR2V0U2VyaWVzUmVxdWVzdBodLnZlcmR1cmUudjEuR2V0U2VyaWVzUmVzcG9uc2USUAoLU3RyZWFtVGlsZXMSHi52ZXJkdXJlLnYxLlN0cmVhbVRpbGVzUmVxdWVzdBofLnZlcmR1cmUudjEuU3RyZWFtVGlsZXNSZXNwb25zZTABEksKCkxpc3RBbGVydHMSHS52ZXJkdXJlLnYxLkxpc3RBbGVydHNSZXF1ZXN0Gh4udmVyZHVyZS52MS5MaXN0QWxlcnRzUmVzcG9uc2USUwoMU3RyZWFtQWxlcnRzEh8udmVyZHVyZS52MS5TdHJlYW1BbGVydHNSZXF1ZXN0GiAudmVyZHVyZS52MS5TdHJlYW1BbGVydHNSZXNwb25zZTABEk4KC1Jldmlld0FsZXJ0Eh4udmVyZHVyZS52MS5SZXZpZXdBbGVydFJlcXVlc3QaHy52ZXJkdXJlLnYxLlJldmlld0FsZXJ0UmVzcG9uc2USSAoJTGlzdFpvbmVzEhwudmVyZHVyZS52MS5MaXN0Wm9uZXNSZXF1ZXN0Gh0udmVyZHVyZS52MS5MaXN0Wm9uZXNSZXNwb25zZRJCCgdHZXRab25lEhoudmVyZHVyZS52MS5HZXRab25lUmVxdWVzdBobLnZlcmR1cmUudjEuR2V0Wm9uZVJlc3BvbnNlEmUKElN0cmVhbUNsYXNzQ2hhbmdlcxIlLnZlcmR1cmUudjEuU3RyZWFtQ2xhc3NDaGFuZ2VzUmVxdWVzdBomLnZlcmR1cmUudjEuU3RyZWFtQ2xhc3NDaGFuZ2VzUmVzcG9uc2UwARJiChFTdHJlYW1UaWxlQ2hhbmdlcxIkLnZlcmR1cmUudjEuU3RyZWFtVGlsZUNoYW5nZXNSZXF1ZXN0GiUudmVyZHVyZS52MS5TdHJlYW1UaWxlQ2hhbmdlc1Jlc3BvbnNlMAESSwoKTGlzdEV2ZW50cxIdLnZlcmR1cmUudjEuTGlzdEV2ZW50c1JlcXVlc3QaHi52ZXJkdXJlLnYxLkxpc3RFdmVudHNSZXNwb25zZRJICglTa2lwRXZlbnQSHC52ZXJkdXJlLnYxLlNraXBFdmVudFJlcXVlc3QaHS52ZXJkdXJlLnYxLlNraXBFdmVudFJlc3BvbnNlYgZwcm90bzM", [file_verdure_v1_events, file_verdure_v1_zones]);
 
 /**
  * A composite to process.
@@ -356,6 +358,61 @@ export const StreamTilesResponseSchema: GenMessage<StreamTilesResponse> = /*@__P
   messageDesc(file_verdure_v1_service, 9);
 
 /**
+ * An alert passes if it meets every condition that is given. An empty list is no condition.
+ *
+ * @generated from message verdure.v1.AlertFilter
+ */
+export type AlertFilter = Message<"verdure.v1.AlertFilter"> & {
+  /**
+   * Ids, labels or names. The alert must touch one of them.
+   *
+   * @generated from field: repeated string zones = 1;
+   */
+  zones: string[];
+
+  /**
+   * West, south, east and north in degrees. The alert's polygon must overlap it.
+   *
+   * @generated from field: repeated double bbox = 2;
+   */
+  bbox: number[];
+
+  /**
+   * @generated from field: repeated verdure.v1.AlertKind kinds = 3;
+   */
+  kinds: AlertKind[];
+
+  /**
+   * @generated from field: repeated verdure.v1.AlertStatus statuses = 4;
+   */
+  statuses: AlertStatus[];
+
+  /**
+   * Both ends are included, and 0 is no limit. An alert of unknown area passes neither.
+   *
+   * @generated from field: double min_hectares = 5;
+   */
+  minHectares: number;
+
+  /**
+   * @generated from field: double max_hectares = 6;
+   */
+  maxHectares: number;
+
+  /**
+   * @generated from field: repeated verdure.v1.Verdict reviews = 7;
+   */
+  reviews: Verdict[];
+};
+
+/**
+ * Describes the message verdure.v1.AlertFilter.
+ * Use `create(AlertFilterSchema)` to create a new message.
+ */
+export const AlertFilterSchema: GenMessage<AlertFilter> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_service, 10);
+
+/**
  * Asks for a page of alerts.
  *
  * @generated from message verdure.v1.ListAlertsRequest
@@ -388,6 +445,11 @@ export type ListAlertsRequest = Message<"verdure.v1.ListAlertsRequest"> & {
    * @generated from field: string page_token = 4;
    */
   pageToken: string;
+
+  /**
+   * @generated from field: verdure.v1.AlertFilter filter = 5;
+   */
+  filter?: AlertFilter | undefined;
 };
 
 /**
@@ -395,7 +457,7 @@ export type ListAlertsRequest = Message<"verdure.v1.ListAlertsRequest"> & {
  * Use `create(ListAlertsRequestSchema)` to create a new message.
  */
 export const ListAlertsRequestSchema: GenMessage<ListAlertsRequest> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_service, 10);
+  messageDesc(file_verdure_v1_service, 11);
 
 /**
  * A page of alerts.
@@ -421,7 +483,7 @@ export type ListAlertsResponse = Message<"verdure.v1.ListAlertsResponse"> & {
  * Use `create(ListAlertsResponseSchema)` to create a new message.
  */
 export const ListAlertsResponseSchema: GenMessage<ListAlertsResponse> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_service, 11);
+  messageDesc(file_verdure_v1_service, 12);
 
 /**
  * Asks for changes of alerts from now on.
@@ -435,6 +497,11 @@ export type StreamAlertsRequest = Message<"verdure.v1.StreamAlertsRequest"> & {
    * @generated from field: repeated string tiles = 1;
    */
   tiles: string[];
+
+  /**
+   * @generated from field: verdure.v1.AlertFilter filter = 2;
+   */
+  filter?: AlertFilter | undefined;
 };
 
 /**
@@ -442,7 +509,7 @@ export type StreamAlertsRequest = Message<"verdure.v1.StreamAlertsRequest"> & {
  * Use `create(StreamAlertsRequestSchema)` to create a new message.
  */
 export const StreamAlertsRequestSchema: GenMessage<StreamAlertsRequest> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_service, 12);
+  messageDesc(file_verdure_v1_service, 13);
 
 /**
  * One change of an alert.
@@ -461,7 +528,233 @@ export type StreamAlertsResponse = Message<"verdure.v1.StreamAlertsResponse"> & 
  * Use `create(StreamAlertsResponseSchema)` to create a new message.
  */
 export const StreamAlertsResponseSchema: GenMessage<StreamAlertsResponse> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_service, 13);
+  messageDesc(file_verdure_v1_service, 14);
+
+/**
+ * A decision about an alert. It replaces any earlier one.
+ *
+ * @generated from message verdure.v1.ReviewAlertRequest
+ */
+export type ReviewAlertRequest = Message<"verdure.v1.ReviewAlertRequest"> & {
+  /**
+   * The alert's id.
+   *
+   * @generated from field: string id = 1;
+   */
+  id: string;
+
+  /**
+   * VERDICT_UNREVIEWED takes the review back.
+   *
+   * @generated from field: verdure.v1.Verdict verdict = 2;
+   */
+  verdict: Verdict;
+
+  /**
+   * Up to 1000 characters.
+   *
+   * @generated from field: string note = 3;
+   */
+  note: string;
+};
+
+/**
+ * Describes the message verdure.v1.ReviewAlertRequest.
+ * Use `create(ReviewAlertRequestSchema)` to create a new message.
+ */
+export const ReviewAlertRequestSchema: GenMessage<ReviewAlertRequest> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_service, 15);
+
+/**
+ * The alert with its new review.
+ *
+ * @generated from message verdure.v1.ReviewAlertResponse
+ */
+export type ReviewAlertResponse = Message<"verdure.v1.ReviewAlertResponse"> & {
+  /**
+   * @generated from field: verdure.v1.Alert alert = 1;
+   */
+  alert?: Alert | undefined;
+};
+
+/**
+ * Describes the message verdure.v1.ReviewAlertResponse.
+ * Use `create(ReviewAlertResponseSchema)` to create a new message.
+ */
+export const ReviewAlertResponseSchema: GenMessage<ReviewAlertResponse> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_service, 16);
+
+/**
+ * Asks for a page of zones.
+ *
+ * @generated from message verdure.v1.ListZonesRequest
+ */
+export type ListZonesRequest = Message<"verdure.v1.ListZonesRequest"> & {
+  /**
+   * The classes of the latest figures. Empty: every zone. DROUGHT_CLASS_UNSPECIFIED selects those without a class.
+   *
+   * @generated from field: repeated verdure.v1.DroughtClass classes = 1;
+   */
+  classes: DroughtClass[];
+
+  /**
+   * 100 by default, and at most 1000.
+   *
+   * @generated from field: uint32 page_size = 2;
+   */
+  pageSize: number;
+
+  /**
+   * The `next_page_token` of the page before.
+   *
+   * @generated from field: string page_token = 3;
+   */
+  pageToken: string;
+};
+
+/**
+ * Describes the message verdure.v1.ListZonesRequest.
+ * Use `create(ListZonesRequestSchema)` to create a new message.
+ */
+export const ListZonesRequestSchema: GenMessage<ListZonesRequest> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_service, 17);
+
+/**
+ * A page of zones.
+ *
+ * @generated from message verdure.v1.ListZonesResponse
+ */
+export type ListZonesResponse = Message<"verdure.v1.ListZonesResponse"> & {
+  /**
+   * @generated from field: repeated verdure.v1.ZoneStatus zones = 1;
+   */
+  zones: ZoneStatus[];
+
+  /**
+   * Empty on the last page.
+   *
+   * @generated from field: string next_page_token = 2;
+   */
+  nextPageToken: string;
+};
+
+/**
+ * Describes the message verdure.v1.ListZonesResponse.
+ * Use `create(ListZonesResponseSchema)` to create a new message.
+ */
+export const ListZonesResponseSchema: GenMessage<ListZonesResponse> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_service, 18);
+
+/**
+ * Asks for a zone's series.
+ *
+ * @generated from message verdure.v1.GetZoneRequest
+ */
+export type GetZoneRequest = Message<"verdure.v1.GetZoneRequest"> & {
+  /**
+   * Its id or its label.
+   *
+   * @generated from field: string zone = 1;
+   */
+  zone: string;
+
+  /**
+   * The first and last date wanted. Empty: no bound.
+   *
+   * @generated from field: string from_date = 2;
+   */
+  fromDate: string;
+
+  /**
+   * @generated from field: string to_date = 3;
+   */
+  toDate: string;
+};
+
+/**
+ * Describes the message verdure.v1.GetZoneRequest.
+ * Use `create(GetZoneRequestSchema)` to create a new message.
+ */
+export const GetZoneRequestSchema: GenMessage<GetZoneRequest> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_service, 19);
+
+/**
+ * A zone's series.
+ *
+ * @generated from message verdure.v1.GetZoneResponse
+ */
+export type GetZoneResponse = Message<"verdure.v1.GetZoneResponse"> & {
+  /**
+   * @generated from field: verdure.v1.ZoneStatus status = 1;
+   */
+  status?: ZoneStatus | undefined;
+
+  /**
+   * @generated from field: repeated verdure.v1.ZoneFigures figures = 2;
+   */
+  figures: ZoneFigures[];
+
+  /**
+   * From the latest figures, whatever dates were asked for.
+   *
+   * @generated from field: verdure.v1.Outlook outlook = 3;
+   */
+  outlook?: Outlook | undefined;
+};
+
+/**
+ * Describes the message verdure.v1.GetZoneResponse.
+ * Use `create(GetZoneResponseSchema)` to create a new message.
+ */
+export const GetZoneResponseSchema: GenMessage<GetZoneResponse> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_service, 20);
+
+/**
+ * Asks for changes of class from now on.
+ *
+ * @generated from message verdure.v1.StreamClassChangesRequest
+ */
+export type StreamClassChangesRequest = Message<"verdure.v1.StreamClassChangesRequest"> & {
+  /**
+   * Ids, labels or names. Empty: every zone.
+   *
+   * @generated from field: repeated string zones = 1;
+   */
+  zones: string[];
+
+  /**
+   * West, south, east and north in degrees. The zone must overlap it.
+   *
+   * @generated from field: repeated double bbox = 2;
+   */
+  bbox: number[];
+};
+
+/**
+ * Describes the message verdure.v1.StreamClassChangesRequest.
+ * Use `create(StreamClassChangesRequestSchema)` to create a new message.
+ */
+export const StreamClassChangesRequestSchema: GenMessage<StreamClassChangesRequest> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_service, 21);
+
+/**
+ * One change of class.
+ *
+ * @generated from message verdure.v1.StreamClassChangesResponse
+ */
+export type StreamClassChangesResponse = Message<"verdure.v1.StreamClassChangesResponse"> & {
+  /**
+   * @generated from field: verdure.v1.ZoneClassChanged changed = 1;
+   */
+  changed?: ZoneClassChanged | undefined;
+};
+
+/**
+ * Describes the message verdure.v1.StreamClassChangesResponse.
+ * Use `create(StreamClassChangesResponseSchema)` to create a new message.
+ */
+export const StreamClassChangesResponseSchema: GenMessage<StreamClassChangesResponse> = /*@__PURE__*/
+  messageDesc(file_verdure_v1_service, 22);
 
 /**
  * Asks for changes by store commands from now on.
@@ -482,7 +775,7 @@ export type StreamTileChangesRequest = Message<"verdure.v1.StreamTileChangesRequ
  * Use `create(StreamTileChangesRequestSchema)` to create a new message.
  */
 export const StreamTileChangesRequestSchema: GenMessage<StreamTileChangesRequest> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_service, 14);
+  messageDesc(file_verdure_v1_service, 23);
 
 /**
  * One change by a store command.
@@ -501,7 +794,7 @@ export type StreamTileChangesResponse = Message<"verdure.v1.StreamTileChangesRes
  * Use `create(StreamTileChangesResponseSchema)` to create a new message.
  */
 export const StreamTileChangesResponseSchema: GenMessage<StreamTileChangesResponse> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_service, 15);
+  messageDesc(file_verdure_v1_service, 24);
 
 /**
  * Asks for the events under way.
@@ -516,7 +809,7 @@ export type ListEventsRequest = Message<"verdure.v1.ListEventsRequest"> & {
  * Use `create(ListEventsRequestSchema)` to create a new message.
  */
 export const ListEventsRequestSchema: GenMessage<ListEventsRequest> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_service, 16);
+  messageDesc(file_verdure_v1_service, 25);
 
 /**
  * The events under way on one instance.
@@ -535,7 +828,7 @@ export type ListEventsResponse = Message<"verdure.v1.ListEventsResponse"> & {
  * Use `create(ListEventsResponseSchema)` to create a new message.
  */
 export const ListEventsResponseSchema: GenMessage<ListEventsResponse> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_service, 17);
+  messageDesc(file_verdure_v1_service, 26);
 
 /**
  * An event that an instance has begun and not finished.
@@ -603,7 +896,7 @@ export type EventInProgress = Message<"verdure.v1.EventInProgress"> & {
  * Use `create(EventInProgressSchema)` to create a new message.
  */
 export const EventInProgressSchema: GenMessage<EventInProgress> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_service, 18);
+  messageDesc(file_verdure_v1_service, 27);
 
 /**
  * Asks to give an event up.
@@ -622,7 +915,7 @@ export type SkipEventRequest = Message<"verdure.v1.SkipEventRequest"> & {
  * Use `create(SkipEventRequestSchema)` to create a new message.
  */
 export const SkipEventRequestSchema: GenMessage<SkipEventRequest> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_service, 19);
+  messageDesc(file_verdure_v1_service, 28);
 
 /**
  * The event as it was when it was skipped.
@@ -641,7 +934,7 @@ export type SkipEventResponse = Message<"verdure.v1.SkipEventResponse"> & {
  * Use `create(SkipEventResponseSchema)` to create a new message.
  */
 export const SkipEventResponseSchema: GenMessage<SkipEventResponse> = /*@__PURE__*/
-  messageDesc(file_verdure_v1_service, 20);
+  messageDesc(file_verdure_v1_service, 29);
 
 /**
  * @generated from enum verdure.v1.SubmitResult
@@ -744,6 +1037,46 @@ export const VerdureService: GenService<{
     methodKind: "server_streaming";
     input: typeof StreamAlertsRequestSchema;
     output: typeof StreamAlertsResponseSchema;
+  },
+  /**
+   * Acknowledges or dismisses an alert, or takes that back. The review outlasts revisions and restarts.
+   *
+   * @generated from rpc verdure.v1.VerdureService.ReviewAlert
+   */
+  reviewAlert: {
+    methodKind: "unary";
+    input: typeof ReviewAlertRequestSchema;
+    output: typeof ReviewAlertResponseSchema;
+  },
+  /**
+   * Each zone's latest figures and class, in order of their ids.
+   *
+   * @generated from rpc verdure.v1.VerdureService.ListZones
+   */
+  listZones: {
+    methodKind: "unary";
+    input: typeof ListZonesRequestSchema;
+    output: typeof ListZonesResponseSchema;
+  },
+  /**
+   * One zone's figures, date by date, and its outlook.
+   *
+   * @generated from rpc verdure.v1.VerdureService.GetZone
+   */
+  getZone: {
+    methodKind: "unary";
+    input: typeof GetZoneRequestSchema;
+    output: typeof GetZoneResponseSchema;
+  },
+  /**
+   * Each change of a zone's class after the response's headers were sent.
+   *
+   * @generated from rpc verdure.v1.VerdureService.StreamClassChanges
+   */
+  streamClassChanges: {
+    methodKind: "server_streaming";
+    input: typeof StreamClassChangesRequestSchema;
+    output: typeof StreamClassChangesResponseSchema;
   },
   /**
    * Each change by a `verdure store` command, announced after the response's headers were sent.

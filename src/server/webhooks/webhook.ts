@@ -1,10 +1,11 @@
 import { createHmac } from 'node:crypto';
 import { toJsonString } from '@bufbuild/protobuf';
 import type { Logger } from 'pino';
-import { codeOf } from '../errors.js';
-import { AlertChangedSchema, type AlertChanged } from '../generated/verdure/v1/events_pb.js';
-import { outsideCall, reasonOf, type Call } from '../util/outside-call.js';
-import type { Metrics } from './metrics/metrics.js';
+import { codeOf } from '../../errors.js';
+import { AlertChangedSchema, type AlertChanged } from '../../generated/verdure/v1/events_pb.js';
+import { ZoneClassChangedSchema, type ZoneClassChanged } from '../../generated/verdure/v1/zones_pb.js';
+import { outsideCall, reasonOf, type Call } from '../../util/outside-call.js';
+import type { Metrics } from '../metrics/metrics.js';
 
 const TIMEOUT_SECONDS = 15;
 /**
@@ -13,36 +14,50 @@ const TIMEOUT_SECONDS = 15;
  */
 const REFUSALS = [400, 409, 413, 415, 422];
 
-/** Posts alert changes to a URL, signed as the Standard Webhooks specification says. The URL is never logged. */
+export type Posted = AlertChanged | ZoneClassChanged;
+
+export const isAlertChange = (message: Posted): message is AlertChanged =>
+  message.$typeName === AlertChangedSchema.typeName;
+
+export const schemaOf = (message: Posted) => (isAlertChange(message) ? AlertChangedSchema : ZoneClassChangedSchema);
+
+/** Posts messages to a URL, signed as the Standard Webhooks specification says. The URL is never logged. */
 export class Webhook {
   constructor(
-    private readonly target: { url: string; secret?: string },
+    private readonly target: { key: string; url: string; secret?: string },
     private readonly metrics: Metrics,
     private readonly log: Logger,
   ) {}
 
   /** Resolves once the receiver accepts the message, or refuses it permanently. Rejects only when `signal` aborts. */
-  async deliver(change: AlertChanged, signal: AbortSignal): Promise<void> {
-    const { id } = change;
-    const body = toJsonString(AlertChangedSchema, change, { alwaysEmitImplicit: true });
+  async deliver(message: Posted, signal: AbortSignal): Promise<void> {
+    const { id, $typeName: type } = message;
+    const webhook = this.target.key;
+    const body = toJsonString(schemaOf(message), message, { alwaysEmitImplicit: true });
     const retry = (error: unknown, tries: number): true => {
       this.metrics.retried('webhook');
-      this.log.warn({ id, tries, reason: reasonOf(error) }, 'trying the webhook again');
+      this.log.warn({ webhook, id, tries, reason: reasonOf(error) }, 'trying the webhook again');
       return true;
     };
-    const options = { peer: 'webhook', what: `post ${id}`, timeoutSeconds: TIMEOUT_SECONDS, signal, retry } as const;
-    const status = await outsideCall(options, (call) => this.post(id, body, call));
+    const options = {
+      peer: 'webhook',
+      what: `post ${id} to ${webhook}`,
+      timeoutSeconds: TIMEOUT_SECONDS,
+      signal,
+      retry,
+    } as const;
+    const status = await outsideCall(options, (call) => this.post(id, type, body, call));
     const refused = REFUSALS.includes(status);
     this.metrics.webhookCalled(refused ? 'refused' : 'delivered');
-    if (refused) this.log.error({ id, status }, 'the webhook refused an alert');
+    if (refused) this.log.error({ webhook, id, status }, 'the webhook refused a message');
   }
 
-  private async post(id: string, body: string, { signal }: Call): Promise<number> {
+  private async post(id: string, type: string, body: string, { signal }: Call): Promise<number> {
     const timestamp = String(Math.floor(Date.now() / 1000));
     const headers = { 'content-type': 'application/json', 'webhook-id': id, 'webhook-timestamp': timestamp };
     const response = await fetch(this.target.url, {
       method: 'POST',
-      headers: { ...headers, ...this.signature(`${id}.${timestamp}.${body}`) },
+      headers: { ...headers, 'verdure-message': type, ...this.signature(`${id}.${timestamp}.${body}`) },
       body,
       redirect: 'manual',
       signal,
