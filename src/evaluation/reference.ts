@@ -1,4 +1,4 @@
-import { interpolate } from '../methods/linear.js';
+import { referenceCurve } from '../methods/stsg/reference-curve.js';
 import { Flag, isObserved, NODATA, type Cube } from '../raster/cube.js';
 import type { Problem } from './hide.js';
 
@@ -19,7 +19,7 @@ export function simulateFromReference(original: Cube): Problem {
   const truth = new Int16Array(original.values.length).fill(NODATA);
   const [values, flags] = [truth.slice(), original.flags.slice()];
   for (let pixel = 0; pixel < pixels; pixel++) {
-    const curve = referenceCurve(original, pixel);
+    const curve = referenceCurve(original, pixel, MIN_YEARS, MIN_SEASONS * perYear);
     for (let t = 0, cell = pixel; t < days.length; t++, cell += pixels) {
       if (!curve) flags[cell] = Flag.water;
       else if (flags[cell] !== Flag.water) truth[cell] = Math.round(curve[t % perYear]);
@@ -27,30 +27,4 @@ export function simulateFromReference(original: Cube): Problem {
     }
   }
   return { cube: { ...original, values, flags }, truth };
-}
-
-/** Seasons with too few observations are interpolated, across the year's end too. */
-function referenceCurve({ width, height, perYear, values, flags }: Cube, pixel: number): Float64Array | undefined {
-  const threeYears = { values: new Float64Array(3 * perYear), flags: new Uint8Array(3 * perYear).fill(Flag.missing) };
-  let known = 0;
-  for (let season = 0; season < perYear; season++) {
-    let [sum, count] = [0, 0];
-    for (let cell = season * width * height + pixel; cell < flags.length; cell += perYear * width * height) {
-      if (flags[cell] !== Flag.good) continue;
-      sum += values[cell];
-      count++;
-    }
-    if (count < MIN_YEARS) continue;
-    known++;
-    for (let at = season; at < 3 * perYear; at += perYear)
-      [threeYears.values[at], threeYears.flags[at]] = [sum / count, Flag.good];
-  }
-  if (known === 0 || known < MIN_SEASONS * perYear) return undefined;
-  const curve = new Float64Array(3 * perYear);
-  interpolate(
-    curve.map((_, at) => at),
-    threeYears,
-    curve,
-  );
-  return curve.subarray(perYear, 2 * perYear);
 }

@@ -13,10 +13,13 @@ export interface Series {
   flags: Uint8Array;
 }
 
-/** Write the curve of `series` into `curve`, at least from composite `from` on. */
-export type Fit = (series: Series, curve: Float64Array, from: number) => void;
+/** A series, and its pixel's place in a plane of the cube. */
+type PixelSeries = Series & { pixel: number };
 
-/** A method that fits a curve to each pixel on its own, and fills the gaps from it. */
+/** Write the curve of `series` into `curve`, at least from composite `from` on. */
+export type Fit = (series: PixelSeries, curve: Float64Array, from: number) => void;
+
+/** A method that fits a curve to one pixel at a time, and fills the gaps from it. */
 export interface CurveMethod extends Method {
   /** The fitted curves at every cell, observed ones too. NODATA for a pixel with no observation. */
   curves(cube: Cube, options?: OptionValues): Int16Array;
@@ -27,9 +30,13 @@ export const fitsCurves = (method: Method): method is CurveMethod => 'curves' in
 interface Definition<Specs extends OptionSpecs> {
   name: string;
   summary: string;
+  needsCalendar?: boolean;
   options: Specs;
-  /** Do the work that all pixels share, and return the fit for one pixel. `times` ascend from 0. */
-  prepare: (times: Float64Array, options: OptionsOf<Specs>) => Fit;
+  /**
+   * Do the work that all pixels share, and return the fit for one pixel. `times` ascend from 0. A fit may read the
+   * observations of other pixels in `cube`, but not their gaps, which are being filled.
+   */
+  prepare: (times: Float64Array, options: OptionsOf<Specs>, cube: Cube) => Fit;
 }
 
 /**
@@ -39,20 +46,21 @@ interface Definition<Specs extends OptionSpecs> {
 export function perPixel<Specs extends OptionSpecs>({ prepare, ...about }: Definition<Specs>): CurveMethod {
   /** Returns a function from a pixel to its curve, or to nothing if it has no observation. The curve is reused. */
   function fitter(cube: Cube, from: number, given?: OptionValues): (pixel: number) => Float64Array | undefined {
-    const fit = prepare(timesOf(cube), resolveOptions(about.name, about.options, given));
+    const fit = prepare(timesOf(cube), resolveOptions(about.name, about.options, given), cube);
     const { length } = cube.days;
-    const series = { values: new Float64Array(length), flags: new Uint8Array(length) };
+    const series = { pixel: 0, values: new Float64Array(length), flags: new Uint8Array(length) };
     const curve = new Float64Array(length);
     return (pixel) => {
       if (!readSeries(cube, pixel, series)) return undefined;
+      series.pixel = pixel;
       fit(series, curve, from);
       return curve;
     };
   }
 
   return {
-    ...about,
     needsCalendar: false,
+    ...about,
     complete(cube, { from, only }, options) {
       const curveOf = fitter(cube, from, options);
       const cells = cube.width * cube.height;

@@ -1,10 +1,12 @@
 import { VerdureError } from '../errors.js';
+import { ensemble } from './ensemble.js';
 import { hants } from './hants.js';
 import { idr } from './idr.js';
 import { linear } from './linear.js';
 import type { Method } from './method.js';
 import { savitzkyGolay } from './savitzky-golay.js';
 import { stTensor } from './st-tensor/index.js';
+import { stsg } from './stsg/index.js';
 import { swtsa } from './swtsa/index.js';
 import { upperWhittaker, whittaker } from './whittaker.js';
 
@@ -17,13 +19,15 @@ export const METHODS: readonly Method[] = [
   hants,
   idr,
   upperWhittaker,
+  stsg,
+  ensemble,
 ];
 
 /**
  * Look up a gap-filling method.
  *
- * @param name One of `st-tensor`, `swtsa`, `linear`, `whittaker`, `savitzky-golay`, `hants`, `idr` and
- * `upper-whittaker`.
+ * @param name One of `st-tensor`, `swtsa`, `linear`, `whittaker`, `savitzky-golay`, `hants`, `idr`, `upper-whittaker`,
+ * `stsg` and `ensemble`.
  * @throws A `VerdureError` with the code `USAGE` for any other name.
  * @example
  * const cube: Cube = {

@@ -64,7 +64,7 @@ export function filterFor(
   return (from, to) => {
     for (let t = 0; t < starts.length; t++) {
       let sum = 0;
-      for (let at = 0; at < size; at++) sum += taps[t * size + at] * from[starts[t] + at];
+      for (let tap = t * size, at = starts[t], end = at + size; at < end; tap++, at++) sum += taps[tap] * from[at];
       to[t] = sum;
     }
   };
