@@ -3,7 +3,7 @@ import { NODATA, type Cube, type Region } from '../raster/cube.js';
 import type { OptionValues } from '../util/option-specs.js';
 import { hashToUnit, seededRandom, type Random } from '../util/random.js';
 import type { Candidate } from './candidates.js';
-import { estimate } from './estimate.js';
+import { estimateFrom, prepare, type Prepared, type Recipe, type Scored } from './estimate.js';
 import { firstPublished } from './live.js';
 import { compare, type Tally } from './metrics.js';
 import { PROTOCOLS, whatIsScored, type Scenario } from './protocols.js';
@@ -68,18 +68,37 @@ export function runTrial({ comparison, scenario, region, cube: original, ...tria
     estimates: [],
   }));
 
+  // Candidates share the screen's work, though each is charged its time.
+  const shared = new Map<string, Timed<Prepared>>();
+  const withHindsight = (recipe: Recipe, scored: Scored): Timed<Int16Array> => {
+    const key = [recipe.screen, recipe.method.needsCalendar && cube.perYear === 0].join();
+    const prepared = shared.get(key) ?? timed(() => prepare(cube, recipe));
+    shared.set(key, prepared);
+    const { result, seconds } = timed(() => estimateFrom(prepared.result, recipe, scored, trendOptions));
+    return { result, seconds: prepared.seconds + seconds };
+  };
+
   const scores = candidates.map((candidate) => {
     const recipe = { ...candidate, method: methodNamed(candidate.method) };
-    const began = performance.now();
-    const estimates =
+    const { result: estimates, seconds } =
       scenario.protocol === 'live'
-        ? firstPublished({ cube, truth }, recipe)
-        : estimate(cube, recipe, whatIsScored(scenario, candidate), trendOptions);
-    const seconds = (performance.now() - began) / 1000;
+        ? timed(() => firstPublished({ cube, truth }, recipe))
+        : withHindsight(recipe, whatIsScored(scenario, candidate));
     chosen.forEach((pixel, at) => examples[at].estimates.push(seriesOf(estimates, pixel)));
     return { ...compare(truth, estimates, pixels, threshold), seconds };
   });
   return { scores, examples };
+}
+
+interface Timed<Result> {
+  result: Result;
+  seconds: number;
+}
+
+function timed<Result>(work: () => Result): Timed<Result> {
+  const began = performance.now();
+  const result = work();
+  return { result, seconds: (performance.now() - began) / 1000 };
 }
 
 /** Count each pixel's cells to score. A pixel with no observation left has none, since no method fills it. */
