@@ -5,6 +5,7 @@ import { format, resolveConfig } from 'prettier';
 import { live, uncertainty } from './accuracy/live.js';
 import { oracles } from './accuracy/oracles.js';
 import { folding, methods, missed, patches, weights } from './accuracy/tables.js';
+import { wfp } from './accuracy/wfp.js';
 import { rankTable } from './swtsa/ranks.js';
 
 const PAGE = resolve(import.meta.dirname, '../docs/benchmarks/accuracy.md');
@@ -14,6 +15,7 @@ const PARTS = {
   ranks: async () => ({ ranks: await rankTable() }),
   methods,
   missed,
+  wfp,
   live,
   uncertainty,
   folding,

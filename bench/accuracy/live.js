@@ -11,12 +11,11 @@ import { Flag, isObserved, NODATA, SCALE } from '#dist/raster/cube.js';
 import { resolveSettings } from '#dist/settings.js';
 import { seededRandom } from '#dist/util/random.js';
 import { reconstructBlock } from '#dist/workers/reconstruct.js';
-import { evaluate, folderOf, markdownTable } from './scenes.js';
+import { AREAS, evaluate, folderOf, markdownTable, SCENES } from './scenes.js';
 
-const SCENES = ['Garnica', 'Mohinora', 'Central America', 'Tura'];
-const LIVE_METHODS = ['st-tensor', 'swtsa', 'linear', 'hants', 'upper-whittaker'];
-/** Five years, so that the dates hidden are not one year's luck. */
-const LIVE_IMAGES = 115;
+const LIVE_METHODS = ['st-tensor', 'swtsa', 'ensemble', 'stsg', 'linear', 'hants', 'upper-whittaker'];
+/** Three years, so that the dates hidden are not one year's luck. */
+const LIVE_IMAGES = 69;
 /** The seasons, of 23, that are hidden in every year, and the first of them in each trial. */
 const [UNSEEN, STARTS] = [
   [3, 10],
@@ -35,7 +34,7 @@ function areasOf(scene, count) {
 export async function live() {
   const columns = [];
   for (const scene of SCENES) {
-    const areas = await areasOf(scene, scene === 'Central America' ? 16 : 2);
+    const areas = await areasOf(scene, AREAS[scene]);
     const problems = areas.map((cube, at) => hideNewest(cube, seededRandom(at + 1), LIVE_IMAGES));
     const maeBy = (fill) => {
       const total = emptyTally();

@@ -12,6 +12,10 @@ const FOLDERS = {
   Tura: 'tura-landsat',
 };
 
+/** How many sample areas of each scene the slower tables take. Garnica is smaller than one. */
+export const AREAS = { Garnica: 1, Mohinora: 2, 'Central America': 16, Tura: 2 };
+export const SCENES = Object.keys(AREAS);
+
 export function folderOf(scene) {
   const folder = resolve(process.env.VERDURE_DATA ?? '', FOLDERS[scene]);
   if (existsSync(folder)) return folder;
@@ -20,7 +24,10 @@ export function folderOf(scene) {
   );
 }
 
-/** Run `verdure evaluate` on a scene. Returns its result, and the command as a reader would type it. */
+/**
+ * Run `verdure evaluate` on a scene. Returns its result, and the command as a reader would type it.
+ * The word AREAS among the flags stands for the scene's number of sample areas.
+ */
 export function evaluate(scene, flags) {
   console.error(`${scene} ${flags.join(' ')}`);
   const command = flags.reduce((text, word, at) => {
@@ -28,7 +35,8 @@ export function evaluate(scene, flags) {
     const wraps = word.startsWith('--') && `${line} ${word} ${flags[at + 1]}`.length > 110;
     return `${text}${wraps ? ' \\\n  ' : ' '}${word}`;
   }, 'verdure evaluate SCENE');
-  const output = execFileSync(process.execPath, [BIN, 'evaluate', folderOf(scene), ...flags, '--json'], {
+  const typed = flags.map((word) => (word === 'AREAS' ? `${AREAS[scene]}` : word));
+  const output = execFileSync(process.execPath, [BIN, 'evaluate', folderOf(scene), ...typed, '--json'], {
     stdio: ['ignore', 'pipe', 'inherit'],
     maxBuffer: 2 ** 26,
   });

@@ -1,12 +1,13 @@
 // The tables that come from `verdure evaluate`, each followed by its commands.
 import { METHODS } from '#dist/methods/registry.js';
-import { evaluate, markdownTable } from './scenes.js';
+import { evaluate, markdownTable, SCENES } from './scenes.js';
 
 /** Chu et al.'s MAE under their reference-curve protocol. */
-const CHU = { 'st-tensor': 0.012, 'savitzky-golay': 0.02, idr: 0.02, hants: 0.022, whittaker: 0.026 };
+const CHU = { 'st-tensor': 0.012, stsg: 0.016, 'savitzky-golay': 0.02, idr: 0.02, hants: 0.022, whittaker: 0.026 };
 const NAMES = METHODS.map(({ name }) => name);
-const TENSOR = ['st-tensor', 'swtsa'];
-const LAMBDAS = [0.3, 2, 10, 100, 1e4, 1e6].map((lambda) => `whittaker:lambda=${lambda}`);
+const TENSOR = ['st-tensor', 'swtsa', 'ensemble'];
+/** Besides the default of 2. */
+const LAMBDAS = [0.3, 10, 100, 1e4, 1e6].map((lambda) => `whittaker:lambda=${lambda}`);
 /** ST-Tensor without Verdure's additions: a start that knows nothing of seasons, and a slow, exact solve. */
 const PLAIN = 'start=mean,beta=0.1,growth=1.2,refresh=1';
 /** SWTSA as its paper has it: three raw images a window, ranks 3x5x5, and nothing added to the Tucker model. */
@@ -15,8 +16,9 @@ const PLAIN_SWTSA = 'window=3,lookAhead=false,seasonal=false,residuals=false,row
 const LONG = ['Garnica', 'Mohinora'];
 
 const repeat = (flag, values) => values.flatMap((value) => [flag, value]);
-/** The protocols that the overall MAE is taken over, on all of each scene but Central America. */
-const RANKED = ['--windows', '64', ...repeat('--protocol', ['clouds', 'random', 'gaps'])];
+const SAMPLED = ['--windows', 'AREAS'];
+/** The protocols that the overall MAE is taken over. */
+const RANKED = [...SAMPLED, ...repeat('--protocol', ['clouds', 'random', 'gaps'])];
 const UNSCREENED = ['--screen', 'off'];
 const figure = (value) => value.toFixed(4);
 const overall = ({ ranking }, name) => ranking.standings.find(({ method }) => method === name).mae;
@@ -30,17 +32,16 @@ function withCommands(table, ...runs) {
 
 /** Every method on every scene. One set of runs gives three tables. */
 export function methods() {
-  const scenes = [...LONG, 'Central America', 'Tura'];
-  const runs = scenes.map((scene) => evaluate(scene, [...RANKED, ...UNSCREENED, '--protocol', 'reference']));
-  const screened = scenes.map((scene) => evaluate(scene, [...RANKED, '--method', TENSOR.join()]));
-  const sweeps = scenes.map((scene) => evaluate(scene, [...RANKED, ...UNSCREENED, ...repeat('--method', LAMBDAS)]));
+  const runs = SCENES.map((scene) => evaluate(scene, [...RANKED, ...UNSCREENED, '--protocol', 'reference']));
+  const screened = SCENES.map((scene) => evaluate(scene, [...RANKED, '--method', TENSOR.join()]));
+  const sweeps = SCENES.map((scene) => evaluate(scene, [...RANKED, ...UNSCREENED, ...repeat('--method', LAMBDAS)]));
   const plain = { 'st-tensor, plain': `st-tensor:${PLAIN}`, 'swtsa, plain': `swtsa:${PLAIN_SWTSA}` };
-  const plainRuns = scenes.map((scene) =>
+  const plainRuns = SCENES.map((scene) =>
     evaluate(scene, [...RANKED, ...UNSCREENED, ...repeat('--method', Object.values(plain))]),
   );
-  const tuned = sweeps.map(({ ranking }) => ranking.standings[0].mae);
+  const tuned = sweeps.map(({ ranking }, at) => Math.min(ranking.standings[0].mae, overall(runs[at], 'whittaker')));
   const byScene = markdownTable(
-    ['overall MAE', ...scenes],
+    ['overall MAE', ...SCENES],
     [
       ...TENSOR.map((name) => [`${name}, screen on`, ...screened.map((run) => figure(overall(run, name)))]),
       ...NAMES.map((name) => [name, ...runs.map((run) => figure(overall(run, name)))]),
@@ -73,9 +74,8 @@ export function methods() {
 
 /** Whole curves under cloud that no flag marks: with and without the screen, and the rival at its best lambda. */
 export function missed() {
-  const scenes = [...LONG, 'Central America', 'Tura'];
-  const run = (...flags) => scenes.map((scene) => evaluate(scene, ['--protocol', 'missed', ...flags]));
-  const on = run('--method', 'st-tensor,swtsa,upper-whittaker');
+  const run = (...flags) => SCENES.map((scene) => evaluate(scene, [...SAMPLED, '--protocol', 'missed', ...flags]));
+  const on = run('--method', [...TENSOR, 'stsg', 'upper-whittaker'].join());
   const off = run('--method', 'st-tensor', ...UNSCREENED);
   const sweeps = run(
     ...repeat(
@@ -86,13 +86,12 @@ export function missed() {
   const row = (title, runs, name = title) => [title, ...runs.map((one) => figure(overall(one, name)))];
   const tuned = sweeps.map(({ ranking }, at) => Math.min(ranking.standings[0].mae, overall(on[at], 'upper-whittaker')));
   const rows = [
-    row('st-tensor', on),
-    row('swtsa', on),
+    ...[...TENSOR, 'stsg'].map((name) => row(name, on)),
     row('st-tensor, screen off', off, 'st-tensor'),
     row('upper-whittaker', on),
     ['upper-whittaker, best lambda', ...tuned.map(figure)],
   ];
-  return { missed: withCommands(markdownTable(['MAE', ...scenes], rows), on, off, sweeps) };
+  return { missed: withCommands(markdownTable(['MAE', ...SCENES], rows), on, off, sweeps) };
 }
 
 /** `variants` maps a row's title to the options of st-tensor. The screen is off, so that only the method is tested. */

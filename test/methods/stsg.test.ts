@@ -16,7 +16,14 @@ const wave = (t, phase = 0) => Math.sin((2 * Math.PI * t) / PER_YEAR + phase);
 function cubeOf(width, height, length, cellAt) {
   const cells = range(length).flatMap((t) => range(height).flatMap((y) => range(width).map((x) => cellAt(x, y, t))));
   const values = Int16Array.from(cells, ([value, flag]) => (isObserved(flag) ? Math.round(value * SCALE) : NODATA));
-  return { width, height, days: evenDays(length), perYear: PER_YEAR, values, flags: Uint8Array.from(cells, ([, flag]) => flag) };
+  return {
+    width,
+    height,
+    days: evenDays(length),
+    perYear: PER_YEAR,
+    values,
+    flags: Uint8Array.from(cells, ([, flag]) => flag),
+  };
 }
 
 const seriesOf = ({ width, height, days }, cells, pixel) => days.map((_, t) => cells[t * width * height + pixel]);
@@ -27,9 +34,12 @@ function plainStsg(cube, { radius, correlation, reach, degree, iterations }) {
   const pixels = range(cube.width * cube.height).map((pixel) => {
     const values = seriesOf(cube, cube.values, pixel).map((value) => value / SCALE);
     const flags = seriesOf(cube, cube.flags, pixel);
-    const meanAt = (season) => mean(values.filter((_, t) => t % PER_YEAR === season % PER_YEAR && flags[t] === Flag.good));
+    const meanAt = (season) =>
+      mean(values.filter((_, t) => t % PER_YEAR === season % PER_YEAR && flags[t] === Flag.good));
     const reference = range(PER_YEAR).map((season) => {
-      const [back, ahead] = [-1, 1].map((way) => range(PER_YEAR).find((by) => !isNaN(meanAt(season + PER_YEAR + way * by))));
+      const [back, ahead] = [-1, 1].map((way) =>
+        range(PER_YEAR).find((by) => !isNaN(meanAt(season + PER_YEAR + way * by))),
+      );
       if (back === 0) return meanAt(season);
       return (ahead * meanAt(season + PER_YEAR - back) + back * meanAt(season + ahead)) / (back + ahead);
     });
@@ -59,7 +69,8 @@ function plainStsg(cube, { radius, correlation, reach, degree, iterations }) {
     const start = own.values.map((value, t) => {
       if (own.flags[t] === Flag.good) return value;
       const clear = similar.filter(({ flags }) => flags[t] === Flag.good);
-      const predicted = total(clear.map(({ weight, predict }) => weight * predict(t))) / total(clear.map(({ weight }) => weight));
+      const predicted =
+        total(clear.map(({ weight, predict }) => weight * predict(t))) / total(clear.map(({ weight }) => weight));
       const estimate = clear.length > 0 ? predicted : own.reference[t % PER_YEAR];
       return own.flags[t] === Flag.marginal ? Math.max(value, estimate) : estimate;
     });
@@ -67,7 +78,9 @@ function plainStsg(cube, { radius, correlation, reach, degree, iterations }) {
     const misfit = (curve) => total(curve.map((value, t) => Math.abs(value - start[t])));
     const fits = [start];
     while (fits.length <= iterations) {
-      const next = filter(start.map((value, t) => (own.flags[t] === Flag.good ? value : Math.max(value, fits.at(-1)[t]))));
+      const next = filter(
+        start.map((value, t) => (own.flags[t] === Flag.good ? value : Math.max(value, fits.at(-1)[t]))),
+      );
       if (fits.length > 1 && misfit(next) >= misfit(fits.at(-1))) break;
       fits.push(next);
     }
@@ -101,7 +114,12 @@ test('fills a long gap in an unusual year from the similar neighbour, and not fr
   ]);
   const gap = range(60).filter(isGap);
   const curve = curveAt(stsg, cube, 1);
-  expect(apart(gap.map((t) => curve[t]), gap.map(truth))).toBeLessThan(0.01);
+  expect(
+    apart(
+      gap.map((t) => curve[t]),
+      gap.map(truth),
+    ),
+  ).toBeLessThan(0.01);
 });
 
 test("keeps a harvest's trough that is flagged good, which the upper envelope of savitzky-golay lifts", () => {
@@ -112,5 +130,10 @@ test("keeps a harvest's trough that is flagged good, which the upper envelope of
 
 test('interpolates a pixel that has only marginal observations', () => {
   const cube = cubeOf(1, 1, 46, (x, y, t) => [0.2 + 0.01 * t, t % 5 === 0 ? Flag.marginal : Flag.cloud]);
-  expect(apart(curveAt(stsg, cube, 0), range(46).map((t) => 0.2 + 0.01 * t))).toBeLessThan(1e-4);
+  expect(
+    apart(
+      curveAt(stsg, cube, 0),
+      range(46).map((t) => 0.2 + 0.01 * t),
+    ),
+  ).toBeLessThan(1e-4);
 });

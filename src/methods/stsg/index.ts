@@ -18,7 +18,12 @@ export const stsg = perPixel({
   needsCalendar: true,
   options: {
     radius: { default: 10, min: 0, max: 32, integer: true, help: 'pixels on each side that may be similar ones' },
-    correlation: { default: 0.9, min: 0, max: 1, help: "correlation of two pixels' mean years that makes them similar" },
+    correlation: {
+      default: 0.9,
+      min: 0,
+      max: 1,
+      help: "correlation of two pixels' mean years that makes them similar",
+    },
     reach: { default: 4, min: 1, max: 23, integer: true, help: 'composites on each side, for the filter' },
     degree: { default: 6, min: 0, max: 6, integer: true, help: "degree of the filter's polynomial" },
     iterations: { default: 10, min: 0, max: 100, integer: true, help: 'most passes of the filter; 0 leaves it out' },
