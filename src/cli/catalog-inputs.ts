@@ -1,6 +1,7 @@
 /** A catalogue as a command's input. */
-import { VerdureError } from '../errors.js';
+import { codeOf, messageOf, VerdureError } from '../errors.js';
 import { withOutline } from '../ingest/area.js';
+import { notesOnMappings } from '../ingest/catalog/assets.js';
 import { WindowCache } from '../ingest/catalog/cache.js';
 import { findGranules } from '../ingest/catalog/find.js';
 import { Links } from '../ingest/catalog/links.js';
@@ -37,7 +38,16 @@ export async function searchCatalog(flags: CatalogOptions) {
     throw new VerdureError('INPUT', faults[0] ?? `${cause} Check the dates, and the place, with longitude first.`);
   }
   if (faults.length > 0) warnings.push(`Left out ${plural(faults.length, 'Item')} that cannot be read. ${faults[0]}`);
-  return { granules, options, links, warnings };
+  return { granules, options, links, warnings: [...warnings, ...notesOnMappings(granules)] };
+}
+
+function adviseResuming(cause: unknown): never {
+  if (codeOf(cause) !== 'STORE') throw cause;
+  throw new VerdureError(
+    'STORE',
+    `${messageOf(cause)} What was fetched is kept, so the same command goes on from here.`,
+    { cause },
+  );
 }
 
 /** Fetch the scenes that the store `out` lacks, or all of them when there is no store, and pass them to `use`. */
@@ -60,7 +70,9 @@ export async function withCatalog<Result>(
       bar.show(done / total, `fetching scene ${done} of ${total}, ${formatBytes(bytes)}`);
     },
   };
-  const found = await fetchDeliveries(granules, options, taking).finally(() => bar.clear());
+  const found = await fetchDeliveries(granules, options, taking)
+    .catch(adviseResuming)
+    .finally(() => bar.clear());
   if (found.tiles.length === 0) throw outsideError(flags);
   say(
     `Found ${plural(granules.length, 'scene')}, ${fetched.total} of them new. Fetched ${formatBytes(fetched.bytes)}.`,

@@ -1,6 +1,6 @@
 /** `--area`: the polygons to which a run is limited, and the pixels of a grid that they touch. */
 import { VerdureError } from '../errors.js';
-import { cropGrid, offsetIn } from '../raster/align.js';
+import { cropGrid } from '../raster/align.js';
 import { blocksOf } from '../raster/blocks.js';
 import { Flag, type Region } from '../raster/cube.js';
 import type { Grid } from '../raster/grid.js';
@@ -84,9 +84,15 @@ export function coverOf(outline: Outline, grid: Grid, label: string): Promise<Co
   return covers.get(key)!;
 }
 
-/** Whether any pixel of `region`, on the grid that the cover was made for, is inside. */
-export function touchesCover({ mask, bounds }: Cover, region: Region): boolean {
-  const [left, top] = [region.x - bounds.x, region.y - bounds.y];
+function cornerIn({ grid: { origin } }: AreaMask, grid: Grid): { x: number; y: number } {
+  const [x, y] = [0, 1].map((axis) => Math.round((origin[axis] - grid.origin[axis]) / grid.step[axis]));
+  return { x, y };
+}
+
+/** Whether any pixel of `region` of `grid` lies inside the area. */
+export function touchesMask(mask: AreaMask, grid: Grid, region: Region): boolean {
+  const corner = cornerIn(mask, grid);
+  const [left, top] = [region.x - corner.x, region.y - corner.y];
   const meets = (runs: number[]): boolean =>
     runs.some((start, at) => at % 2 === 0 && start < left + region.width && runs[at + 1] > left);
   return mask.rows.slice(Math.max(0, top), Math.max(0, top + region.height)).some(meets);
@@ -94,7 +100,7 @@ export function touchesCover({ mask, bounds }: Cover, region: Region): boolean {
 
 /** Flag as missing the pixels of `region` of `grid` that lie outside the area. */
 export function markOutside(flags: Uint8Array, mask: AreaMask, grid: Grid, region: Region): void {
-  const corner = offsetIn(mask.grid, grid)!;
+  const corner = cornerIn(mask, grid);
   const within = (column: number): number => Math.max(0, Math.min(region.width, column + corner.x - region.x));
   for (let y = 0; y < region.height; y++) {
     const edges = [0, ...(mask.rows[region.y + y - corner.y] ?? []).map(within), region.width];

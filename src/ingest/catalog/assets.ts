@@ -3,6 +3,7 @@ import { VerdureError } from '../../errors.js';
 import type { Index } from '../../window/scene-source.js';
 import { bandsFor } from '../discovery/roles.js';
 import { isBandNumber, layerInName, type LayerName } from '../names/layers.js';
+import { looksLikeMask } from '../names/masks.js';
 import type { ProductClues } from '../names/products.js';
 import type { InputOptions } from '../options.js';
 import { profileOf, profileWith } from '../products/profiles.js';
@@ -28,6 +29,8 @@ export interface AssetMapping {
   bands: AssetBand[];
   /** The key of an HDF or NetCDF asset, which names its own layers. */
   container?: string;
+  /** The key of an asset that may mark clouds, when none is read for that. */
+  unknownMask?: string;
 }
 
 export interface MappingOptions extends Pick<InputOptions, 'index' | 'bands' | 'mask'> {
@@ -171,8 +174,10 @@ export function mapAssets(item: Item, clues: ProductClues, options: MappingOptio
         Number(b.rank === STATED) - Number(a.rank === STATED) || kinds.indexOf(a.layer) - kinds.indexOf(b.layer),
     );
   const bands = [...values, find('cloud-mask') ?? quality].filter(Boolean);
+  const isSuspect = ({ key }: Offer): boolean => layerInName(key) === 'qa' || looksLikeMask(key);
   return {
     index,
+    unknownMask: bands.length > values.length ? undefined : offers.find(isSuspect)?.key,
     bands: bands.map(({ key, band, layer, rule, scale, offset, nodata }) => ({
       key,
       band,
@@ -183,4 +188,12 @@ export function mapAssets(item: Item, clues: ProductClues, options: MappingOptio
       nodata,
     })),
   };
+}
+
+/** Warnings on how these Items are mapped. */
+export function notesOnMappings(mappings: readonly AssetMapping[]): string[] {
+  return [...new Set(mappings.flatMap(({ unknownMask }) => unknownMask ?? []))].map((key) => {
+    const cause = `Left out the asset ${key}: its codes are not known, so clouds count as data.`;
+    return `${cause} Give them, as in --mask ${key}:clear=0, or its kind, as in --assets scl=${key}.`;
+  });
 }

@@ -1,6 +1,6 @@
 import { overlap } from '../../raster/blocks.js';
 import type { Region } from '../../raster/cube.js';
-import { coverOf, touchesCover } from '../area.js';
+import { coverOf, touchesMask } from '../area.js';
 import { clipToBbox } from '../discovery/grids.js';
 import type { Image } from '../formats/image.js';
 import type { DiscoverOptions } from '../options.js';
@@ -18,7 +18,7 @@ export async function windowOn(
 ): Promise<Window | undefined> {
   if (outline) {
     const found = await coverOf(outline, grid, label);
-    return found && { bounds: found.bounds, touches: (region) => touchesCover(found, region) };
+    return found && { bounds: found.bounds, touches: (region) => touchesMask(found.mask, grid, region) };
   }
   const bounds = bbox ? await clipToBbox(label, grid, bbox) : { x: 0, y: 0, width: grid.width, height: grid.height };
   return bounds && { bounds, touches: (region) => overlap(region, bounds) };

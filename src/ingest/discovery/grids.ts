@@ -87,7 +87,8 @@ async function projectBbox(label: string, grid: Grid, [west, south, east, north]
   return [...points, ...corners.filter((corner) => isInside(projection.toLonLat(...corner)))];
 }
 
-function regionAround(a: Region, b: Region): Region {
+/** The smallest region that holds both. */
+export function regionAround(a: Region, b: Region): Region {
   const [x, y] = [Math.min(a.x, b.x), Math.min(a.y, b.y)];
   return {
     x,

@@ -2,7 +2,8 @@ import { Flag, NODATA, type Plane, type Region } from '../../raster/cube.js';
 import type { Grid } from '../../raster/grid.js';
 import type { Scene } from '../../window/delivery.js';
 import { isComputed, isQualityRole, type Layer, type SceneSource } from '../../window/scene-source.js';
-import { markOutside } from '../area.js';
+import { markOutside, touchesMask } from '../area.js';
+import { storedRegions } from '../formats/stored-regions.js';
 import { profileOf } from '../products/profiles.js';
 import { readLayers, type Reading } from './layers.js';
 import { computedValues, indexValues, qualityFlags, reconcile } from './values.js';
@@ -58,4 +59,19 @@ export async function readScenes(scenes: readonly Scene[], grid: Grid, region: R
   const layers = scenes.flatMap(({ source }) => source.layers);
   const readings = await readLayers(layers, grid, region);
   return scenes.map(({ source }) => decode(source, readings, grid, region));
+}
+
+/**
+ * For each of `regions` of `grid`, whether a scene may have anything there. It has nothing outside its area, or where
+ * none of its files stores pixels. Only headers are read.
+ */
+export async function regionsReached({ area, layers }: SceneSource, grid: Grid, regions: readonly Region[]) {
+  const inside = regions.map((region) => !area || touchesMask(area, grid, region));
+  let reached = regions.map(() => false);
+  for (const layer of layers) {
+    if (inside.every((isInside, at) => !isInside || reached[at])) break;
+    const stored = await storedRegions(layer, grid, regions);
+    reached = reached.map((already, at) => already || (inside[at] && stored[at]));
+  }
+  return reached;
 }

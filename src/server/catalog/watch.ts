@@ -1,5 +1,6 @@
 import { codeOf, messageOf } from '../../errors.js';
 import type { CompositeEvent } from '../../generated/verdure/v1/events_pb.js';
+import { notesOnMappings } from '../../ingest/catalog/assets.js';
 import type { Query } from '../../ingest/catalog/find.js';
 import type { Granule } from '../../ingest/catalog/granule.js';
 import { notHeld } from '../../ingest/catalog/held.js';
@@ -87,18 +88,22 @@ class Watcher {
     const isFirst = this.fullSearchAt === undefined;
     const { granules, faults } = await this.source.find(since, stopping, isFirst);
     this.searchedAt = Date.now() / 1000;
-    for (const reason of faults)
+    for (const reason of [...faults, ...notesOnMappings(granules)])
       if (!this.faults.has(reason) && this.faults.add(reason)) log.warn({ reason }, 'left out');
     for (const { item, date } of granules) {
       if (date > (this.newest.get(item.collection!) ?? '')) this.newest.set(item.collection!, date);
     }
 
-    const tiles = await concurrently([...groupBy(granules, ({ tile }) => tile)], 8, async ([tile, found]) => {
-      const manifest = await readManifest(store, tile);
-      return { found, isNew: !manifest, pending: notHeld(found, manifest, this.source.options) };
-    });
     const earlier = this.pending.filter(({ date }) => date < since);
-    this.pending = [...earlier, ...tiles.flatMap(({ pending }) => pending)];
+    const tiles = await concurrently(
+      [...groupBy([...earlier, ...granules], ({ tile }) => tile)],
+      8,
+      async ([tile, found]) => {
+        const manifest = await readManifest(store, tile);
+        return { found, isNew: !manifest, pending: notHeld(found, manifest, this.source.options) };
+      },
+    );
+    this.pending = tiles.flatMap(({ pending }) => pending);
     if (since === this.query.since) this.fullSearchAt = now();
     log[isFirst ? 'info' : 'debug']({ since, items: granules.length, pending: this.pending.length }, 'searched');
     this.report();

@@ -1,6 +1,9 @@
 import { existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Command } from 'commander';
 import { describe, expect, it } from 'vitest';
+import { inspectCatalog } from '#dist/cli/catalog-inspect.js';
+import { addCatalogOptions } from '#dist/cli/catalog-options.js';
 import { sameGrid } from '../../../src/raster/align.js';
 import { datesBetween } from '../../../src/raster/calendar.js';
 import { loadProjection } from '../../../src/raster/projection.js';
@@ -48,7 +51,6 @@ describe('a catalogue in place of files', () => {
     const [own, other] = await Promise.all([fromCatalog, fromFiles].map((store) => readManifest(store, 'h09v07')));
     expect(sameGrid(own.grid, other.grid)).toBe(true);
     const whole = scenes.flat().reduce((sum, path) => sum + statSync(path).size, 0);
-    console.info(`${provider.bytes()} of ${whole} bytes; inspect expected ${estimate.bytes}`);
     expect(provider.bytes()).toBeLessThan(whole / 4);
     expect([estimate.scenes, estimate.bytes / provider.bytes()]).toEqual([23, expect.closeTo(1, 0.7)]);
   });
@@ -97,9 +99,9 @@ describe('a catalogue in place of files', () => {
     writeFileSync(area, JSON.stringify({ type: 'Polygon', coordinates: [ring] }));
     const [fromCatalog, fromFiles] = [emptyStore(), emptyStore()];
 
-    const fetched = async (...place) =>
-      JSON.parse(await verdure('inspect', ...provider.flags(), ...place, '--json')).bytes;
-    const [ofArea, ofBox] = [await fetched('--area', area), await fetched(...WHOLE)];
+    const flags = { catalog: provider.url, collection: [COLLECTION], since: '2022-01-01' };
+    const fetched = async (place) => (await inspectCatalog({ ...flags, ...place })).report.bytes;
+    const [ofArea, ofBox] = [await fetched({ area }), await fetched({ bbox: LANDSCAPE_BOX })];
     provider.reads = [];
     await verdure('replay', ...provider.flags(), '--area', area, ...into(fromCatalog));
     expect(provider.bytes()).toBe(ofArea);
@@ -133,20 +135,22 @@ describe('a catalogue in place of files', () => {
     expect(await tryVerdure(...command, '--skip-bad')).toMatchObject({ status: 3 });
     expect((await readManifest(store, TILE)).composites.filter(({ scenes }) => scenes.length === 0)).toHaveLength(1);
 
+    const flags = { catalog: provider.url, collection: [COLLECTION], since: '2022-01-01', bbox: LANDSCAPE_BOX };
     const faults = [
-      [[...provider.flags('modis-13q1'), ...WHOLE], 'has no collection "modis-13q1"'],
-      [[...provider.flags(), '--bbox', '10,10,11,11'], `${COLLECTION} has no Item there`],
-      [[...provider.flags(), '--bbox', '-54.3,-12.4,-54.1,-12.3'], 'has a pixel in --bbox'],
-      [provider.flags(), 'Give --area FILE or --bbox'],
-      [['folder', ...provider.flags()], 'takes the place of files'],
-      [['folder', '--since', '2020-01-01'], '--since is for a catalogue'],
-      [[], 'There is no input'],
+      [{ collection: ['modis-13q1'] }, 'has no collection "modis-13q1"'],
+      [{ bbox: [10, 10, 11, 11] }, `${COLLECTION} has no Item there`],
+      [{ bbox: [-54.3, -12.4, -54.1, -12.3] }, 'has a pixel in --bbox'],
+      [{ bbox: undefined }, 'Give --area FILE or --bbox'],
+      [{ catalog: 'file:///items' }, 'There is no catalogue'],
     ];
-    for (const [flags, message] of faults) {
-      expect(await tryVerdure('inspect', ...flags)).toMatchObject({
-        status: 2,
-        stderr: expect.stringContaining(message),
-      });
-    }
+    for (const [wrong, message] of faults)
+      await expect(inspectCatalog({ ...flags, ...wrong })).rejects.toThrow(message);
+    const parse = (...args) =>
+      addCatalogOptions(new Command().argument('<input...>'))
+        .action(() => {})
+        .parse(args, { from: 'user' });
+    expect(() => parse('folder', ...provider.flags())).toThrow('takes the place of files');
+    expect(() => parse('folder', '--since', '2020-01-01')).toThrow('--since is for a catalogue');
+    expect(() => parse()).toThrow('There is no input');
   });
 });

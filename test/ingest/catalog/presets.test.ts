@@ -2,7 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { notesOnMappings } from '../../../src/ingest/catalog/assets.js';
 import { granuleOf, latestVersions } from '../../../src/ingest/catalog/granule.js';
+import { notHeld } from '../../../src/ingest/catalog/held.js';
 import { parseItem } from '../../../src/ingest/catalog/item.js';
 import { Links } from '../../../src/ingest/catalog/links.js';
 import { resolveCatalog } from '../../../src/ingest/catalog/presets.js';
@@ -168,6 +170,8 @@ describe('an Item', () => {
     expect(read(made('x', { data: { href: 'a.tif' } }), { bands: ['-', 'evi', 'scl'] }).assets).toBe(
       'evi=data:2,scl=data:3',
     );
+    const masked = made('x', { ndvi: { href: 'a.tif' }, cloud_mask: { href: 'b.tif' } });
+    expect(notesOnMappings([read(masked)])).toEqual([expect.stringContaining('--mask cloud_mask:clear=0')]);
     expect(() => read(item, { assets: ['ndvi=green'] })).toThrow(
       'has no asset "green". Its assets: visual, image, udm.',
     );
@@ -182,5 +186,26 @@ describe('an Item', () => {
     expect(latestVersions([read(second), read(first)]).map(({ item }) => item.id)).toEqual([second.id]);
     expect([read(first, { product: 'MOD13Q1' }), read(first, { tile: 'h09v08' })]).toEqual([undefined, undefined]);
     expect(read(first, { tile: 'district' })).toMatchObject({ tile: 'district', part: 'h09v07', sensor: 'aqua' });
+  });
+
+  it('of a successor is fetched only while its tile has a use for it', () => {
+    const viirs = (day, date) => {
+      const item = made(`VJ113A1.A2025${day}.h09v07.002.2025100000000`, { NDVI: { href: 'a.tif' } });
+      return read({ ...item, properties: { datetime: `${date}T00:00:00Z` } });
+    };
+    const dates = {
+      '001': '2025-01-01',
+      '009': '2025-01-09',
+      '017': '2025-01-17',
+      '033': '2025-02-02',
+      '049': '2025-02-18',
+    };
+    const granules = Object.entries(dates).map(([day, date]) => viirs(day, date));
+    const composite = (date, part) => ({ date, scenes: [{ date, part, stamp: '2025100000000' }] });
+    const manifest = {
+      ...{ product: 'mod13', index: 'ndvi', calendar: 'terra', succession: { overlap: { '2025-01-01': {} } } },
+      composites: [composite('2025-01-01', ''), composite('2025-01-17', ''), composite('2025-02-02', 'successorvj1')],
+    };
+    expect(notHeld(granules, manifest, {}).map(({ date }) => date)).toEqual(['2025-01-17', '2025-02-18']);
   });
 });

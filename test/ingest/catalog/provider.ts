@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer, request as httpRequest } from 'node:http';
 import { basename, join } from 'node:path';
+import { pipeline } from 'node:stream';
 import { onTestFinished } from 'vitest';
 import { fromDay, fromYearDay, toDay } from '../../../src/raster/calendar.js';
 import { writeSimulatedScene } from '../../../src/simulation/scenes.js';
@@ -75,7 +76,7 @@ export async function startProvider(context, { signed = false } = {}) {
         method,
         headers,
       });
-      onward.on('response', (page) => page.pipe(response.writeHead(page.statusCode, page.headers)));
+      onward.on('response', (page) => pipeline(page, response.writeHead(page.statusCode, page.headers), () => {}));
       return void request.pipe(onward).on('error', () => response.destroy());
     }
     if (pathname === '/api/sas/v1/token/account/container') {
