@@ -34,8 +34,18 @@ async function definitionOf(epsg: number): Promise<string | undefined> {
     converter.toProj4({ GTModelTypeGeoKey: 2, GeographicTypeGeoKey: epsg }),
   ]
     .find(({ errors }) => Object.keys(errors).length === 0)
-    ?.proj4.replace(/\+axis=\w+/, '');
+    ?.proj4;
 }
+
+/** To easting and northing. Southern Africa's grids count west and south, and Czechia's south and west. */
+function axesOf(definition: string): (x: number, y: number) => Point {
+  if (/\+axis=ws|South_Orientated/i.test(definition)) return (x, y) => [-x, -y];
+  if (/\+axis=sw/.test(definition)) return (x, y) => [-y, -x];
+  return (x, y) => [x, y];
+}
+
+/** Axes are left to `axesOf`. Belgium's datum loses its name, under which proj4 has the shift the wrong way round. */
+const forProj4 = (definition: string): string => definition.replace(/\+axis=\w+/, '').replace('D_Belge_1972', 'unnamed');
 
 export async function loadConversion({ epsg, text }: StatedCrs = {}): Promise<Conversion> {
   if (epsg === 4326 || epsg === 4979 || (epsg === undefined && text === undefined)) return {};
@@ -43,7 +53,7 @@ export async function loadConversion({ epsg, text }: StatedCrs = {}): Promise<Co
   const { default: proj4 } = await import('proj4');
   const parse = (definition?: string): Parsed | undefined => {
     try {
-      return definition ? (new proj4.Proj(definition) as unknown as Parsed) : undefined;
+      return definition ? (new proj4.Proj(forProj4(definition)) as unknown as Parsed) : undefined;
     } catch {
       return undefined;
     }
@@ -53,8 +63,8 @@ export async function loadConversion({ epsg, text }: StatedCrs = {}): Promise<Co
     const name = epsg ? `EPSG:${epsg}` : JSON.stringify(text?.slice(0, 60));
     throw new VectorFault(`is in a coordinate system that is not understood (${name}). ${REPROJECT}`);
   }
-  const converter = proj4(definition, 'WGS84');
-  const toLonLat: ToLonLat = (x, y) => converter.forward<Point>([x, y]);
+  const [converter, turn] = [proj4(forProj4(definition), 'WGS84'), axesOf(definition)];
+  const toLonLat: ToLonLat = (x, y) => converter.forward<Point>(turn(x, y));
   const { a, b, datum } = parse(definition)!;
   if (datum.datum_params || a === WGS84_RADIUS || a === b) return { toLonLat };
   // Knowing no shift, proj4 gives degrees on the file's own datum. They are shifted in a second step.

@@ -8,6 +8,7 @@ const BY_NAME: Record<string, number> = {
   Arc_1960: 4210,
   Australian_1966: 4202,
   Australian_1984: 4203,
+  Belge_1972: 4313,
   Bogota: 4218,
   Camacupa: 4220,
   Campo_Inchauspe: 4221,

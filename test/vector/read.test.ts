@@ -35,6 +35,7 @@ describe('files that ogr2ogr writes', () => {
     ['a.geojson', 'EPSG:32616', -88, 16, 0.01],
     ['a.geojson', 'EPSG:2263', -74, 40.7, 3],
     ['a.geojson', 'EPSG:4258', 10, 50, 1],
+    ['a.geojson', 'EPSG:2048', 19, -33, 1],
     ['a.geojson', 'EPSG:27700', -2, 53, 10],
     ['a.shp', 'EPSG:4326', -90, 16, 0.01],
     ['a.shp.zip', 'EPSG:3857', 20, 60, 0.01],
