@@ -1,8 +1,8 @@
 import { once } from 'node:events';
-import { access, constants } from 'node:fs/promises';
+import { access, constants, writeFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { VerdureError } from '../errors.js';
-import { writeOutput } from '../sinks/export.js';
+import { writeWhole } from '../sinks/export.js';
 import { listTiles } from '../sinks/published.js';
 import { openStore } from '../store/open.js';
 import { firstAndCount } from '../util/collections.js';
@@ -79,7 +79,7 @@ async function writeFigures(context: Context, { out, outlook, save }: ZonesFlags
     for (const [at, zone] of zones.entries()) yield rowLines(zone, seriesOf(figures, at).rows);
   }
   if (out) {
-    await writeOutput(out, Buffer.concat(Array.from(lines(), (text) => Buffer.from(text))));
+    await writeWhole(out, (partial) => writeFile(partial, lines()));
     say(`Wrote ${plural(zones.length, 'zone')} on ${plural(figures.dates.length, 'date')} to ${out}`);
   } else if (!outlook && !save) {
     for (const text of lines()) if (!process.stdout.write(text)) await once(process.stdout, 'drain');
@@ -89,7 +89,7 @@ async function writeFigures(context: Context, { out, outlook, save }: ZonesFlags
     const history = seriesOf(figures, at).shared.map(({ date, vci }) => ({ date, vci }));
     return outlookLines(zone, await context.workers.run('outlookOf', history));
   });
-  await writeOutput(outlook, OUTLOOK_HEADER + outlooks.join(''));
+  await writeWhole(outlook, (partial) => writeFile(partial, [OUTLOOK_HEADER, ...outlooks]));
   say(`Wrote the outlook to ${outlook}`);
 }
 

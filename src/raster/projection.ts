@@ -1,3 +1,4 @@
+import { definitionOfKeys, loadConversion, withoutAxes } from './conversion.js';
 import { epsgOf, type GeoKeys, isGeographic, Key, keyName, numericKeys, type Sinusoidal, sinusoidalOf } from './crs.js';
 import type { Grid } from './grid.js';
 import { toWkt2 } from './wkt.js';
@@ -20,11 +21,6 @@ export interface Projection {
 interface Transform {
   inverse(x: number, y: number): Point;
   forward(lon: number, lat: number): Point;
-}
-
-/** The package's own declarations do not resolve as ES modules. */
-interface KeyConverter {
-  toProj4(keys: Record<string, number>): { proj4: string; errors: object };
 }
 
 const RADIANS = Math.PI / 180;
@@ -64,13 +60,7 @@ async function loadProjDefinition(keys: GeoKeys): Promise<string | undefined> {
   if ([32600, 32700].includes(epsg - zone) && zone >= 1 && zone <= 60) {
     return `+proj=utm +zone=${zone}${epsg > 32700 ? ' +south' : ''} +datum=WGS84`;
   }
-  const converter = await import('geotiff-geokeys-to-proj4');
-  const named = Object.fromEntries([...keys].map(([id, value]) => [keyName(id), value]));
-  const { proj4, errors } = (converter as unknown as KeyConverter).toProj4(named);
-  // Ignore `bothGCSAndPCSAreSet`: every custom projection on a named datum reports it, yet converts correctly.
-  return Object.keys(errors).some((name) => name !== 'bothGCSAndPCSAreSet')
-    ? undefined
-    : proj4.replace(/\+axis=\w+/, '');
+  return definitionOfKeys(Object.fromEntries([...keys].map(([id, value]) => [keyName(id), value])));
 }
 
 /** A grid's coordinate system as WKT2. Undefined when it is not understood. */
@@ -80,12 +70,13 @@ export async function loadWkt2({ crs }: Grid): Promise<string | undefined> {
   const definition = sphere
     ? `+proj=sinu +R=${sphere.radius} +lon_0=${sphere.meridian} +x_0=${sphere.falseEasting} +y_0=${sphere.falseNorthing}`
     : await loadProjDefinition(keys);
-  return definition && toWkt2(definition);
+  return definition && toWkt2(withoutAxes(definition));
 }
 
 async function loadProj4Transform(keys: GeoKeys): Promise<Transform | undefined> {
-  const [definition, { default: proj4 }] = await Promise.all([loadProjDefinition(keys), import('proj4')]);
-  if (!definition) return undefined;
+  const definition = await loadProjDefinition(keys);
+  const conversion = definition && (await loadConversion(definition, epsgOf(keys) ?? keys.get(Key.geographicCode)));
+  if (!conversion) return undefined;
   const guarded = (convert: (point: Point) => Point) => (x: number, y: number) => {
     try {
       const point = convert([x, y]);
@@ -94,12 +85,7 @@ async function loadProj4Transform(keys: GeoKeys): Promise<Transform | undefined>
       return nowhere();
     }
   };
-  try {
-    const converter = proj4('WGS84', definition);
-    return { inverse: guarded((p) => converter.inverse(p)), forward: guarded((p) => converter.forward(p)) };
-  } catch {
-    return undefined;
-  }
+  return { inverse: guarded(conversion.toLonLat), forward: guarded(conversion.fromLonLat) };
 }
 
 /** The area on the WGS 84 ellipsoid of the pixel around `column`, `row`, from its two axes. */

@@ -3,7 +3,7 @@ import type { Geometry, Position } from 'geojson';
 import { messageOf, VerdureError } from '../errors.js';
 import { unreadable } from '../raster/geotiff/faults.js';
 import { isSystemError } from '../util/files.js';
-import { loadConversion, REPROJECT, type ToLonLat } from './crs.js';
+import { conversionFrom, REPROJECT } from './crs.js';
 import { readLayers } from './formats.js';
 import { VectorFault, type Layer } from './layer.js';
 import { convertRing, extentOf, signedArea, unwrapRing, type Point, type Polygon, type Ring } from './polygons.js';
@@ -37,14 +37,14 @@ function strays(from: Point, middle: Point, to: Point): boolean {
 }
 
 /** Undefined for a ring with no area. */
-function ringOf(positions: Position[], toLonLat: ToLonLat | undefined): Ring | undefined {
+function ringOf(positions: Position[], toLonLat?: (point: Point) => Point): Ring | undefined {
   const own = positions.map(([x, y]): Point => [x, y]);
   if (!own.every(([x, y]) => Number.isFinite(x) && Number.isFinite(y))) {
     throw new VectorFault('has coordinates that are not numbers. Export it again.');
   }
   if (own.length > 1 && own[0].join() === own.at(-1)!.join()) own.pop();
   if (own.length < 3) return undefined;
-  const ring = toLonLat ? convertRing(own, toLonLat, strays) : own;
+  const ring = toLonLat ? convertRing(own, (x, y) => toLonLat([x, y]), strays) : own;
   const stray = ring.find(([lon, lat]) => !(Math.abs(lon) <= 540 && Math.abs(lat) <= 90 + 1e-6));
   if (stray && toLonLat)
     throw new VectorFault(`has points that its coordinate system puts off the globe. ${REPROJECT}`);
@@ -86,7 +86,7 @@ async function placesIn(layers: Layer[], label: string, nameField: string | unde
   const notes = new Set<string>();
   let [skipped, vertices] = [0, 0];
   for (const layer of layers) {
-    const { toLonLat, lacksShift } = await loadConversion(layer.crs);
+    const { toLonLat, lacksShift } = (await conversionFrom(layer.crs)) ?? {};
     if (lacksShift)
       notes.add(`${label}: the shift of its datum is not known, so it may lie some hundred metres off. ${REPROJECT}`);
     const field = findField(fieldsOf(layer), nameField ?? 'name');

@@ -16,8 +16,9 @@ import { copyOf, emptyStore, pipelineOn, simulate, snapshot, TILE } from '../sup
 import { feature, square, writeFeatures } from '../vector/support.js';
 import { boxOn, oracle, terra, zonesOn } from '../zones/support.js';
 
-const TOLERANCES = { value: 1e-6, vci: 2e-3, vci3m: 2e-3, percent_of_median: 2e-3, z: 2e-4, observed_share: 1e-4, critical_share: 2e-3, alert_hectares: 0.01, confirmed_hectares: 0.01, hectares: 0.05 };
-const RELEASED = join(ROOT, 'test/fixtures/store-format-1/st-tensor');
+/** Rounding, and the 0.0002 pixels by which a projected edge may stray. */
+const TOLERANCES = { value: 1e-5, vci: 5e-3, vci3m: 5e-3, percent_of_median: 5e-3, z: 5e-4, observed_share: 2e-4, critical_share: 2e-3, alert_hectares: 0.01, confirmed_hectares: 0.01, hectares: 0.05 };
+const RELEASED = join(ROOT, 'test/fixtures/store-format-1/store');
 
 const rowsIn = (csv) => parse(csv, { columns: true });
 
@@ -83,7 +84,7 @@ describe('verdure zones', () => {
     const names = ['Petén, "el"\n<b>', '=cmd()', 'Lake', 'Lake', null];
     const places = names.map((name) => feature(name, [ring]));
     const zones = writeFeatures([...places, feature('Far', [square(10, 10, 1)])]);
-    const { stdout, stderr } = await tryVerdure('zones', store.location, '--zones', zones, '--baseline', '2021-2022');
+    const { stdout, stderr } = await tryVerdure('zones', store.location, '--zones', zones, '--tile', tile, '--baseline', '2021-2022');
     const rows = rowsIn(stdout);
     expect([...new Set(rows.map(({ zone }) => zone))]).toEqual([names[0], "'=cmd()", 'Lake', 'Lake (2)', 'Zone 5', 'Far']);
     expect(new Set(rows.map((row) => row.zone_id)).size).toBe(6);

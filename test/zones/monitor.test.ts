@@ -76,7 +76,7 @@ describe('ZoneMonitor', () => {
     const ofTile = async (each) => (await zoneKeys(each)).filter((key) => key.includes(TILE)).length;
     expect(await ofTile(store)).toBe(await ofTile(fresh));
 
-    await removeTile({ store, sink: new TileSink(store) }, TILE);
+    await removeTile(store, new TileSink(store), TILE);
     await monitor.update(TILE);
     expect(await statusOf(store, 'Holed')).toMatchObject({ tiles: [], latest: null, announcedClass: null });
     expect(await statusOf(store, 'Edge')).toMatchObject({ tiles: ['east'], latest: { coveredShare: 0.5 } });

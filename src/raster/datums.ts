@@ -1,6 +1,6 @@
 /**
  * proj4 knows a datum's shift by the EPSG code of its geographic system. A Shapefile gives only ESRI's name for the
- * datum, and GeoJSON only the code of the projected system. These lists lead from those to the code, for datums in wide use.
+ * datum, and GeoJSON or a GeoTIFF only the code of the projected system. These lists lead from those to the code, for datums in wide use.
  */
 const BY_NAME: Record<string, number> = {
   Adindan: 4201,
