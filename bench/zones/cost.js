@@ -1,5 +1,6 @@
 // What 1,000 zones add to one update of a simulated tile, in one process like the service.
 import { join } from 'node:path';
+import { tuneEngine } from '../../dist/cli/engine.js';
 import { createPipeline, discover, openStore } from '../../dist/index.js';
 import { dayOfYear, fromYearDay } from '../../dist/raster/calendar.js';
 import { encodeJson, parseJson } from '../../dist/store/json.js';
@@ -7,7 +8,7 @@ import { ZoneMonitor } from '../../dist/zones/monitor.js';
 import { ZoneReader } from '../../dist/zones/reader.js';
 import { megabytesIn } from '../pipeline/measure.js';
 import { lastDates, repeated, writeScenes } from '../pipeline/scenes.js';
-import { writePatchwork } from './shared.js';
+import { verdure, writePatchwork } from './shared.js';
 
 const [WINDOW, OPEN, BASELINE] = [47, 7, [2010, 2014]];
 
@@ -50,21 +51,33 @@ async function used(work) {
 export async function cost(folder, side = 4800) {
   const square = side % 960 === 0 ? 960 : 240;
   const dates = lastDates(WINDOW);
-  const [tile] = (await discover([await writeScenes(join(folder, 'scenes'), repeated(square, side / square), dates)])).tiles;
-  const store = await openStore(join(folder, 'store'));
+  const [landscape, location] = [repeated(square, side / square), join(folder, 'store')];
+  const archive = await writeScenes(join(folder, 'archive'), landscape, dates.slice(0, -1));
+  // In a process of its own, so that its memory does not count.
+  verdure('reconstruct', archive, '--out', location, '--from', dates.at(-OPEN));
+  const [tile] = (await discover([await writeScenes(join(folder, 'newest'), landscape, dates.slice(-1))])).tiles;
+  tuneEngine();
+  const store = await openStore(location);
   const pipeline = createPipeline({ store, workers: 2 });
-  await pipeline.submit({ ...tile, scenes: tile.scenes.slice(0, -1), publishFrom: dates.at(-OPEN) });
 
   const options = { file: await writePatchwork(folder, tile.grid, 40, 25), baseline: BASELINE };
-  const monitor = await ZoneMonitor.open({ store: withBaseline(store, dates.slice(-OPEN)), options, workers: 2, announce: async () => {} });
+  const monitor = await ZoneMonitor.open({
+    store: withBaseline(store, dates.slice(-OPEN)),
+    options,
+    workers: 2,
+    announce: async () => {},
+  });
   const start = await used(() => monitor.catchUp());
-  const update = await used(() => pipeline.submit({ ...tile, scenes: tile.scenes.slice(-1) }));
+  const update = await used(() => pipeline.submit(tile));
   const zones = await used(() => monitor.update(tile.tile));
   await Promise.all([pipeline.close(), monitor.close()]);
 
   const statuses = (await new ZoneReader(store).overview()).zones;
-  if (!statuses.every(({ latest }) => latest.date === dates.at(-1) && latest.vci !== null)) throw new Error('A zone has no VCI.');
-  console.log(`${statuses.length} zones keep ${Math.round(megabytesIn(join(store.location, '.state/zones')))} MB for ${OPEN} seasons.`);
+  if (!statuses.every(({ latest }) => latest.date === dates.at(-1) && latest.vci !== null))
+    throw new Error('A zone has no VCI.');
+  console.log(
+    `${statuses.length} zones keep ${Math.round(megabytesIn(join(store.location, '.state/zones')))} MB for ${OPEN} seasons.`,
+  );
   return {
     [`zones at the start, ${6 * OPEN - 1} dates`]: start,
     [`one update of ${side} x ${side}`]: update,

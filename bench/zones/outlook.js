@@ -17,10 +17,20 @@ function scores(forecasts) {
 /** Six counties' VCI by dekad. Three steps are a month. */
 export function kenya() {
   const rows = parse(readFileSync(dataPath('zones/kenya-vci3m.csv')), { columns: true });
-  const counties = groupBy(rows.map((row) => ({ ...row, vci: row.vci === '' ? null : Number(row.vci) })), ({ county }) => county);
+  // The file has one series, which so serves as both the smoothed and the filled one.
+  const counties = groupBy(
+    rows.map(({ county, date, vci }) => ({
+      county,
+      date,
+      vci: Number.parseFloat(vci),
+      filledVci: Number.parseFloat(vci),
+    })),
+    ({ county }) => county,
+  );
   const table = {};
   for (const [county, history] of counties) table[`${county}, 3 ahead`] = scores(pastForecasts(history, 3));
-  for (const ahead of [1, 2, 3]) table[`all, ${ahead} ahead`] = scores([...counties.values()].flatMap((history) => pastForecasts(history, ahead)));
+  for (const ahead of [1, 2, 3])
+    table[`all, ${ahead} ahead`] = scores([...counties.values()].flatMap((history) => pastForecasts(history, ahead)));
   return table;
 }
 
@@ -41,7 +51,6 @@ export async function live(folder, from = '2019') {
   }
   const final = await allSeries();
   await Promise.all([pipeline.close(), monitor.close()]);
-  if (process.env.DUMP) (await import('node:fs')).writeFileSync(process.env.DUMP, JSON.stringify(given.map((all) => all.map(({ rows, outlook }) => ({ rows: rows.slice(-10), outlook }))).concat([final])));
 
   const table = {};
   for (const ahead of [1, 2, 3]) {

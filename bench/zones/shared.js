@@ -17,15 +17,27 @@ export const verdure = (...args) =>
 export async function writePatchwork(folder, grid, columns, rows, points = 50) {
   const projection = await loadProjection(grid);
   const place = (u, v) => {
-    const [across, down] = [u + 0.08 * Math.sin(19 * v) * Math.sin((Math.PI * u) / columns), v + 0.08 * Math.sin(17 * u) * Math.sin((Math.PI * v) / rows)];
+    const [across, down] = [
+      u + 0.08 * Math.sin(19 * v) * Math.sin((Math.PI * u) / columns),
+      v + 0.08 * Math.sin(17 * u) * Math.sin((Math.PI * v) / rows),
+    ];
     return projection.toLonLat((across * grid.width) / columns, (down * grid.height) / rows);
   };
   const steps = Array.from({ length: points }, (_, at) => at / points);
   const features = Array.from({ length: columns * rows }, (_, at) => {
     const [u, v] = [at % columns, Math.floor(at / columns)];
-    const sides = [(t) => place(u + t, v), (t) => place(u + 1, v + t), (t) => place(u + 1 - t, v + 1), (t) => place(u, v + 1 - t)];
+    const sides = [
+      (t) => place(u + t, v),
+      (t) => place(u + 1, v + t),
+      (t) => place(u + 1 - t, v + 1),
+      (t) => place(u, v + 1 - t),
+    ];
     const ring = [...sides.flatMap((side) => steps.map(side)), place(u, v)];
-    return { type: 'Feature', properties: { name: `Patch ${at + 1}` }, geometry: { type: 'Polygon', coordinates: [ring] } };
+    return {
+      type: 'Feature',
+      properties: { name: `Patch ${at + 1}` },
+      geometry: { type: 'Polygon', coordinates: [ring] },
+    };
   });
   const path = join(folder, 'zones.geojson');
   writeFileSync(path, JSON.stringify({ type: 'FeatureCollection', features }));

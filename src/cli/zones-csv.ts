@@ -13,6 +13,7 @@ const ROW_COLUMNS: Record<string, (row: ZoneRow) => Cell> = {
   class: (row) => row.class,
   observed_share: (row) => row.observedShare,
   critical_share: (row) => row.criticalShare,
+  filled_vci: (row) => row.filledVci,
   alert_hectares: (row) => row.alertHectares,
   confirmed_hectares: (row) => row.confirmedHectares,
   hectares: (row) => row.hectares,

@@ -86,7 +86,7 @@ async function writeFigures(context: Context, { out, outlook, save }: ZonesFlags
   }
   if (!outlook) return;
   const outlooks = await concurrently(zones, 2 * context.workers.size, async (zone, at) => {
-    const history = seriesOf(figures, at).shared.map(({ date, vci }) => ({ date, vci }));
+    const history = seriesOf(figures, at).shared.map(({ date, vci, filledVci }) => ({ date, vci, filledVci }));
     return outlookLines(zone, await context.workers.run('outlookOf', history));
   });
   await writeWhole(outlook, (partial) => writeFile(partial, [OUTLOOK_HEADER, ...outlooks]));

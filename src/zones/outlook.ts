@@ -6,6 +6,8 @@ import { DROUGHT_VCI, type Outlook, type OutlookStep, type ZoneRow } from './typ
 
 const STEPS = 3;
 const LAGS = 4;
+/** So many of the newest values of `vci` will still be revised. `filledVci` stands in for them. */
+const PROVISIONAL = 3;
 /** A fit needs this many examples, and an interval this many past errors. */
 const MIN_EXAMPLES = 30;
 const MIN_ERRORS = 30;
@@ -13,7 +15,7 @@ const MIN_ERRORS = 30;
 const RIDGE = 10;
 const TAIL = 0.05;
 
-type History = readonly Pick<ZoneRow, 'date' | 'vci'>[];
+type History = readonly Pick<ZoneRow, 'date' | 'vci' | 'filledVci'>[];
 
 /** One forecast, made from the rows up to `origin` alone. */
 export interface Forecast {
@@ -75,12 +77,13 @@ export function pastForecasts(history: History, ahead: number): Forecast[] {
   const dates = history.map(({ date }) => date);
   const days = [...dates, ...nextDates(dates)].map(toDay);
   const vciAt = (at: number): number => history[at]?.vci ?? NaN;
-  const sumOf = (first: number, last: number): number => {
+  const filledAt = (at: number): number => history[at]?.filledVci ?? NaN;
+  const sumOf = (valueAt: (at: number) => number, first: number, last: number): number => {
     let sum = 0;
-    for (let at = first; at <= last; at++) sum += vciAt(at);
+    for (let at = first; at <= last; at++) sum += valueAt(at);
     return sum;
   };
-  const regression = new Regression(LAGS + 1);
+  const regression = new Regression(LAGS + 2);
   const errors: number[] = [];
   const made: { inputs: number[]; change: number; error: number }[] = [];
   const forecasts: Forecast[] = [];
@@ -92,22 +95,20 @@ export function pastForecasts(history: History, ahead: number): Forecast[] {
     const target = origin + ahead;
     let first = target;
     while (first > 0 && days[target] - days[first - 1] < VCI3M_DAYS) first--;
-    const [count, unknown] = [target - first + 1, Math.min(ahead, target - first + 1)];
-    const [last, known] = [vciAt(origin), sumOf(first, origin)];
-    const inputs = [
-      10,
-      last - 50,
-      ...Array.from({ length: LAGS - 1 }, (_, lag) => vciAt(origin - lag) - vciAt(origin - lag - 1)),
-    ];
+    const open = Math.max(first, origin - PROVISIONAL + 1);
+    const [count, unknown, known] = [target - first + 1, target - open + 1, sumOf(vciAt, first, open - 1)];
+    const steps = Array.from({ length: LAGS - 1 }, (_, lag) => filledAt(origin - lag) - filledAt(origin - lag - 1));
+    const inputs = [10, filledAt(origin) - 50, ...steps, vciAt(origin - PROVISIONAL) - filledAt(origin - PROVISIONAL)];
+    const held = sumOf((at) => filledAt(Math.min(at, origin)), open, target) / unknown;
     if (!inputs.every(Number.isFinite) || Number.isNaN(known)) continue;
 
-    // Only the mean of the composites still to come is forecast. The rest of the three months is known.
+    // Only the mean of the composites that are provisional or still to come is forecast. The rest is known.
     const toVci3m = (coming: number): number => (known + unknown * Math.max(0, Math.min(100, coming))) / count;
-    const coming = sumOf(target - unknown + 1, target) / unknown;
-    const expected = regression.examples >= MIN_EXAMPLES ? last + regression.predict(inputs) : NaN;
-    made[origin] = { inputs, change: coming - last, error: coming - expected };
+    const coming = sumOf(vciAt, open, target) / unknown;
+    const expected = regression.examples >= MIN_EXAMPLES ? held + regression.predict(inputs) : NaN;
+    made[origin] = { inputs, change: coming - held, error: coming - expected };
     if (Number.isNaN(expected)) continue;
-    const forecast: Forecast = { origin, vci3m: toVci3m(expected), held: toVci3m(last), outcome: toVci3m(coming) };
+    const forecast: Forecast = { origin, vci3m: toVci3m(expected), held: toVci3m(held), outcome: toVci3m(coming) };
     forecasts.push(forecast);
     if (errors.length < MIN_ERRORS) continue;
     const rank = Math.floor(TAIL * (errors.length + 1));

@@ -18,6 +18,7 @@ export const Sum = {
   critical: 9,
   alert: 10,
   confirmed: 11,
+  filledVci: 12,
 } as const;
 
 export const SUMS = Object.keys(Sum).length;

@@ -36,6 +36,8 @@ export interface ZoneRow {
   date: IsoDate;
   value: number | null;
   vci: number | null;
+  /** The VCI of the `filled` band. It is noisier, but later composites hardly revise it, so the outlook starts from it. */
+  filledVci: number | null;
   vci3m: number | null;
   percentOfMedian: number | null;
   z: number | null;

@@ -13,7 +13,9 @@ it.for([
 ])('places a grid in EPSG:%i within 5 m of where GDAL does, both ways', async ([epsg, lon, lat], context) => {
   needProgram(context, 'gdaltransform');
   const flags = ['-s_srs', 'EPSG:4326', '-t_srs', `EPSG:${epsg}`, '-output_xy'];
-  const origin = execFileSync('gdaltransform', flags, { input: `${lon} ${lat}\n`, encoding: 'utf8' }).split(' ').map(Number);
+  const origin = execFileSync('gdaltransform', flags, { input: `${lon} ${lat}\n`, encoding: 'utf8' })
+    .split(' ')
+    .map(Number);
   const crs = { keys: [1, 1, 0, 2, Key.modelType, 0, 1, 1, Key.projectedCode, 0, 1, epsg], doubles: [], ascii: '' };
   const projection = await loadProjection({ width: 1, height: 1, origin, step: [1, -1], crs });
   expect(Math.hypot(...projection.toPixel(lon, lat))).toBeLessThan(5);

@@ -27,61 +27,83 @@ async function setting() {
   if (!archive) {
     const first = emptyStore();
     const pipeline = pipelineOn(first, { settings });
-    for (const [tile, landscape] of [[TILE, west], ['east', east]]) {
-      await pipeline.submitAll(asArchive({ ...(await simulate(landscape, PAST.filter((date) => date !== MISSED))), tile }));
+    for (const [tile, landscape] of [
+      [TILE, west],
+      ['east', east],
+    ]) {
+      await pipeline.submitAll(
+        asArchive({
+          ...(await simulate(
+            landscape,
+            PAST.filter((date) => date !== MISSED),
+          )),
+          tile,
+        }),
+      );
     }
     archive = new FolderStore(`${first.location}-kept`);
     cpSync(first.location, archive.location, { recursive: true });
   }
   const store = copyOf(archive);
   const pipeline = pipelineOn(store, { settings });
-  const live = { [TILE]: await simulate(west, [MISSED, ...LIVE]), east: { ...(await simulate(east, LIVE)), tile: 'east' } };
+  const live = {
+    [TILE]: await simulate(west, [MISSED, ...LIVE]),
+    east: { ...(await simulate(east, LIVE)), tile: 'east' },
+  };
   const send = (tile, ...dates) => pipeline.submit(on(live[tile], ...dates));
   return { store, pipeline, send, options: { file: await zonesOn(west.grid), baseline: [2014, 2018] } };
 }
 
-const statusOf = async (store, label) => (await new ZoneReader(store).overview()).zones.find((zone) => zone.label === label);
+const statusOf = async (store, label) =>
+  (await new ZoneReader(store).overview()).zones.find((zone) => zone.label === label);
 const zoneKeys = (store) => store.list('.state/zones/');
 
 describe('ZoneMonitor', () => {
-  it.for([[2014, 2018], undefined])('equals verdure zones after every kind of change, with the baseline %j', async (baseline) => {
-    const { store, pipeline, send, options } = await setting();
-    const [monitor, compute] = [await monitorOn(store, { ...options, baseline }), await computer({ ...options, baseline })];
-    const reprocess = async (date) => pipeline.submit(await simulate(variant({ ...SIZE, seed: 9 }), [date], { stamp: '2030001000000' }));
-    const steps = {
-      new: () => send(TILE, LIVE[0]),
-      skipping: () => send(TILE, LIVE[2]),
-      late: () => send(TILE, LIVE[1]),
-      'late, in the baseline': () => send(TILE, MISSED),
-      'reprocessed, in the baseline': () => reprocess('2017-01-17'),
-      'retracted, the newest': () => pipeline.amend(TILE, { kind: 'retracted', date: LIVE[2] }),
-      'retracted, in the baseline': () => pipeline.amend(TILE, { kind: 'retracted', date: '2015-02-02' }),
-      'many, which moves the default baseline': () => send(TILE, ...LIVE.slice(2)),
-      rebuilt: () => pipeline.amend(TILE, { kind: 'rebuilt' }),
-      pruned: () => pipeline.amend(TILE, { kind: 'pruned', before: '2015-01-01' }),
-    };
-    await monitor.catchUp();
-    let last = await storedRows(store);
-    for (const [name, step] of Object.entries(steps)) {
-      await step();
-      await monitor.update(TILE);
-      const rows = await storedRows(store);
-      expect(rows, name).toEqual(await compute(store));
-      expect(rows, name).not.toEqual(last);
-      last = rows;
-    }
-    const fresh = copyOf(store);
-    await fresh.delete(await zoneKeys(fresh));
-    await (await monitorOn(fresh, { ...options, baseline })).catchUp();
-    const ofTile = async (each) => (await zoneKeys(each)).filter((key) => key.includes(TILE)).length;
-    expect(await ofTile(store)).toBe(await ofTile(fresh));
+  it.for([[2014, 2018], undefined])(
+    'equals verdure zones after every kind of change, with the baseline %j',
+    async (baseline) => {
+      const { store, pipeline, send, options } = await setting();
+      const [monitor, compute] = [
+        await monitorOn(store, { ...options, baseline }),
+        await computer({ ...options, baseline }),
+      ];
+      const reprocess = async (date) =>
+        pipeline.submit(await simulate(variant({ ...SIZE, seed: 9 }), [date], { stamp: '2030001000000' }));
+      const steps = {
+        new: () => send(TILE, LIVE[0]),
+        skipping: () => send(TILE, LIVE[2]),
+        late: () => send(TILE, LIVE[1]),
+        'late, in the baseline': () => send(TILE, MISSED),
+        'reprocessed, in the baseline': () => reprocess('2017-01-17'),
+        'retracted, the newest': () => pipeline.amend(TILE, { kind: 'retracted', date: LIVE[2] }),
+        'retracted, in the baseline': () => pipeline.amend(TILE, { kind: 'retracted', date: '2015-02-02' }),
+        'many, which moves the default baseline': () => send(TILE, ...LIVE.slice(2)),
+        rebuilt: () => pipeline.amend(TILE, { kind: 'rebuilt' }),
+        pruned: () => pipeline.amend(TILE, { kind: 'pruned', before: '2015-01-01' }),
+      };
+      await monitor.catchUp();
+      let last = await storedRows(store);
+      for (const [name, step] of Object.entries(steps)) {
+        await step();
+        await monitor.update(TILE);
+        const rows = await storedRows(store);
+        expect(rows, name).toEqual(await compute(store));
+        expect(rows, name).not.toEqual(last);
+        last = rows;
+      }
+      const fresh = copyOf(store);
+      await fresh.delete(await zoneKeys(fresh));
+      await (await monitorOn(fresh, { ...options, baseline })).catchUp();
+      const ofTile = async (each) => (await zoneKeys(each)).filter((key) => key.includes(TILE)).length;
+      expect(await ofTile(store)).toBe(await ofTile(fresh));
 
-    await removeTile(store, new TileSink(store), TILE);
-    await monitor.update(TILE);
-    expect(await statusOf(store, 'Holed')).toMatchObject({ tiles: [], latest: null, announcedClass: null });
-    expect(await statusOf(store, 'Edge')).toMatchObject({ tiles: ['east'], latest: { coveredShare: 0.5 } });
-    expect(await ofTile(store)).toBe(0);
-  });
+      await removeTile(store, new TileSink(store), TILE);
+      await monitor.update(TILE);
+      expect(await statusOf(store, 'Holed')).toMatchObject({ tiles: [], latest: null, announcedClass: null });
+      expect(await statusOf(store, 'Edge')).toMatchObject({ tiles: ['east'], latest: { coveredShare: 0.5 } });
+      expect(await ofTile(store)).toBe(0);
+    },
+  );
 
   it('reads only the images that an update published, and makes damaged or lost objects again', async () => {
     const { store, send, options } = await setting();
@@ -95,7 +117,8 @@ describe('ZoneMonitor', () => {
     await monitor.catchUp();
     expect([...read].sort()).toEqual(revisions.map(({ image }) => image));
 
-    for (const key of await store.list('.state/zones/cache/')) await store.put(key, (await store.get(key)).bytes.fill(7, 0, 99));
+    for (const key of await store.list('.state/zones/cache/'))
+      await store.put(key, (await store.get(key)).bytes.fill(7, 0, 99));
     await store.delete((await zoneKeys(store)).filter((key) => key.includes('/sums/')).slice(0, 2));
     await send(TILE, LIVE[1]);
     await monitor.catchUp();
@@ -122,7 +145,9 @@ describe('ZoneMonitor', () => {
     expect(new Set(heard.map(({ id }) => id)).size).toBe(heard.length);
     const rows = await storedRows(store);
     expect(rows).toEqual(await (await computer(options))(store));
-    expect(Object.values(await new ZoneReader(store).rowsOn(LIVE[3]))).toEqual(Object.values(rows).map((each) => each.at(-5)));
+    expect(Object.values(await new ZoneReader(store).rowsOn(LIVE[3]))).toEqual(
+      Object.values(rows).map((each) => each.at(-5)),
+    );
   });
 
   it('loses no change and alters no id, at whichever write it dies', async () => {
@@ -138,7 +163,10 @@ describe('ZoneMonitor', () => {
       [flaky.inner, heard, writes, limit] = [copyOf(store), new Set(), 0, dies];
       const listen = (changes) => step(async () => changes.forEach(({ id, to }) => heard.add(`${id} ${to}`)));
       const dying = await monitorOn(flaky, options, listen);
-      hasDied = await dying.update(TILE).then(() => false, () => true);
+      hasDied = await dying.update(TILE).then(
+        () => false,
+        () => true,
+      );
       await dying.close();
       limit = Infinity;
       await (await monitorOn(flaky, options, listen)).catchUp();
@@ -154,7 +182,10 @@ describe('ZoneMonitor', () => {
     await old.catchUp();
     await send(TILE, ...LIVE.slice(0, 6));
     const heard = [];
-    const file = writeFeatures([feature('New', [await boxOn(west.grid, 0, 0, 4, 4)]), feature('Holed', [await boxOn(west.grid, 1, 1, 9, 9)])]);
+    const file = writeFeatures([
+      feature('New', [await boxOn(west.grid, 0, 0, 4, 4)]),
+      feature('Holed', [await boxOn(west.grid, 1, 1, 9, 9)]),
+    ]);
     await (await monitorOn(store, { ...options, file }, async (changes) => void heard.push(...changes))).catchUp();
     expect([...new Set(heard.map(({ zone }) => zone.label))]).toEqual(['Holed']);
     await expect(old.update(TILE)).rejects.toThrow(/other zones/);

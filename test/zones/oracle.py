@@ -17,19 +17,19 @@ out, folder, zones, first, last, *mask_path = sys.argv[1:]
 days, images = [], []
 for item in sorted(Path(folder).glob("*/item.json")):
     with rasterio.open(item.parent / json.loads(item.read_text())["assets"]["ndvi"]["href"]) as image:
-        bands = [image.descriptions.index(name) + 1 for name in ("smoothed", "flag", "alert")]
-        images.append(image.read(bands).reshape(3, -1))
+        bands = [image.descriptions.index(name) + 1 for name in ("filled", "smoothed", "flag", "alert")]
+        images.append(image.read(bands).reshape(4, -1))
         days.append(date.fromisoformat(item.parent.name))
         crs, affine, shape, bounds = image.crs, image.transform, image.shape, image.bounds
-smoothed, flag, alert = np.stack(images, axis=1)
+filled, smoothed, flag, alert = np.stack(images, axis=1)
 
 mask = np.ones(shape)
 if mask_path:
     # The mask is in percent. It is taken at 20 x 20 points in each pixel.
     fine = np.zeros((20 * shape[0], 20 * shape[1]))
     with rasterio.open(mask_path[0]) as source:
-        target = dict(dst_transform=affine * affine.scale(1 / 20), dst_crs=crs, dst_nodata=0)
-        reproject(rasterio.band(source, 1), fine, resampling=Resampling.nearest, **target)
+        target = dict(dst_transform=affine * affine.scale(1 / 20), dst_crs=crs, resampling=Resampling.nearest)
+        reproject(source.read(1, masked=True).filled(0), fine, source.transform, src_crs=source.crs, **target)
     mask = fine.reshape(shape[0], 20, shape[1], 20).mean(axis=(1, 3)) / 100
 
 
@@ -41,6 +41,10 @@ def project(ring):
 def mean(values, weights):
     known = np.isfinite(values)
     return float(np.average(values[known], weights=weights[known])) if weights[known].sum() > 0 else None
+
+
+def vci_of(x, low, high):
+    return np.where(high - low >= 200, np.clip(100 * (x - low) / (high - low), 0, 100), np.nan)
 
 
 results = []
@@ -63,7 +67,8 @@ for feature in json.loads(Path(zones).read_text())["features"]:
         rows.append({
             "date": day.isoformat(),
             "value": mean(x / 1e4, weights),
-            "vci": mean(np.where(high - low >= 200, np.clip(100 * (x - low) / (high - low), 0, 100), np.nan), weights),
+            "vci": mean(vci_of(x, low, high), weights),
+            "filled_vci": mean(vci_of(np.where(np.isnan(x), np.nan, filled[t, cells]), low, high), weights),
             "percent_of_median": mean(np.where(median > 0, 100 * x / median, np.nan), weights),
             "z": mean(z, weights),
             "observed_share": mean(np.where(np.isnan(x), np.nan, flag[t, cells] <= 1), weights),

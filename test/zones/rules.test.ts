@@ -20,7 +20,14 @@ function announced(values) {
 
 describe('classes', () => {
   it('start at their breaks', () => {
-    expect([9.99, 10, 20, 34.99, 35, 50].map(classOf)).toEqual(['extreme', 'severe', 'moderate', 'moderate', 'normal', 'above normal']);
+    expect([9.99, 10, 20, 34.99, 35, 50].map(classOf)).toEqual([
+      'extreme',
+      'severe',
+      'moderate',
+      'moderate',
+      'normal',
+      'above normal',
+    ]);
   });
 
   it('fall at once, do not flap, and rise on a clear or a lasting recovery', () => {
@@ -60,13 +67,19 @@ describe('baselines', () => {
 
 describe('names', () => {
   it('give distinct ids and labels, and ids that do not depend on the order', () => {
-    const names = fc.array(fc.constantFrom('', 'Lake', 'lake', 'Lake (2)', 'Zone 1', '湖', '../<b>', 'é'.repeat(99)), { maxLength: 9 });
+    const names = fc.array(fc.constantFrom('', 'Lake', 'lake', 'Lake (2)', 'Zone 1', '湖', '../<b>', 'é'.repeat(99)), {
+      maxLength: 9,
+    });
     const property = fc.property(names, (list) => {
       const places = list.map(place);
       const zones = toZones(places);
       for (const field of ['id', 'label']) expect(new Set(zones.map((zone) => zone[field])).size).toBe(list.length);
       for (const { id } of zones) expect(id).toMatch(/^[a-z0-9-]{1,48}$/);
-      expect(toZones(places.toReversed()).map(({ id }) => id).reverse()).toEqual(zones.map(({ id }) => id));
+      expect(
+        toZones(places.toReversed())
+          .map(({ id }) => id)
+          .reverse(),
+      ).toEqual(zones.map(({ id }) => id));
     });
     fc.assert(property, { seed: 1 });
   });
@@ -85,7 +98,9 @@ describe('outlines', () => {
     const coordinate = fc.integer({ min: -150, max: 150 }).map((tenths) => tenths / 10 + 0.013);
     const property = fc.property(coordinate, coordinate, fc.constantFrom(0.3, 2, 30), (x, y, radius) => {
       const coordinates = [wavy(x, y, radius, 30)];
-      expect(locator.touching({ type: 'Polygon', coordinates }).length).toBe(Math.sign(intersection(polygon, coordinates).length));
+      expect(locator.touching({ type: 'Polygon', coordinates }).length).toBe(
+        Math.sign(intersection(polygon, coordinates).length),
+      );
     });
     fc.assert(property, { seed: 1, numRuns: 40 });
   });
@@ -98,7 +113,9 @@ describe('outlines', () => {
   });
 
   it('are simplified for a map, with a label point that is not in a hole', () => {
-    const [{ geometry, properties }] = outlinesOf(toZones([{ name: '', polygons: [[wavy(0, 0, 10, 20_000), wavy(0, 0, 5, 50)]] }])).features;
+    const [{ geometry, properties }] = outlinesOf(
+      toZones([{ name: '', polygons: [[wavy(0, 0, 10, 20_000), wavy(0, 0, 5, 50)]] }]),
+    ).features;
     const [[outer, hole]] = geometry.coordinates;
     expect([outer.length < 400, outer[0], hole.length > 30]).toEqual([true, outer.at(-1), true]);
     expect(Math.hypot(...properties.centre)).toBeGreaterThan(5);

@@ -21,13 +21,27 @@ export async function ringOn(grid, points) {
   return [...points, points[0]].map(([column, row]) => projection.toLonLat(column, row));
 }
 
-export const boxOn = (grid, left, top, right, bottom) => ringOn(grid, [[left, top], [right, top], [right, bottom], [left, bottom]]);
+export const boxOn = (grid, left, top, right, bottom) =>
+  ringOn(grid, [
+    [left, top],
+    [right, top],
+    [right, bottom],
+    [left, bottom],
+  ]);
 
 /** Zones on a grid of at least 16 x 16: one with a hole, one within a pixel, and one that is half off the grid. */
 export async function zonesOn(grid) {
   const { width } = grid;
   return writeFeatures([
-    feature('Holed', [await ringOn(grid, [[0.3, 1.2], [width - 1.4, 0.4], [width - 3.1, 15.3], [2.2, 13.8]]), await boxOn(grid, 5.5, 5.5, 8.2, 9)]),
+    feature('Holed', [
+      await ringOn(grid, [
+        [0.3, 1.2],
+        [width - 1.4, 0.4],
+        [width - 3.1, 15.3],
+        [2.2, 13.8],
+      ]),
+      await boxOn(grid, 5.5, 5.5, 8.2, 9),
+    ]),
     feature('Tiny', [await boxOn(grid, 3.2, 3.2, 3.5, 3.6)]),
     feature('Edge', [await boxOn(grid, width - 4, 2, width + 4, 9.5)]),
   ]);

@@ -11,7 +11,7 @@ const MIN_RANGE = 0.02 * SCALE;
 /** A z-score under this is critical, as in JRC's ASAP. */
 const CRITICAL_Z = -1;
 
-export const SUMMED_BANDS = ['smoothed', 'flag', 'alert'] as const;
+export const SUMMED_BANDS = ['smoothed', 'filled', 'flag', 'alert'] as const;
 
 /** Some blocks of a tile, on some dates of one season. */
 export interface SeasonJob {
@@ -41,7 +41,7 @@ type Planes = ReturnType<typeof planesOf>;
 function addBlock(
   sums: Float64Array,
   runs: Float32Array,
-  [values, flags, alerts]: Int16Array[],
+  [values, filled, flags, alerts]: Int16Array[],
   normals: Planes,
   mask: Float32Array,
 ): void {
@@ -50,7 +50,7 @@ function addBlock(
   for (let run = 0; run < runs.length; run += RUN) {
     // prettier-ignore
     let weight = 0, value = 0, observed = 0, alert = 0, confirmed = 0,
-      vciWeight = 0, vci = 0, percentWeight = 0, percent = 0, zWeight = 0, z = 0, critical = 0;
+      vciWeight = 0, vci = 0, filledVci = 0, percentWeight = 0, percent = 0, zWeight = 0, z = 0, critical = 0;
     const first = runs[run + 1] | 0;
     const end = first + (runs[run + 2] | 0);
     for (let pixel = first; pixel < end; pixel++) {
@@ -80,8 +80,10 @@ function addBlock(
       critical += share * +(score < CRITICAL_Z);
       if (width < MIN_RANGE) continue;
       vciWeight += share;
-      // The position, clipped to 0..1 without a branch that noise would make unpredictable.
-      vci += share * 0.5 * (Math.abs(position) - Math.abs(position - 1) + 1);
+      // Each position is clipped to 0..1 without a branch, which noise would make unpredictable.
+      vci += share * (Math.abs(position) - Math.abs(position - 1) + 1);
+      const filledPosition = (filled[pixel] - lowest) / width;
+      filledVci += share * (Math.abs(filledPosition) - Math.abs(filledPosition - 1) + 1);
     }
     const at = (runs[run] | 0) * SUMS;
     const hectares = runs[run + 3];
@@ -89,7 +91,8 @@ function addBlock(
     sums[at + Sum.value] += hectares * value;
     sums[at + Sum.observed] += hectares * observed;
     sums[at + Sum.vciWeight] += hectares * vciWeight;
-    sums[at + Sum.vci] += hectares * vci * 100;
+    sums[at + Sum.vci] += hectares * vci * 50;
+    sums[at + Sum.filledVci] += hectares * filledVci * 50;
     sums[at + Sum.percentWeight] += hectares * percentWeight;
     sums[at + Sum.percent] += hectares * percent * 200;
     sums[at + Sum.zWeight] += hectares * zWeight;
