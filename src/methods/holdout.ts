@@ -2,6 +2,7 @@ import { blocksOf, intersect } from '../raster/blocks.js';
 import { Flag, isObserved, NODATA, SCALE, type Cube, type Region } from '../raster/cube.js';
 import type { OptionValues } from '../util/option-specs.js';
 import { hashToUnit } from '../util/random.js';
+import { recycledCopy } from '../util/recycled.js';
 import type { Method, Task } from './method.js';
 
 const PATCH = { width: 8, height: 8 };
@@ -37,7 +38,7 @@ export function runHoldout(cube: Cube, task: Task, method: Method, options: Opti
   if (only.length === 0) return { flags: cube.flags, cells: [], errors: [] };
 
   const start = task.from * cube.width * cube.height;
-  const [saved, flags] = [cube.values.slice(start), cube.flags.slice()];
+  const [saved, flags] = [recycledCopy(cube.values.subarray(start)), recycledCopy(cube.flags)];
   for (const cloud of clouds) {
     for (const cell of cellsUnder(cube, cloud)) {
       if (!isObserved(flags[cell])) continue;
@@ -74,7 +75,8 @@ function sample(cube: Cube, first: number, seed: number): { only: Region[]; clou
   const whole = { x: 0, y: 0, width: cube.width, height: cube.height };
   const wanted = Math.max(MIN_PATCHES, Math.ceil(patches.length / PATCHES_PER_SAMPLE));
   const [only, clouds, hidden]: [Region[], Cloud[], number[]] = [[], [], []];
-  for (const index of [...patches.keys()].sort((a, b) => draw(a) - draw(b))) {
+  const lots = patches.map((_, index) => draw(index));
+  for (const index of [...patches.keys()].sort((a, b) => lots[a] - lots[b])) {
     const [patch, before] = [patches[index], hidden.length];
     for (let t = first; t <= newest; t++) {
       if (t < newest && draw(index, t) >= WITHHELD_SHARE) continue;

@@ -2,6 +2,7 @@ import { lazyKernel, type Exported } from '../kernels/load.js';
 import { copyRuns, stepFor } from '../kernels/runs.js';
 import type { Cube } from '../raster/cube.js';
 import { resolveOptions, type OptionValues } from '../util/option-specs.js';
+import { recycledArray } from '../util/recycled.js';
 
 export const TREND_OPTIONS = {
   lambda: { default: 0.02, min: 0, max: 1, help: 'cost of a change of slope; larger is smoother' },
@@ -63,7 +64,7 @@ export function trendFilter(cube: Cube, from: number, options?: OptionValues): I
   const values = { cells: new Int16Array(buffer, kernel.values.value), start: 0, step };
   const flags = { cells: new Uint8Array(buffer, kernel.flags.value), start: 0, step };
   const wanted = { ...values, start: (from - first) * step };
-  const smoothed = new Int16Array((times.length - from) * cells);
+  const smoothed = recycledArray(Int16Array, (times.length - from) * cells);
   for (let pixel = 0; pixel < cells; pixel += PIXELS_AT_ONCE) {
     const [start, length] = [first * cells + pixel, Math.min(PIXELS_AT_ONCE, cells - pixel)];
     copyRuns({ cells: cube.values, start, step: cells }, values, count, length);

@@ -35,7 +35,11 @@ export interface StandingWater {
  */
 export function standingWater(cube: Cube, from: number): StandingWater {
   const spells: Spell[] = [];
-  for (let pixel = 0; pixel < cube.width * cube.height; pixel++) findSpells(cube, pixel, from, spells);
+  // Reading a whole archive pixel by pixel is slow, so first find the few pixels that were ever negative.
+  const candidates = from === 0 ? everNegative(cube) : undefined;
+  for (let pixel = 0; pixel < cube.width * cube.height; pixel++) {
+    if (!candidates || candidates[pixel]) findSpells(cube, pixel, from, spells);
+  }
   const at = (t: number): number[] =>
     spells.filter(({ first, last }) => first <= t && t <= last).map(({ pixel }) => pixel);
   return {
@@ -60,6 +64,17 @@ export function standingWater(cube: Cube, from: number): StandingWater {
   };
 }
 
+function everNegative({ width, height, values }: Cube): Uint8Array {
+  const found = new Uint8Array(width * height);
+  for (let start = 0; start < values.length; start += found.length) markNegative(values.subarray(start), found);
+  return found;
+}
+
+function markNegative(values: Int16Array, found: Uint8Array): void {
+  // Without a branch: of the negative numbers, only NODATA loses its sign when 1 is taken off in 16 bits.
+  for (let pixel = 0; pixel < found.length; pixel++) found[pixel] |= ((values[pixel] & (values[pixel] - 1)) >> 15) & 1;
+}
+
 /**
  * Cut a pixel's series at each run that shows land, and add the parts between that are water. It goes backwards, so
  * that a live update of a land pixel reads only the last few composites.
@@ -67,12 +82,13 @@ export function standingWater(cube: Cube, from: number): StandingWater {
 function findSpells(cube: Cube, pixel: number, from: number, spells: Spell[]): void {
   const { days, values, flags } = cube;
   const cells = cube.width * cube.height;
+  const { marginal } = Flag;
   // The part being read ends at `end`, and the run of positive observations being read ends at `runEnd`.
   let end = days.length - 1;
   let runEnd = end;
   let runSum = 0;
   for (let t = end, cell = t * cells + pixel; t >= 0 && end >= from; t--, cell -= cells) {
-    if (!isObserved(flags[cell])) continue;
+    if (flags[cell] > marginal) continue;
     if (values[cell] <= 0) {
       runSum = 0;
       continue;

@@ -4,6 +4,7 @@ import { Flag, NODATA, planeOf, SCALE, type Cube, type Plane } from '../raster/c
 import { gatherPlanes, scatterPlanes, type PlaneSet, type StateObjects, type StoredPlane } from '../store/planes.js';
 import { decodePlanes } from '../store/state-object.js';
 import { withFile } from '../util/files.js';
+import { recycledArray } from '../util/recycled.js';
 import { scenesObject, spanObject } from '../window/manifest.js';
 import { emptyPlane, mergeScenes, observationsIn } from '../window/merge.js';
 import type { Change, WindowPlan } from '../window/plan.js';
@@ -24,10 +25,7 @@ function correct(plane: Plane, correction: Correction | undefined): Plane {
   return plane;
 }
 
-/** A thread holds one window at a time. Using the same memory for each spares the system from clearing new pages. */
-let memory = new ArrayBuffer(0);
-
-/** One block's window in memory, read from state objects and written back to them. Use only a thread's newest. */
+/** One block's window in memory, read from state objects and written back to them. */
 export class BlockWindow {
   readonly cube: Cube;
   private readonly cells: number;
@@ -48,8 +46,7 @@ export class BlockWindow {
     const { dates, perYear } = plan;
     this.cells = width * height;
     const length = dates.length * this.cells;
-    if (memory.byteLength < 3 * length) memory = new ArrayBuffer(3 * length);
-    const [values, flags] = [new Int16Array(memory, 0, length), new Uint8Array(memory, 2 * length, length)];
+    const [values, flags] = [recycledArray(Int16Array, length), recycledArray(Uint8Array, length)];
     this.cube = { width, height, perYear, days: dates.map(toDay), values, flags };
     this.planes = new Map(dates.map((date, t) => [date, planeOf(this.cube, t)]));
 

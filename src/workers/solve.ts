@@ -9,6 +9,7 @@ import type { Settings } from '../settings.js';
 import { arraysIn, type StateObjects } from '../store/planes.js';
 import { decodeParts, encodeParts, encodePlanes } from '../store/state-object.js';
 import { bytesOf } from '../util/bytes.js';
+import { recycling } from '../util/recycled.js';
 import type { Moving } from '../util/worker-entry.js';
 import { MODEL_OBJECT } from '../window/manifest.js';
 import type { WindowPlan } from '../window/plan.js';
@@ -46,6 +47,10 @@ export interface SolvedBlock extends Moving {
  * in the scratch folder.
  */
 export function solveBlock(job: BlockJob): SolvedBlock {
+  return recycling(() => solve(job));
+}
+
+function solve(job: BlockJob): SolvedBlock {
   const { scratch, index, settings, pixelHectares } = job;
   const stopwatch = new Stopwatch();
   const label = `${job.label}, block ${index}`;

@@ -1,54 +1,70 @@
 // Each pixel's squared departures from its own mean, over the good observations of one season at a time:
-// squares = sum x^2 - (sum x)^2 / n, with n - 1 degrees of freedom. They are summed by pixel and by patch.
+// squares = sum x^2 - (sum x)^2 / n, with n - 1 degrees of freedom. They are summed by pixel and by 8 x 8 patch.
 import { resetArena, take } from './shared/arena';
 import { GOOD, SCALE } from './shared/cells';
+import { sumLanes } from './shared/vector';
 
-let pixels: usize = 0;
-/** One composite's i16 values and u8 flags. */
+const SIDE = 8;
+
+let width = 0;
+let height = 0;
+/** The composites of one season, one after another: i16 values and u8 flags. */
 export let values: usize = 0;
 export let flags: usize = 0;
-/** Each pixel's patch, as u32. */
-export let patchOf: usize = 0;
-/** (Sum of squares in index units, degrees of freedom) as f64 pairs: by pixel over all seasons, by patch over one. */
-export let byPixel: usize = 0;
+/** By pixel, over all seasons, as f32: the sum of squares in index units, and its degrees of freedom. */
+export let squares: usize = 0;
+export let freedom: usize = 0;
+/** By pixel, as u32: a bit for each season in which it has a good observation. */
+export let seen: usize = 0;
+/** By patch, for the last season, as f64 pairs: the sum of squares and its degrees of freedom. */
 export let byPatch: usize = 0;
-/** For each four pixels, f32 vectors of counts, of sums and of sums of squares. */
-let sums: usize = 0;
 
-export function prepare(pixelCount: i32, patches: i32): void {
+/** `most` is the most composites that one season has. */
+export function prepare(columns: i32, rows: i32, patches: i32, most: i32): void {
   resetArena();
-  pixels = <usize>pixelCount;
-  values = take(2 * pixelCount + 8);
-  flags = take(pixelCount + 4);
-  patchOf = take(4 * pixelCount);
-  byPixel = take(16 * pixelCount);
+  width = columns;
+  height = rows;
+  values = take(2 * most * width * height + 16);
+  flags = take(most * width * height + 16);
+  squares = take(4 * width * height + 16);
+  freedom = take(4 * width * height + 16);
+  seen = take(4 * width * height + 16);
   byPatch = take(16 * patches);
-  sums = take(12 * pixelCount + 48);
 }
 
-/** Add the composite in `values` and `flags` to the current season's sums. */
-export function add(): void {
-  for (let pixel: usize = 0, at = sums; pixel < pixels; pixel += 4, at += 48) {
-    const wide = i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(flags + pixel)));
-    const good = i32x4.eq(wide, i32x4.splat(GOOD));
-    const value = f32x4.convert_i32x4_s(v128.and(good, v128.load16x4_s(values + 2 * pixel)));
-    v128.store(at, f32x4.add(v128.load(at), v128.and(good, f32x4.splat(1))));
-    v128.store(at, f32x4.add(v128.load(at, 16), value), 16);
-    v128.store(at, f32x4.add(v128.load(at, 32), f32x4.mul(value, value)), 32);
+/** Add the season whose `count` composites are in `values` and `flags`. Four pixels of a row at a time. */
+export function addSeason(season: i32, count: i32): void {
+  const pixels = <usize>(width * height),
+    across = (width + SIDE - 1) / SIDE,
+    ownValues = values,
+    ownFlags = flags;
+  const zero = f32x4.splat(0),
+    one = f32x4.splat(1),
+    good = i32x4.splat(GOOD);
+  memory.fill(byPatch, 0, 16 * across * ((height + SIDE - 1) / SIDE));
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x += 4) {
+      const pixel = <usize>(y * width + x);
+      let n = zero,
+        sum = zero,
+        sumOfSquares = zero;
+      for (let cell = pixel, end = <usize>count * pixels; cell < end; cell += pixels) {
+        const isGood = i32x4.eq(i32x4.extend_low_i16x8_u(v128.load8x8_u(ownFlags + cell)), good);
+        const value = f32x4.convert_i32x4_s(v128.and(isGood, v128.load16x4_s(ownValues + 2 * cell)));
+        n = f32x4.add(n, v128.and(isGood, one));
+        sum = f32x4.add(sum, value);
+        sumOfSquares = f32x4.add(sumOfSquares, f32x4.mul(value, value));
+      }
+      const counts = v128.and(f32x4.gt(n, zero), i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(width - x)));
+      const spread = f32x4.pmax(zero, f32x4.sub(sumOfSquares, f32x4.div(f32x4.mul(sum, sum), f32x4.pmax(n, one))));
+      const own = v128.and(counts, f32x4.mul(spread, f32x4.splat(1 / (SCALE * SCALE))));
+      const free = v128.and(counts, f32x4.sub(n, one));
+      const at = pixel << 2;
+      v128.store(squares + at, f32x4.add(v128.load(squares + at), own));
+      v128.store(freedom + at, f32x4.add(v128.load(freedom + at), free));
+      v128.store(seen + at, v128.or(v128.load(seen + at), v128.and(counts, i32x4.splat(1 << season))));
+      const patch = byPatch + 16 * ((y / SIDE) * across + x / SIDE);
+      v128.store(patch, f64x2.add(v128.load(patch), f64x2(sumLanes(own), sumLanes(free))));
+    }
   }
-}
-
-/** Add the season's squares to `byPixel` and `byPatch`. The next `add` starts a new season. */
-export function closeSeason(): void {
-  for (let pixel: usize = 0; pixel < pixels; pixel++) {
-    const at = sums + 48 * (pixel >> 2) + 4 * (pixel & 3);
-    const count = max<f32>(1, load<f32>(at));
-    const sum = load<f32>(at, 16);
-    const squares = max<f32>(0, load<f32>(at, 32) - (sum * sum) / count) * (1 / (SCALE * SCALE));
-    const pair = f64x2(squares, count - 1);
-    const patch = byPatch + 16 * load<u32>(patchOf + 4 * pixel);
-    v128.store(byPixel + 16 * pixel, f64x2.add(v128.load(byPixel + 16 * pixel), pair));
-    v128.store(patch, f64x2.add(v128.load(patch), pair));
-  }
-  memory.fill(sums, 0, 12 * pixels + 48);
 }

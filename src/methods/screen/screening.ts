@@ -1,4 +1,5 @@
 import { Flag, NODATA, planeOf, type Cube, type Screened } from '../../raster/cube.js';
+import { recycledCopy } from '../../util/recycled.js';
 import { findClouds } from './find-clouds.js';
 
 /** Over a series of updates, `screened` less `restored` is the number of cells whose flag is 7. */
@@ -38,7 +39,7 @@ export class Screening {
     this.verdicts = (isOn ? cube.days : []).map((_, t) =>
       t < from ? this.previous[t] : withEstimates(found[t - from], this.previous[t]),
     );
-    const flags = this.verdicts.some(Boolean) ? cube.flags.slice() : cube.flags;
+    const flags = this.verdicts.some(Boolean) ? recycledCopy(cube.flags) : cube.flags;
     this.clear = { ...cube, flags, screened: undefined };
     this.verdicts.forEach((verdict, t) => verdict && hide(planeOf(this.clear, t).flags, verdict.pixels));
     this.swap();
@@ -77,7 +78,8 @@ export class Screening {
   screenedAt(t: number): Int16Array {
     const { values } = planeOf(this.cube, t);
     const band = new Int16Array(values.length).fill(NODATA);
-    for (const pixel of this.verdicts[t]?.pixels ?? []) band[pixel] = values[pixel];
+    const pixels = this.verdicts[t]?.pixels ?? [];
+    for (let at = 0; at < pixels.length; at++) band[pixels[at]] = values[pixels[at]];
     return band;
   }
 

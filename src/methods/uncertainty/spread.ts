@@ -1,10 +1,13 @@
-import { lazyKernel } from '../../kernels/load.js';
+import { lazyKernel, type Exported } from '../../kernels/load.js';
 import { planeOf, type Cube } from '../../raster/cube.js';
-import { patchMap } from './patches.js';
+import type { PatchMap } from './patches.js';
 
-type Addresses = Record<'values' | 'flags' | 'patchOf' | 'byPixel' | 'byPatch', { value: number }>;
+/** See kernels/assembly/moments.ts. */
 const kernel = lazyKernel<
-  Addresses & { prepare(pixels: number, patches: number): void; add(): void; closeSeason(): void }
+  Record<'values' | 'flags' | 'squares' | 'freedom' | 'seen' | 'byPatch', Exported> & {
+    prepare(width: number, height: number, patches: number, most: number): void;
+    addSeason(season: number, count: number): void;
+  }
 >('moments');
 
 export const SEASONS = 23;
@@ -23,57 +26,60 @@ export const seasonOf = (day: number, count = SEASONS): number => Math.floor(((d
 
 /** How far good observations stray from their pixel's mean for the season, as a variance in index units. */
 export interface Spread {
-  /** By patch, for the season of a composite. */
-  ofPatches: (t: number) => Float64Array;
+  /** By patch, for one season. */
+  ofPatches: (season: number) => Float64Array;
   /** Each pixel's variance over that of its patch. */
   ofPixels: Float64Array;
+  /** By pixel, a bit for each season in which it has a good observation. */
+  seenIn: Uint32Array;
 }
 
-/** Variances from (sum of squares, degrees of freedom) pairs, each pulled towards a prior. */
-function variances(pairs: Float64Array, prior: (at: number) => number, weight: number): Float64Array {
-  const result = new Float64Array(pairs.length / 2);
-  for (let at = 0; at < result.length; at++)
-    result[at] = (pairs[2 * at] + weight * prior(at)) / (pairs[2 * at + 1] + weight);
-  return result;
+/** Variances from (sum of squares, degrees of freedom) pairs, each pulled towards its prior. */
+function variances(pairs: Float64Array, priors: Float64Array, weight: number): Float64Array {
+  return priors.map((prior, at) => (pairs[2 * at] + weight * prior) / (pairs[2 * at + 1] + weight));
 }
 
-/** (Sum of squares, degrees of freedom) pairs: for each pixel, and for each season and patch. */
-function squaresOf(cube: Cube, patchOf: Uint32Array, patches: number): [Float64Array, Float64Array[]] {
+/** Run the kernel over each season. Returns, by season, a (sum of squares, degrees of freedom) pair for each patch. */
+function addSeasons(cube: Cube, patches: number): Float64Array[] {
+  const composites = Array.from({ length: SEASONS }, (): number[] => []);
+  cube.days.forEach((day, t) => composites[seasonOf(day)].push(t));
   const moments = kernel();
-  moments.prepare(patchOf.length, patches);
+  moments.prepare(cube.width, cube.height, patches, Math.max(...composites.map(({ length }) => length)));
   const { buffer } = moments.memory;
   const [values, flags] = [new Int16Array(buffer, moments.values.value), new Uint8Array(buffer, moments.flags.value)];
   const byPatch = new Float64Array(buffer, moments.byPatch.value, 2 * patches);
-  new Uint32Array(buffer, moments.patchOf.value).set(patchOf);
-
-  const bySeason = Array.from({ length: SEASONS }, (_, season) => {
-    cube.days.forEach((day, t) => {
-      if (seasonOf(day) !== season) return;
+  return composites.map((own, season) => {
+    own.forEach((t, at) => {
       const plane = planeOf(cube, t);
-      values.set(plane.values);
-      flags.set(plane.flags);
-      moments.add();
+      values.set(plane.values, at * plane.flags.length);
+      flags.set(plane.flags, at * plane.flags.length);
     });
-    byPatch.fill(0);
-    moments.closeSeason();
+    moments.addSeason(season, own.length);
     return byPatch.slice();
   });
-  return [new Float64Array(buffer, moments.byPixel.value, 2 * patchOf.length).slice(), bySeason];
 }
 
-export function spreadOf(cube: Cube): Spread {
-  const { patchOf, patches } = patchMap(cube);
-  const [byPixel, bySeason] = squaresOf(cube, patchOf, patches);
-  const byPatch = bySeason.reduce((total, pairs) => total.map((sum, at) => sum + pairs[at]));
-  const overall = variances(byPatch, () => USUAL_VARIANCE, PATCH_PRIOR);
-  const seasonal = bySeason.map((pairs, season) => {
+export function spreadOf(cube: Cube, { patchOf, patches }: PatchMap): Spread {
+  const bySeason = addSeasons(cube, patches);
+  const byPatch = new Float64Array(2 * patches);
+  for (const pairs of bySeason) for (let at = 0; at < pairs.length; at++) byPatch[at] += pairs[at];
+  const overall = variances(byPatch, new Float64Array(patches).fill(USUAL_VARIANCE), PATCH_PRIOR);
+  const seasonal: Float64Array[] = [];
+  const ofSeason = (season: number): Float64Array => {
     const [before, after] = [bySeason.at(season - 1)!, bySeason[(season + 1) % SEASONS]];
-    const pooled = pairs.map((sum, at) => sum + (before[at] + after[at]) / 2);
-    return variances(pooled, (patch) => overall[patch], SEASON_PRIOR);
-  });
-  const pixels = variances(byPixel, (pixel) => overall[patchOf[pixel]], PIXEL_PRIOR);
+    const pooled = bySeason[season].map((sum, at) => sum + (before[at] + after[at]) / 2);
+    return variances(pooled, overall, SEASON_PRIOR);
+  };
+
+  const { memory, squares, freedom, seen } = kernel();
+  const [sums, counts] = [squares, freedom].map(({ value }) => new Float32Array(memory.buffer, value, patchOf.length));
+  const ofPixels = new Float64Array(patchOf.length);
+  for (let pixel = 0; pixel < ofPixels.length; pixel++) {
+    ofPixels[pixel] = (sums[pixel] / overall[patchOf[pixel]] + PIXEL_PRIOR) / (counts[pixel] + PIXEL_PRIOR);
+  }
   return {
-    ofPatches: (t) => seasonal[seasonOf(cube.days[t])],
-    ofPixels: pixels.map((variance, pixel) => variance / overall[patchOf[pixel]]),
+    ofPatches: (season) => (seasonal[season] ??= ofSeason(season)),
+    ofPixels,
+    seenIn: new Uint32Array(memory.buffer, seen.value, patchOf.length).slice(),
   };
 }

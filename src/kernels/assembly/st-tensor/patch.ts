@@ -1,7 +1,7 @@
 // The patch being solved: an f32 tensor of years x seasons x pixels. Each composite is one row of `row` floats, so cell
 // (year, season, pixel) is at (year seasons + season) row + pixel.
 import { take, takeFloats } from '../shared/arena';
-import { GOOD, isGap, MARGINAL, NODATA, SCALE } from '../shared/cells';
+import { isGap, MARGINAL, NODATA, SCALE } from '../shared/cells';
 import { at, get, roundUp4, set } from '../shared/vector';
 
 /** The `trust` of a cell that is held fixed: it is not an observation, and is not to be estimated. */
@@ -46,8 +46,8 @@ export function allocatePatch(composites: i32, compositesPerYear: i32, side: i32
   stripWidth = cubeWidth;
   stripValues = take(composites * step * 2);
   stripFlags = take(composites * step);
-  tensor = takeFloats(rows * row + 4);
-  trust = takeFloats(rows * row + 4);
+  tensor = takeFloats(rows * row + 8);
+  trust = takeFloats(rows * row + 8);
   seen = takeFloats(row);
 }
 
@@ -75,23 +75,49 @@ export { freeAt, weightAt };
 export function gather(keepBefore: i32, marginalTrust: f32): void {
   memory.fill(tensor, 0, (padding * row) << 2);
   memory.fill(trust, 0, (padding * row) << 2);
-  for (let t = 0; t < rows - padding; t++) gatherComposite(t, t < keepBefore ? HELD : 0, marginalTrust);
+  gatherComposites(0, keepBefore, HELD, marginalTrust);
+  gatherComposites(keepBefore, rows - padding, 0, marginalTrust);
   holdUnseenPixels();
 }
 
-/** Four cells at a time. What spills past the end of a line is overwritten by the next, or lands on a spare pixel. */
-function gatherComposite(t: i32, estimateTrust: f32, marginalTrust: f32): void {
-  const ofEstimate = f32x4.splat(estimateTrust);
-  const ofMarginal = f32x4.splat(marginalTrust);
-  for (let y = 0; y < height; y++) {
-    let cell = <usize>(t * stripStep + y * stripWidth + left);
-    for (let to = at(0, (padding + t) * row + y * width), end = at(to, width); to < end; to += 16, cell += 4) {
-      const values = v128.load16x4_s(stripValues + (cell << 1));
-      const flags = i32x4.extend_low_i16x8_u(v128.load8x8_u(stripFlags + cell));
-      const ofObservation = v128.bitselect(f32x4.splat(1), ofMarginal, i32x4.eq(flags, i32x4.splat(GOOD)));
-      const ofCell = v128.bitselect(ofEstimate, ofObservation, i32x4.gt_s(flags, i32x4.splat(MARGINAL)));
-      v128.store(trust + to, v128.andnot(ofCell, i32x4.eq(values, i32x4.splat(NODATA))));
-      v128.store(tensor + to, f32x4.mul(f32x4.convert_i32x4_s(values), f32x4.splat(1 / SCALE)));
+/**
+ * Eight cells at a time. What spills past the end of a line is overwritten by the next, or lands on a spare pixel.
+ * The high and low halves of each trust are chosen apart, as 16-bit lanes, which takes half as many steps.
+ */
+function gatherComposites(from: i32, to: i32, estimateTrust: f32, marginalTrust: f32): void {
+  const ofEstimate = i16x8.splat(<i16>(reinterpret<i32>(estimateTrust) >> 16));
+  const ofGood = i16x8.splat(<i16>(reinterpret<i32>(<f32>1) >> 16));
+  const marginalHigh = i16x8.splat(<i16>(reinterpret<i32>(marginalTrust) >> 16));
+  const marginalLow = i16x8.splat(<i16>reinterpret<i32>(marginalTrust));
+  const marginal = i16x8.splat(<i16>MARGINAL),
+    nodata = i16x8.splat(NODATA),
+    unit = f32x4.splat(1 / SCALE);
+  const values = stripValues,
+    flags = stripFlags,
+    toTensor = tensor,
+    toTrust = trust,
+    line = at(0, width),
+    nextLine = <usize>stripWidth;
+  for (let t = from; t < to; t++) {
+    let start = <usize>(t * stripStep + left);
+    for (
+      let first = at(0, (padding + t) * row), last = at(first, pixels);
+      first < last;
+      first += line, start += nextLine
+    ) {
+      for (let i = first, cell = start; i < first + line; i += 32, cell += 8) {
+        const own = v128.load(values + (cell << 1));
+        const flag = v128.load8x8_u(flags + cell);
+        const isMarginal = i16x8.eq(flag, marginal),
+          isEmpty = i16x8.eq(own, nodata);
+        const ofObservation = v128.bitselect(marginalHigh, ofGood, isMarginal);
+        const high = v128.andnot(v128.bitselect(ofEstimate, ofObservation, i16x8.gt_s(flag, marginal)), isEmpty);
+        const low = v128.andnot(v128.and(marginalLow, isMarginal), isEmpty);
+        v128.store(toTrust + i, v128.shuffle<i16>(low, high, 0, 8, 1, 9, 2, 10, 3, 11));
+        v128.store(toTrust + i, v128.shuffle<i16>(low, high, 4, 12, 5, 13, 6, 14, 7, 15), 16);
+        v128.store(toTensor + i, f32x4.mul(f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_s(own)), unit));
+        v128.store(toTensor + i, f32x4.mul(f32x4.convert_i32x4_s(i32x4.extend_high_i16x8_s(own)), unit), 16);
+      }
     }
   }
 }
