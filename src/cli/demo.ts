@@ -7,7 +7,7 @@ export function registerDemo(program: Command): void {
   const command = program
     .command('demo')
     .description('stream a simulated cloudy landscape, and compare the result with its known truth')
-    .option('--out <folder>', 'where the scenes, the store and the picture go', 'demo-output')
+    .option('--out <folder>', 'where the scenes, the zones, the store and the picture go', 'demo-output')
     .option('--no-view', 'exit at the end instead of starting the viewer, which is the default on a terminal');
   addRunOptions(command)
     .addHelpText('after', '\nExample:\n  verdure demo --out /tmp/verdure-demo')

@@ -6,6 +6,9 @@ import { hashToUnit } from '../util/random.js';
 const MODIS_PIXEL = 231.656358263958;
 const MODIS_FILL = -3000;
 const EARTH_RADIUS = 6371007.181;
+/** A drought takes this long to set in, and then matches the driest of spells. */
+const DROUGHT_DAYS = 90;
+const DRIEST = -0.5;
 
 /** MODIS's sinusoidal projection, as GeoTIFF keys of four numbers each. */
 const SINUSOIDAL: Grid['crs'] = {
@@ -38,6 +41,8 @@ export interface LandscapeOptions {
   seed?: number;
   /** A round area of forest that is felled on a date. */
   clearing?: { x: number; y: number; radius: number; date: IsoDate };
+  /** A round area whose rains fail from a date on. */
+  drought?: { x: number; y: number; radius: number; date: IsoDate };
   /** Whether there are small clouds that the reliability layer does not mark. */
   missedCloud?: boolean;
 }
@@ -127,6 +132,14 @@ export class Landscape {
   private weather(date: IsoDate, region: Region): Float32Array {
     const spell = toDay(date) / 110;
     const [before, after] = [0, 1].map((next) => noiseField(region, 60, this.seed, Math.floor(spell) + next, 1));
-    return before.map((value, cell) => value + (after[cell] - value) * (spell % 1) - 0.5);
+    const spells = before.map((value, cell) => value + (after[cell] - value) * (spell % 1) - 0.5);
+    const { drought } = this.options;
+    if (!drought || date < drought.date) return spells;
+    const depth = Math.min(1, (toDay(date) - toDay(drought.date)) / DROUGHT_DAYS);
+    return spells.map((value, cell) => {
+      const [x, y] = [region.x + (cell % region.width), region.y + Math.floor(cell / region.width)];
+      const inside = Math.min(1, Math.max(0, 2.5 - (1.5 * Math.hypot(x - drought.x, y - drought.y)) / drought.radius));
+      return value + (DRIEST - value) * depth * inside;
+    });
   }
 }

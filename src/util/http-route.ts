@@ -8,9 +8,11 @@ export interface Answer {
   body: string | Uint8Array;
 }
 
-/** A handler for GET and HEAD requests to a path. The first route that matches is used. */
+/** A handler for requests to a path. The first route that matches is used. */
 export interface Route {
   path: string | RegExp;
+  /** By default it takes GET and HEAD. A POST must be JSON, and never come from another site's page. */
+  method?: 'POST';
   /** Whether it answers without the token. */
   open?: boolean;
   answer: (url: URL, request: IncomingMessage) => Answer | Promise<Answer>;

@@ -2,7 +2,10 @@
 import type { Alert } from '../monitoring/alert.js';
 import type { IsoDate } from '../raster/calendar.js';
 import type { Region } from '../raster/cube.js';
+import type { DescribedAlert } from '../sinks/alert-filter.js';
 import type { SeriesRow } from '../sinks/published.js';
+import type { Polygon } from '../vector/polygons.js';
+import type { DroughtClass, ZoneRow, ZoneSeries } from '../zones/types.js';
 
 export type Pixel = [column: number, row: number];
 
@@ -37,6 +40,13 @@ export interface TileInfo {
   dates: PublishedDate[];
 }
 
+/** A tile, with what changes apart from its updates. */
+export interface TileState extends TileInfo {
+  reviewsVersion: string;
+  /** Null when the store has no zones. `set` changes with their outlines, and `version` with their figures. */
+  zones: { set: string; version: string; hasClasses: boolean } | null;
+}
+
 export interface PixelSeries {
   pixel: Pixel;
   /** The position of the pixel's centre. */
@@ -44,12 +54,43 @@ export interface PixelSeries {
   rows: SeriesRow[];
 }
 
-export interface MappedAlert extends Omit<Alert, 'geometry'> {
+export interface MappedAlert extends Omit<DescribedAlert, 'geometry'> {
   /** Each ring is column, row, column, row and so on. Empty without a coordinate system. */
   rings: number[][];
   box: Region;
   /** A pixel inside it. */
   pixel: Pixel;
+}
+
+export const wasOpenOn = ({ onset, closedOn }: Pick<Alert, 'onset' | 'closedOn'>, date: IsoDate): boolean =>
+  onset <= date && (!closedOn || date < closedOn);
+
+/** The part of a zone that lies on a tile. */
+export interface MappedZone {
+  id: string;
+  label: string;
+  /** Each ring is column, row, column, row and so on. Its last point joins its first. */
+  rings: number[][];
+  box: Region;
+  /** A point inside it. */
+  centre: [column: number, row: number];
+}
+
+export interface ZoneEntry {
+  id: string;
+  label: string;
+  tiles: string[];
+  row: ZoneRow | null;
+}
+
+/** One zone on one date. Its positions are in degrees, since a zone may span tiles. */
+export interface Bulletin extends ZoneSeries {
+  date: IsoDate;
+  /** The zone and those around it. */
+  places: { id: string; class: DroughtClass | null; polygons: Polygon[] }[];
+  /** The first of the `alertCount` that were open in it: confirmed ones, then the largest. */
+  alerts: DescribedAlert[];
+  alertCount: number;
 }
 
 /** A band is sent in square chunks of this side, as little-endian Int16. */

@@ -1,13 +1,14 @@
-import type { Alert, Geometry } from '../monitoring/alert.js';
+import type { Geometry } from '../monitoring/alert.js';
 import type { Region } from '../raster/cube.js';
 import type { Projection } from '../raster/projection.js';
+import type { DescribedAlert } from '../sinks/alert-filter.js';
 import type { MappedAlert, Pixel } from './contract.js';
 
 /** An id ends in the column and row where the alert was first seen, and then perhaps a serial number. */
 const PLACE_IN_ID = /-\d{8}-(\d+)-(\d+)(?:-\d+)?$/;
 
 /** Convert an alert to its tile's pixel coordinates. Without a polygon, it is placed at the pixel in its id. */
-export function mapAlert({ geometry, ...alert }: Alert, projection?: Projection): MappedAlert {
+export function mapAlert({ geometry, ...alert }: DescribedAlert, projection?: Projection): MappedAlert {
   const rings = geometry && projection ? ringsOf(geometry, projection) : [];
   const [, column = 0, row = 0] = PLACE_IN_ID.exec(alert.id) ?? [];
   const box = rings.length > 0 ? boxOf(rings) : { x: Number(column), y: Number(row), width: 1, height: 1 };

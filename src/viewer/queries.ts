@@ -1,18 +1,25 @@
 import { setImmediate } from 'node:timers/promises';
+import { codeOf } from '../errors.js';
 import { BAND_NAMES } from '../raster/bands.js';
-import { listTiles, pixelAt, readAlerts, readSeries, withImage } from '../sinks/published.js';
+import { readDescribedAlerts } from '../sinks/described-alerts.js';
+import { listTiles, pixelAt, readSeries, withImage } from '../sinks/published.js';
+import { reviewsKey } from '../sinks/reviews.js';
 import type { Store } from '../store/store.js';
 import { bytesOf } from '../util/bytes.js';
-import { CHUNK_SIDE, regionOf, type MappedAlert, type Pixel, type PixelSeries, type StoreInfo } from './contract.js';
+import type { ZoneReader } from '../zones/reader.js';
+import { CHUNK_SIDE, regionOf } from './contract.js';
+import type { MappedAlert, Pixel, PixelSeries, StoreInfo, TileState } from './contract.js';
 import type { OpenTile } from './manifest-cache.js';
 import { mapAlert } from './mapped-alerts.js';
 import { Refusal } from './refusal.js';
+import { describeZones } from './zone-queries.js';
 
 const ALERTS_PER_YIELD = 200;
 
 /** A request about one tile. */
 export interface Query extends OpenTile {
   store: Store;
+  zones: ZoneReader;
   parameters: URLSearchParams;
 }
 
@@ -26,6 +33,11 @@ const revisionChoice = ({ parameters }: Query) => (parameters.has('first') ? 'fi
 
 export async function describeStore(store: Store): Promise<StoreInfo> {
   return { location: store.location, tiles: await listTiles(store) };
+}
+
+export async function describeTile(query: Query): Promise<TileState> {
+  const [reviews, zones] = await Promise.all([query.store.get(reviewsKey(query.info.tile)), describeZones(query)]);
+  return { ...query.info, reviewsVersion: reviews?.version ?? '', zones };
 }
 
 export async function readChunk(query: Query): Promise<Uint8Array> {
@@ -59,9 +71,14 @@ export async function findPixel(query: Query): Promise<Pixel> {
   throw new Refusal(404, `Tile ${query.info.tile} does not cover longitude ${lon}, latitude ${lat}.`);
 }
 
-export async function listAlerts({ store, info, projection }: Query): Promise<MappedAlert[]> {
+export async function listAlerts({ store, zones, info, projection }: Query): Promise<MappedAlert[]> {
+  // Damaged zones are reported by their own routes, and must not hide the alerts.
+  const locator = await zones.locator().catch((error: unknown) => {
+    if (codeOf(error) !== 'STATE') throw error;
+    return undefined;
+  });
   const mapped: MappedAlert[] = [];
-  for (const alert of await readAlerts(store, info.tile)) {
+  for (const alert of await readDescribedAlerts(store, info.tile, locator)) {
     // Yield to the event loop: in the service, this thread also sends Kafka heartbeats and answers probes.
     if (mapped.push(mapAlert(alert, projection)) % ALERTS_PER_YIELD === 0) await setImmediate();
   }

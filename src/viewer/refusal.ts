@@ -3,7 +3,7 @@ import pLimit from 'p-limit';
 /** An error with an HTTP status. The page shows its message to the user unchanged. */
 export class Refusal extends Error {
   constructor(
-    readonly status: 400 | 404 | 503,
+    readonly status: 400 | 404 | 413 | 503,
     message: string,
   ) {
     super(message);

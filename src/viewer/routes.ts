@@ -8,9 +8,12 @@ import { BAND_NAMES } from '../raster/bands.js';
 import { seriesCsv } from '../sinks/export.js';
 import type { Store } from '../store/store.js';
 import type { Answer, Route } from '../util/http-route.js';
+import { ZoneReader } from '../zones/reader.js';
 import { ManifestCache } from './manifest-cache.js';
-import { describeStore, findPixel, listAlerts, readChunk, readPixel, type Query } from './queries.js';
+import { describeStore, describeTile, findPixel, listAlerts, readChunk, readPixel, type Query } from './queries.js';
 import { boundedQueue, Refusal, type Queue } from './refusal.js';
+import { readReviewRequest, saveReview } from './review.js';
+import { listZones, listZoneShapes, readBulletin, readZone } from './zone-queries.js';
 
 const HEADERS = {
   'content-security-policy':
@@ -47,8 +50,11 @@ async function compressed(answer: Answer, { headers }: IncomingMessage): Promise
 /** The routes of the page and its API. `onError` is called with store errors, which the page also shows. */
 export function viewerRoutes(store: Store, onError: (error: unknown) => void): Route[] {
   const manifests = new ManifestCache(store);
+  const zones = new ZoneReader(store);
   // Series and alert lists are slow to read, so they get their own queue and cannot block the map.
   const [light, heavy] = [boundedQueue(8, 512), boundedQueue(2, 16)];
+  // One at a time, since a tile's reviews share a document.
+  const writes = boundedQueue(1, 64);
 
   const explain = (error: unknown): Answer => {
     if (error instanceof Refusal) return { status: error.status, body: `${error.message}\n` };
@@ -69,8 +75,19 @@ export function viewerRoutes(store: Store, onError: (error: unknown) => void): R
   const tileRoute = (name: string, queue: Queue, respond: (query: Query) => Answer | Promise<Answer>): Route =>
     route(`/api/${name}`, queue, async (parameters) => {
       const tile = await manifests.open(parameters.get('tile') ?? '', Number(parameters.get('generation')) || 0);
-      return respond({ ...tile, store, parameters });
+      return respond({ ...tile, store, zones, parameters });
     });
+  const review: Route = {
+    path: '/api/review',
+    method: 'POST',
+    async answer(_, request) {
+      // The body is read before the queue is joined, so that a slow sender holds up no one.
+      const answer = await readReviewRequest(request)
+        .then((asked) => writes(async () => json(await saveReview(store, asked))))
+        .catch(explain);
+      return { ...answer, headers: { ...HEADERS, ...(answer.status === 413 && { connection: 'close' }) } };
+    },
+  };
 
   return [
     ...FILES.map(([path, file, type]) =>
@@ -80,11 +97,16 @@ export function viewerRoutes(store: Store, onError: (error: unknown) => void): R
       })),
     ),
     route('/api/store', light, async () => json(await describeStore(store))),
-    tileRoute('tile', light, ({ info }) => json(info)),
+    tileRoute('tile', light, async (query) => json(await describeTile(query))),
     tileRoute('chunk', light, async (query) => ({ type: 'application/octet-stream', body: await readChunk(query) })),
     tileRoute('place', light, async (query) => json(await findPixel(query))),
     tileRoute('series', heavy, async (query) => json(await readPixel(query))),
     tileRoute('series.csv', heavy, seriesFile),
     tileRoute('alerts', heavy, async (query) => json(await listAlerts(query))),
+    tileRoute('zones', light, async (query) => json(await listZones(query))),
+    tileRoute('zone', light, async (query) => json(await readZone(query))),
+    tileRoute('zone-shapes', heavy, async (query) => json(await listZoneShapes(query))),
+    tileRoute('bulletin', heavy, async (query) => json(await readBulletin(query))),
+    review,
   ];
 }

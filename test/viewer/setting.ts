@@ -17,16 +17,19 @@ export const SMALL = new Landscape({ width: 48, height: 32, seed: 3, clearing: C
 /** Several chunks each way, with odd sides and three overviews. */
 export const LARGE = new Landscape({ width: 1101, height: 555, seed: 4 });
 
-/** Publishes a landscape's composites as a tile. */
-export async function publish(store, tile, landscape, dates, ...flags) {
+async function publishBy(command, store, tile, landscape, dates, ...flags) {
   const scenes = mkdtempSync(join(tmpdir(), 'verdure-test-'));
   try {
     for (const date of dates) await writeSimulatedScene(scenes, landscape, date);
-    await verdure('replay', scenes, '--out', store.location, '--tile', tile, '--workers', 1, ...flags);
+    await verdure(command, scenes, '--out', store.location, '--tile', tile, '--workers', 1, ...flags);
   } finally {
     rmSync(scenes, { recursive: true });
   }
 }
+
+/** Publish a landscape's composites as a tile: one by one, or all at once. */
+export const publish = (...args) => publishBy('replay', ...args);
+export const publishArchive = (...args) => publishBy('reconstruct', ...args);
 
 export const publishSmall = (store) =>
   publish(store, 'small', SMALL, datesBetween('terra', '2020-01-01', '2023-09-30'), '--from', '2023-04-01');

@@ -6,6 +6,7 @@ import type { AddressInfo } from 'node:net';
 import type { Answer, Route } from '../../util/http-route.js';
 import { authority, FOREIGN_HOST, isAuthorized, isForeignHost, listenError } from '../access.js';
 import type { Access, Listening } from '../access.js';
+import { crossSiteRefusal } from './same-origin.js';
 
 /** The response to a request that is not allowed. */
 function refusal(access: Access, { headers }: IncomingMessage): Answer | undefined {
@@ -22,8 +23,11 @@ async function answer(access: Access, routes: readonly Route[], request: Incomin
   const refused = route?.open ? undefined : refusal(access, request);
   if (refused) return refused;
   if (!route) return { status: 404, body: 'There is nothing at this path.\n' };
-  if (request.method === 'GET' || request.method === 'HEAD') return route.answer(url, request);
-  return { status: 405, headers: { allow: 'GET, HEAD' }, body: 'Use GET.\n' };
+  const methods = route.method ? [route.method] : ['GET', 'HEAD'];
+  if (!methods.includes(request.method ?? '')) {
+    return { status: 405, headers: { allow: methods.join(', ') }, body: `Use ${methods[0]}.\n` };
+  }
+  return (route.method && crossSiteRefusal(request.headers)) ?? route.answer(url, request);
 }
 
 function send(

@@ -1,5 +1,6 @@
 import type { AlertStatus } from '../../monitoring/alert.js';
-import type { MappedAlert } from '../contract.js';
+import { passesFilter, type AlertFilter } from '../../sinks/alert-filter.js';
+import { wasOpenOn, type MappedAlert } from '../contract.js';
 import type { Outline } from './draw.js';
 import type { View } from './view.js';
 
@@ -14,14 +15,22 @@ const COMPARISONS: Record<View['order'], (a: MappedAlert, b: MappedAlert) => num
 /** The alerts that pass the view's filters, confirmed ones first. */
 export function chooseAlerts(
   alerts: readonly MappedAlert[],
-  { status, kind, scope, search, order }: View,
+  { status, kind, scope, within, review, hectares, search, order }: View,
 ): MappedAlert[] {
   const text = search.trim().toLowerCase();
   const rank = (alert: MappedAlert): number => STATUS_ORDER.indexOf(alert.status);
+  const filter: AlertFilter = {
+    statuses: status && [status],
+    kinds: kind && [kind],
+    reviews: review && [review],
+    zones: within ? [within] : [],
+    minHectares: hectares,
+  };
   return alerts
-    .filter((alert) => (!status || alert.status === status) && (!kind || alert.kind === kind))
-    .filter((alert) => !scope || alert.scope === scope)
-    .filter(({ id, onset, confirmedOn }) => [id, onset, confirmedOn].join(' ').toLowerCase().includes(text))
+    .filter((alert) => passesFilter(alert, filter) && (!scope || alert.scope === scope))
+    .filter(({ id, onset, confirmedOn, review }) =>
+      [id, onset, confirmedOn, review?.note].join(' ').toLowerCase().includes(text),
+    )
     .sort((a, b) => rank(a) - rank(b) || COMPARISONS[order](a, b));
 }
 
@@ -29,6 +38,6 @@ export function chooseAlerts(
 export function outlinesOf(alerts: readonly MappedAlert[], { date, outlines, alert: id }: View): Outline[] {
   if (!outlines) return [];
   return alerts
-    .filter((alert) => alert.id === id || (alert.onset <= date && (!alert.closedOn || date < alert.closedOn)))
+    .filter((alert) => alert.id === id || wasOpenOn(alert, date))
     .map((alert) => ({ alert, confirmed: !!alert.confirmedOn && alert.confirmedOn <= date, chosen: alert.id === id }));
 }

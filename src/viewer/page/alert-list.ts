@@ -1,32 +1,14 @@
 import { ALERT_KINDS } from '../../monitoring/alert.js';
+import { REVIEW_STATES } from '../../sinks/alert-filter.js';
 import type { MappedAlert } from '../contract.js';
 import { chooseAlerts, STATUS_ORDER } from './alert-choice.js';
-import { byId, capitalised, counted, element, signed } from './dom.js';
+import { rowOf } from './alert-row.js';
+import { byId, capitalised, element } from './dom.js';
+import type { ReviewForm } from './review-form.js';
 import { ORDERS, SCOPES, type Change, type View } from './view.js';
 
 const PAGE = 100;
-
-function areaOf({ hectares, pixels }: MappedAlert): string {
-  if (hectares === null) return counted(pixels, 'pixel');
-  return `${hectares.toLocaleString('en', { maximumFractionDigits: hectares < 10 ? 1 : 0 })} ha`;
-}
-
-function rowOf(alert: MappedAlert): HTMLButtonElement {
-  const { id, kind, scope, status, onset, confirmedOn, closedOn, mergedInto, magnitude, confidence } = alert;
-  const since = closedOn ? `${mergedInto ? 'merged' : status} ${closedOn}` : confirmedOn && `confirmed ${confirmedOn}`;
-  const line = (...parts: (string | null)[]) =>
-    element('span', { className: 'quiet' }, parts.filter(Boolean).join(' · '));
-  const row = element(
-    'button',
-    { value: id, title: id },
-    element('strong', {}, `${capitalised(scope ? `${scope} ${kind}` : kind)} of ${areaOf(alert)}`),
-    element('span', { className: 'status' }, status),
-    line(`From ${onset}`, since),
-    line(`Change ${signed(magnitude, 2)}`, `confidence ${Math.round(100 * confidence)} %`),
-  );
-  Object.assign(row.dataset, { kind, status });
-  return row;
-}
+const FILTERS = ['status', 'kind', 'scope', 'within', 'review', 'hectares', 'order', 'search'] as const;
 
 /** The filters and the list. Rows are made a page at a time, as the list is scrolled. */
 export class AlertList {
@@ -40,29 +22,39 @@ export class AlertList {
   constructor(
     change: Change,
     private readonly jump: (alert: MappedAlert) => void,
+    private readonly form: ReviewForm,
   ) {
-    const offer = (name: 'status' | 'kind' | 'scope' | 'order', options: string[][]): void => {
+    const offer = (name: (typeof FILTERS)[number], options: string[][]): void => {
       const select = byId<HTMLSelectElement>(name);
       select.append(...options.map(([value, label = capitalised(value)]) => new Option(label, value)));
       select.onchange = () => change({ [name]: select.value || undefined });
     };
     offer('status', [['', 'Any status'], ...STATUS_ORDER.map((status) => [status])]);
-    offer('kind', [['', 'Loss and gain'], ...ALERT_KINDS.map((kind) => [kind])]);
+    offer('kind', [['', 'Any kind'], ...ALERT_KINDS.map((kind) => [kind])]);
     offer('scope', [['', 'Any scope'], ...SCOPES.map((scope) => [scope])]);
+    offer('review', [['', 'Any review'], ...REVIEW_STATES.map((state) => [state])]);
+    offer('within', []);
     offer(
       'order',
       ORDERS.map((order) => [order, `${capitalised(order)} first`]),
     );
     byId('search').oninput = () => change({ search: byId<HTMLInputElement>('search').value });
+    const least = byId<HTMLInputElement>('hectares');
+    least.oninput = () => change({ hectares: least.valueAsNumber > 0 ? least.valueAsNumber : undefined });
     byId('more').onclick = () => this.extend();
     new IntersectionObserver(([more]) => more.isIntersecting && this.extend()).observe(byId('more'));
   }
 
   update(all: MappedAlert[] | undefined, view: View): void {
-    const names = ['status', 'kind', 'scope', 'order', 'search'] as const;
-    const filters = JSON.stringify(names.map((name) => view[name]));
+    const filters = JSON.stringify(FILTERS.map((name) => view[name]));
     if (all !== this.all || filters !== this.filters) {
-      for (const name of names) byId<HTMLInputElement>(name).value = view[name] ?? '';
+      const focused = document.activeElement as HTMLElement;
+      this.offerZones(all ?? [], view.within);
+      for (const name of FILTERS) {
+        // Rewriting a number while it is typed would turn "0." into nothing.
+        const input = byId<HTMLInputElement>(name);
+        if (input !== focused || name !== 'hectares') input.value = String(view[name] ?? '');
+      }
       // Keep the scroll position when the alerts change. Go to the top when the filters change.
       const [rows, top] =
         filters === this.filters ? [this.list.children.length, byId('alert-scroll').scrollTop] : [0, 0];
@@ -71,10 +63,21 @@ export class AlertList {
       this.extend(Math.max(PAGE, rows));
       byId('alert-scroll').scrollTop = top;
       this.summarise();
+      // The review form has moved to a new row, which took its focus away.
+      if (this.list.contains(focused)) focused.focus({ preventScroll: true });
     }
     if (view.alert === this.current) return;
     this.current = view.alert;
     this.highlight();
+  }
+
+  /** Only the zones that alerts touch are offered. */
+  private offerZones(all: MappedAlert[], within?: string): void {
+    const labels = new Map(all.flatMap(({ zones }) => zones.map(({ id, label }) => [id, label])));
+    if (within && !labels.has(within)) labels.set(within, 'A zone without alerts');
+    const options = [...labels].sort((a, b) => a[1].localeCompare(b[1])).map(([id, label]) => new Option(label, id));
+    byId('within').replaceChildren(new Option('Any zone', ''), ...options);
+    byId('within').hidden = labels.size === 0;
   }
 
   private extend(count = PAGE): void {
@@ -87,9 +90,12 @@ export class AlertList {
   }
 
   private highlight(): void {
-    for (const row of Array.from(this.list.querySelectorAll('button'))) {
-      row.setAttribute('aria-current', String(row.value === this.current));
-    }
+    Array.from(this.list.children).forEach((item, at) => {
+      const isCurrent = this.chosen[at].id === this.current;
+      item.firstElementChild!.setAttribute('aria-current', String(isCurrent));
+      if (isCurrent) this.form.showIn(item, this.chosen[at]);
+    });
+    if (!this.chosen.slice(0, this.list.children.length).some(({ id }) => id === this.current)) this.form.hide();
   }
 
   private summarise(): void {

@@ -20,14 +20,18 @@ export const about = ({ tile, generation }: TileInfo, first = false): Parameters
 });
 
 /** Rejects with a message for the user. */
-export async function request(name: string, parameters?: Parameters): Promise<Response> {
-  const response = await fetch(addressOf(name, parameters), { signal: AbortSignal.timeout(TIMEOUT_MS) }).catch(() => {
+export async function request(name: string, parameters?: Parameters, options?: RequestInit): Promise<Response> {
+  const signal = AbortSignal.timeout(TIMEOUT_MS);
+  const response = await fetch(addressOf(name, parameters), { ...options, signal }).catch(() => {
     throw new Error('The server does not answer. The page will catch up when it is back.');
   });
   if (response.ok) return response;
   const isOurs = response.headers.get('content-type')?.startsWith('text/plain');
   throw new Error(isOurs ? (await response.text()).trim() : `The server answered ${response.status}.`);
 }
+
+export const postJson = (name: string, value: unknown): Promise<Response> =>
+  request(name, {}, { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(value) });
 
 export const getJson = async <Value>(name: string, parameters?: Parameters): Promise<Value> =>
   (await request(name, parameters)).json() as Promise<Value>;

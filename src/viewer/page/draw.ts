@@ -4,6 +4,7 @@ import type { Region } from '../../raster/cube.js';
 import type { MappedAlert, Pixel, TileInfo } from '../contract.js';
 import type { Frame } from './frames.js';
 import { ALERTS } from './layers.js';
+import type { ZoneMarks } from './zone-overlay.js';
 
 /** Anything smaller on screen is drawn this large, so that it can be found. */
 const MIN_SIDE = 5;
@@ -19,6 +20,7 @@ export interface Outline {
 
 export interface Marks {
   outlines: Outline[];
+  zones?: ZoneMarks;
   pixel?: Pixel;
   hover?: Pixel;
 }
@@ -80,13 +82,13 @@ function trace(surface: Surface, path: Path2D, { rings, box }: MappedAlert): voi
   }
 }
 
-function traceBox({ toScreen: { a, d, e, f } }: Surface, path: Path2D, box: Region, minSide: number): void {
+export function traceBox({ toScreen: { a, d, e, f } }: Surface, path: Path2D, box: Region, minSide: number): void {
   const [width, height] = [Math.max(minSide, box.width * a), Math.max(minSide, box.height * Math.abs(d))];
   path.rect((box.x + box.width / 2) * a + e - width / 2, (box.y + box.height / 2) * d + f - height / 2, width, height);
 }
 
 /** A white border keeps a line visible on any layer. */
-function strokeWithBorder(
+export function strokeWithBorder(
   { context }: Surface,
   path: Path2D,
   colour: string,

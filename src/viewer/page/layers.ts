@@ -2,6 +2,7 @@
 import type { BandName } from '../../raster/bands.js';
 import { CLOUD, ERROR_RAMP, NDVI_RAMP, shade, WATER, type Ramp, type Rgb } from '../../raster/colours.js';
 import { Flag, isObserved, NODATA, SCALE } from '../../raster/cube.js';
+import type { DroughtClass } from '../../zones/types.js';
 
 export interface Category {
   label: string;
@@ -63,6 +64,17 @@ export const ALERTS = new Map([
 const noAlert = category('None', 236, 238, 232);
 /** Paler than on other layers, since blue means a gain on the alert layer. */
 const paleWater = category('Water or no coverage', 205, 214, 224);
+
+/** They darken away from normal, and run from red to blue-green, so that colour blindness keeps their order. */
+export const CLASSES: Record<DroughtClass | 'none', Category> = {
+  extreme: category('Extreme', 128, 24, 30),
+  severe: category('Severe', 222, 104, 58),
+  moderate: category('Moderate', 248, 206, 112),
+  normal: category('Normal', 208, 230, 192),
+  'above normal': category('Above normal', 92, 170, 150),
+  none: category('No class', 200, 202, 206),
+};
+const noZone = category('In no zone', 242, 242, 238);
 
 const index: Scale = {
   ramp: NDVI_RAMP,
@@ -143,6 +155,14 @@ export const LAYERS = {
     categories: [...ALERTS.values(), noAlert, notJudged, paleWater],
     classify: (raw, flag) =>
       flag === Flag.water ? paleWater : raw === NODATA ? notJudged : (ALERTS.get(raw) ?? noAlert),
+  },
+  /** Only the ground. The zones are drawn over it. */
+  zones: {
+    title: 'Zones',
+    meaning: 'Drought class, from VCI3M',
+    band: 'flag',
+    categories: Object.values(CLASSES),
+    classify: (_, flag) => (flag === Flag.water ? paleWater : noZone),
   },
 } satisfies Record<string, Layer>;
 

@@ -1,4 +1,4 @@
-import type { StoreInfo, TileInfo } from '../contract.js';
+import type { StoreInfo, TileState } from '../contract.js';
 import { getJson } from './client.js';
 import { byId } from './dom.js';
 import { setProblem, showEmpty } from './notices.js';
@@ -29,7 +29,7 @@ async function refresh(): Promise<void> {
   }
   if (!tiles.includes(tile)) return showEmpty('No such tile', `${store} has no tile “${tile}”. Choose one above.`);
 
-  const info = await getJson<TileInfo>('tile', { tile });
+  const info = await getJson<TileState>('tile', { tile });
   if (info.dates.length === 0) {
     return showEmpty('No dates yet', `Tile ${tile} holds only history. This page will show its first published date.`);
   }

@@ -2,7 +2,7 @@ import * as L from 'leaflet';
 import type { Region } from '../../raster/cube.js';
 import type { TileInfo } from '../contract.js';
 import { byId, element } from './dom.js';
-import type { Marks, Outline } from './draw.js';
+import type { Marks } from './draw.js';
 import { chunksFor, loadFrame } from './frames.js';
 import { LAYERS, OBSERVED } from './layers.js';
 import { Loader } from './loader.js';
@@ -11,6 +11,8 @@ import { isInside, type Change, type View } from './view.js';
 
 /** The smallest area shown around a pixel or alert, as its side in tile pixels. */
 const MIN_VIEW_SIDE = 40;
+/** In screen pixels. */
+const MIN_FOUND_SIDE = 12;
 
 const rounded = (value: number): number => Math.round(value * 1000) / 1000;
 
@@ -29,7 +31,7 @@ export class Maps {
   ) {
     this.panes = ['Observed map', 'Layer map'].map((label) => new Pane(byId('panes'), tile, label));
     this.place();
-    for (const { map } of this.panes) this.listen(map);
+    for (const pane of this.panes) this.listen(pane);
     const observer = new ResizeObserver(() => {
       this.place();
       change({});
@@ -37,12 +39,12 @@ export class Maps {
     observer.observe(this.panes[0].map.getContainer());
   }
 
-  update(tile: TileInfo, view: View, outlines: Outline[]): void {
+  update(tile: TileInfo, view: View, marks: Pick<Marks, 'outlines' | 'zones'>): void {
     if (view.at !== this.at) {
       this.at = view.at;
       this.place();
     }
-    this.mark({ outlines, pixel: view.pixel });
+    this.mark({ ...marks, pixel: view.pixel });
     const [{ area, map }] = this.panes;
     const chunks = chunksFor(tile, area, map.getZoom());
     const source = { tile, published: tile.dates.find(({ date }) => date === view.date)!, first: view.first };
@@ -60,6 +62,13 @@ export class Maps {
       this.panes[0].map.getBoundsZoom(this.whole),
     );
     return [x + width / 2, y + height / 2, rounded(zoom)];
+  }
+
+  /** Whether all of `box` is in view, and large enough to find. */
+  shows(box: Region): boolean {
+    const [{ map }] = this.panes;
+    const side = Math.max(box.width, box.height) * 2 ** map.getZoom();
+    return map.getBounds().pad(0.02).contains(boundsOf(box)) && side >= MIN_FOUND_SIDE;
   }
 
   private get whole(): L.LatLngBounds {
@@ -81,11 +90,15 @@ export class Maps {
     for (const pane of this.panes) pane.mark(this.marks);
   }
 
-  private listen(map: L.Map): void {
+  private listen(pane: Pane): void {
+    const { map } = pane;
     const position = (): View['at'] => [map.getCenter().lng, map.getCenter().lat, map.getZoom()];
     const inside = (place: L.LatLng) => (isInside(this.tile, toPixel(place)) ? toPixel(place) : undefined);
-    const choose = (place: L.LatLng): void => this.change({ pixel: inside(place), alert: undefined });
-    const others = this.panes.filter((pane) => pane.map !== map);
+    const choose = (place: L.LatLng): void => {
+      const zone = pane.zoneAt(place);
+      this.change({ zone, pixel: zone ? undefined : inside(place), alert: undefined });
+    };
+    const others = this.panes.filter((other) => other !== pane);
     map.on('move', () => this.isPlacing || this.place(others, position()));
     map.on('moveend', () => {
       if (this.isPlacing) return;

@@ -4,7 +4,9 @@ import type { Pixel, TileInfo } from '../contract.js';
 import { counted, element } from './dom.js';
 import { drawFrame, drawMarks, type Marks, type Surface } from './draw.js';
 import { readFrame, type Frame } from './frames.js';
+import { LAYERS } from './layers.js';
 import { legendOf } from './legend.js';
+import { ZoneOverlay } from './zone-overlay.js';
 
 const MAX_ZOOM = 7;
 
@@ -33,6 +35,7 @@ export class Pane {
   private readonly reading = element('span', { className: 'reading' });
   private readonly legend = element('div', { className: 'legend' });
   private readonly note = element('p', { className: 'note' });
+  private readonly zones = new ZoneOverlay();
   private frame?: Frame;
   private marks: Marks = { outlines: [] };
   private isStale = false;
@@ -67,6 +70,15 @@ export class Pane {
     return { x, y, width: bounds.getEast() - x, height: bounds.getNorth() - y };
   }
 
+  /** The zone that a click here would choose. There is none unless this map shows the zones' layer. */
+  zoneAt({ lng, lat }: L.LatLng): string | undefined {
+    return this.showsZones ? this.zones.at(lng, lat)?.id : undefined;
+  }
+
+  private get showsZones(): boolean {
+    return this.frame?.layer === LAYERS.zones;
+  }
+
   show(frame: Frame): void {
     if (frame.layer !== this.frame?.layer) {
       this.title.textContent = frame.layer.title;
@@ -99,9 +111,14 @@ export class Pane {
     const toScreen = new DOMMatrix([scale, 0, 0, scale * this.tile.aspect, -corner.x, -corner.y]);
     const surface: Surface = { context, toScreen, area: this.area };
     if (frame) drawFrame(surface, this.tile, frame);
-    const omitted = drawMarks(surface, marks);
+    if (marks.zones) this.zones.drawShapes(surface, marks.zones, this.showsZones);
+    // Provisional alerts are many, and would hide the zones' colours.
+    const outlines = marks.outlines.filter(({ confirmed, chosen }) => confirmed || chosen || !this.showsZones);
+    const omitted = drawMarks(surface, { ...marks, outlines });
+    if (marks.zones) this.zones.drawNames(surface);
     this.note.textContent = omitted > 0 ? `Zoom in for ${counted(omitted, 'more alert')}` : '';
     const pointed = marks.hover ?? marks.pixel;
-    this.reading.textContent = frame && pointed ? readFrame(frame, pointed) : '';
+    const zone = pointed && this.showsZones ? this.zones.describe(pointed[0] + 0.5, pointed[1] + 0.5) : undefined;
+    this.reading.textContent = zone ?? (frame && pointed ? readFrame(frame, pointed) : '');
   }
 }

@@ -42,7 +42,8 @@ export class PixelPanel {
     byId('close').onclick = () => change({ pixel: undefined, alert: undefined });
   }
 
-  update(tile: TileInfo, { pixel, first, date }: View): void {
+  update(tile: TileInfo, { pixel, zone, first, date }: View): void {
+    byId('pixel').hidden = !!zone;
     this.date = date;
     byId('close').hidden = !pixel;
     byId('viewer').classList.toggle('no-pixel', !pixel);
@@ -50,7 +51,7 @@ export class PixelPanel {
     this.showValues();
     const parameters = pixel && { ...about(tile, first), column: pixel[0], row: pixel[1] };
     this.loader.want(JSON.stringify(parameters ?? null), async () => {
-      if (!parameters) return this.show(undefined, 'Click a pixel on either map to plot its history.');
+      if (!parameters) return this.show(undefined, 'Click a pixel on a map to plot its history.');
       if (this.rows.length === 0) this.show(undefined, 'Reading this pixel on every date…');
       const series = await getJson<PixelSeries>('series', parameters);
       const hasValues = series.rows.some(({ filled }) => filled !== null);

@@ -23,7 +23,7 @@ export class Timeline {
     byId('play').onclick = () => this.play();
     const keys: Record<string, (() => void) | undefined> = { ',': step(-1), '.': step(1), ' ': () => this.play() };
     document.addEventListener('keydown', (event) => {
-      const owners = event.key === ' ' ? 'button, a, select, input:not([type=range])' : '#lon-lat, #search, select';
+      const owners = `select, [placeholder], #bulletin${event.key === ' ' ? ', button, a, input:not([type=range])' : ''}`;
       if (!keys[event.key] || event.ctrlKey || event.metaKey || (event.target as Element).closest(owners)) return;
       event.preventDefault();
       keys[event.key]!();
