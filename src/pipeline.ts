@@ -3,14 +3,16 @@ import { lastValueFrom, Subject, type Observable, type OperatorFunction } from '
 import { VerdureError } from './errors.js';
 import { amendTile } from './operators/amend-tile.js';
 import { perTile } from './operators/per-tile.js';
+import { skipIfHeld } from './operators/skip-if-held.js';
 import { tileStream, type TileJob } from './operators/tile-stream.js';
 import { updateTile } from './operators/update-tile.js';
-import type { Outcome, Progress, Update } from './operators/update.js';
+import type { Outcome, Progress } from './operators/update.js';
 import { checkSettings, type Settings } from './settings.js';
 import type { Announce } from './sinks/tiles.js';
 import type { Store } from './store/store.js';
 import { Pool } from './util/worker-pool.js';
 import type { Amendment } from './window/amend.js';
+import type { Manifest } from './window/manifest.js';
 import type { Request } from './window/plan.js';
 import type { Workers } from './workers/worker.js';
 
@@ -57,15 +59,17 @@ export interface Pipeline {
  * await pipeline.close();
  */
 export function createPipeline(options: PipelineOptions): Pipeline {
-  return createAmendablePipeline(options);
+  return createInternalPipeline(options);
 }
 
-/** A pipeline that also takes the amendments of the store commands, in turn with a tile's requests. */
-export interface AmendablePipeline extends Pipeline {
+/** What the store commands and the service need beyond the library's pipeline. It is done in turn with a tile's requests. */
+export interface InternalPipeline extends Pipeline {
   amend(tile: string, amendment: Amendment): Promise<Outcome>;
+  /** An `unchanged` outcome if the tile's manifest passes `isHeld`, and otherwise undefined. */
+  skipIfHeld(tile: string, isHeld: (manifest: Manifest) => boolean): Promise<Outcome | undefined>;
 }
 
-export function createAmendablePipeline({ store, settings, announce, ...options }: PipelineOptions): AmendablePipeline {
+export function createInternalPipeline({ store, settings, announce, ...options }: PipelineOptions): InternalPipeline {
   if (typeof settings !== 'function') checkSettings(settings);
   const workers: Workers = new Pool('workers/worker.js', options.workers);
   const progress = new Subject<Progress>();
@@ -89,20 +93,24 @@ export function createAmendablePipeline({ store, settings, announce, ...options 
   const pending = new Set<Promise<unknown>>();
   let closed = false;
 
-  function enqueue(tile: string, steps: OperatorFunction<Update, Outcome>): Promise<Outcome> {
+  function enqueue(job: Omit<TileJob, 'resolve' | 'reject'>): Promise<Outcome | undefined> {
     if (closed) return Promise.reject(new VerdureError('USAGE', 'The pipeline is closed.'));
-    const outcome = room(() => new Promise<Outcome>((resolve, reject) => queue.next({ tile, steps, resolve, reject })));
+    const outcome = room(
+      () => new Promise<Outcome | undefined>((resolve, reject) => queue.next({ ...job, resolve, reject })),
+    );
     const forget = (): boolean => pending.delete(outcome);
     pending.add(outcome);
     outcome.then(forget, forget);
     return outcome;
   }
 
-  const submit = (request: Request): Promise<Outcome> => enqueue(request.tile, updateTile(request));
+  const submit = async (request: Request): Promise<Outcome> =>
+    (await enqueue({ tile: request.tile, steps: updateTile(request) }))!;
 
   return {
     submit,
-    amend: (tile, amendment) => enqueue(tile, amendTile(amendment)),
+    amend: async (tile, amendment) => (await enqueue({ tile, steps: amendTile(amendment) }))!,
+    skipIfHeld: (tile, isHeld) => enqueue({ tile, steps: skipIfHeld(isHeld), readsOnly: true }),
     reconstruct: () => perTile(submit, bounds),
     progress: progress.asObservable(),
     async close() {

@@ -1,6 +1,6 @@
 import { codeOf } from '../errors.js';
 import { finishEarlierWork } from '../operators/restore.js';
-import type { AmendablePipeline } from '../pipeline.js';
+import type { InternalPipeline } from '../pipeline.js';
 import { catalogWith, catalogWithout, type Catalog } from '../sinks/stac.js';
 import type { TileSink } from '../sinks/tiles.js';
 import { encodeJson, generationOfDocument, parseJson, unchangedSince } from '../store/json.js';
@@ -13,7 +13,7 @@ import type { Problem } from './problem.js';
 export interface Tools {
   store: Store;
   sink: TileSink;
-  pipeline: AmendablePipeline;
+  pipeline: InternalPipeline;
 }
 
 /** Apply the remedies of a tile's problems. Verify it again afterwards to learn what is left. */

@@ -1,7 +1,7 @@
 import { concatMap, pipe, type OperatorFunction } from 'rxjs';
 import { planAmendment, type Amendment } from '../window/amend.js';
 import { restore } from './restore.js';
-import { runPlan } from './run-plan.js';
+import { NO_CHECKS, runPlan } from './run-plan.js';
 import type { Outcome, Update } from './update.js';
 
 /** Every step from a store command to its outcome, which is `unchanged` if the tile has been removed meanwhile. */
@@ -11,7 +11,7 @@ export function amendTile(amendment: Amendment): OperatorFunction<Update, Outcom
     concatMap((update) => {
       const { previous, settings } = update;
       const plan = previous && planAmendment(amendment, previous.manifest, settings);
-      return runPlan({ ...update, outOfRange: 0, checks: { setAside: [], notes: [], dateJump: false } }, plan);
+      return runPlan({ ...update, outOfRange: 0, checks: NO_CHECKS }, plan);
     }),
   );
 }

@@ -12,8 +12,11 @@ import type { Outcome, Progress, Update } from './update.js';
 /** A request or an amendment: its tile, the steps that it takes, and who is told how it ended. */
 export interface TileJob {
   tile: string;
+  /** They emit the outcome, or nothing if they find that they do not apply. */
   steps: OperatorFunction<Update, Outcome>;
-  resolve: (outcome: Outcome) => void;
+  /** Set when the steps write no scratch file, and so need no folder. */
+  readsOnly?: boolean;
+  resolve: (outcome: Outcome | undefined) => void;
   reject: (error: unknown) => void;
 }
 
@@ -35,15 +38,19 @@ export function tileStream(context: StreamContext): OperatorFunction<TileJob, vo
   return (jobs) =>
     defer(() => {
       const tiles = new HeldTiles(context.budget);
-      const run = (job: TileJob): Promise<Outcome> =>
+      const run = (job: TileJob): Promise<Outcome | undefined> =>
         tiles.use(job.tile, (held) => lastValueFrom(defer(() => attempt(job, held, context)).pipe(retryLostRace())));
       return jobs.pipe(perTile((job) => run(job).then(job.resolve, job.reject), context));
     });
 }
 
-function attempt({ tile, steps }: TileJob, held: HeldTile, context: StreamContext): Promise<Outcome> {
+function attempt(
+  { tile, steps, readsOnly }: TileJob,
+  held: HeldTile,
+  context: StreamContext,
+): Promise<Outcome | undefined> {
   const { store, announce, workers, blockSlots } = context;
-  return withScratch((scratch) => {
+  const run = (scratch: string): Promise<Outcome | undefined> => {
     const update: Update = {
       tile,
       stated: (method) => context.stated(tile, method),
@@ -56,6 +63,7 @@ function attempt({ tile, steps }: TileJob, held: HeldTile, context: StreamContex
       stopwatch: new Stopwatch(),
       report: (stage, done) => context.report({ tile, stage, done }),
     };
-    return lastValueFrom(of(update).pipe(steps));
-  });
+    return lastValueFrom(of(update).pipe(steps), { defaultValue: undefined });
+  };
+  return readsOnly ? run('') : withScratch(run);
 }

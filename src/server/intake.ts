@@ -8,14 +8,16 @@ import type { DiscoveryHandler, InputLimits, Reading } from '../ingest/events/re
 import { withoutUrlSecrets } from '../ingest/remote/urls.js';
 import { asStream } from '../ingest/requests.js';
 import type { Outcome } from '../operators/update.js';
-import type { Pipeline } from '../pipeline.js';
+import type { InternalPipeline } from '../pipeline.js';
 import { listTiles, readManifest } from '../sinks/published.js';
 import type { Store } from '../store/store.js';
 import { withBackoff } from '../util/backoff.js';
 import { isSystemError } from '../util/files.js';
 import { onAbort } from '../util/signals.js';
+import type { Manifest } from '../window/manifest.js';
 import { withStoredIds } from '../window/scene-ids.js';
 import type { CatalogSource } from './catalog/source.js';
+import { duplicateTest } from './duplicates.js';
 import { EventsInProgress, GivenUp, type EventInProgress, type EventOrigin } from './events-in-progress.js';
 import type { Metrics } from './metrics/metrics.js';
 import { SourceOutage, type Patience } from './source-outage.js';
@@ -41,6 +43,8 @@ export interface Attempt extends EventOrigin {
   signal: AbortSignal;
   /** The most tries after transient errors. Unlimited by default. */
   tries?: number;
+  /** Whether the tile's manifest shows that the event is a duplicate, whose files need not be fetched. */
+  isHeld?: (manifest: Manifest) => boolean;
 }
 
 /** Runs events from any source through the pipeline, with limited concurrency, retries, logs and metrics. */
@@ -50,7 +54,7 @@ export class Intake {
 
   constructor(
     private readonly context: {
-      pipeline: Pipeline;
+      pipeline: InternalPipeline;
       store: Store;
       limits: InputLimits;
       metrics: Metrics;
@@ -69,7 +73,7 @@ export class Intake {
       catalog && event.files.length === 0
         ? catalog.withScenes(event, use, reading)
         : withEventScenes(event, limits, use, reading);
-    return this.take(open, { ...attempt, tile: event.tile, files: event.files });
+    return this.take(open, { ...attempt, tile: event.tile, files: event.files, isHeld: duplicateTest(event) });
   }
 
   /**
@@ -96,7 +100,7 @@ export class Intake {
   }
 
   private async tryUntilDone(open: Open, attempt: Attempt, event: EventInProgress, outcomes: Outcome[]): Promise<void> {
-    const { metrics, log, patience } = this.context;
+    const { pipeline, metrics, log, patience } = this.context;
     const { label, signal, tries: maxTries = Infinity } = attempt;
     const outage = new SourceOutage(label, patience);
     let began = 0;
@@ -121,8 +125,13 @@ export class Intake {
         return work();
       });
     };
-    const once = (): Promise<void> => {
+    const once = async (): Promise<void> => {
       signal.throwIfAborted();
+      const duplicate = attempt.isHeld && (await pipeline.skipIfHeld(attempt.tile!, attempt.isHeld));
+      if (duplicate) {
+        outcomes.push(duplicate);
+        return log.debug({ event: label, tile: duplicate.tile }, duplicate.status);
+      }
       began = performance.now();
       Object.assign(event, { state: 'fetching', tries: event.tries + 1 });
       return open((found) => this.submit(found, attempt, outcomes), { signal, afterFetch });

@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import { filter, firstValueFrom } from 'rxjs';
 import { messageOf } from '../errors.js';
 import { Roots } from '../ingest/remote/roots.js';
-import { createPipeline } from '../pipeline.js';
+import { createInternalPipeline } from '../pipeline.js';
 import type { Announce } from '../sinks/tiles.js';
 import { openStore } from '../store/open.js';
 import { configureCalls } from '../util/call-limits.js';
@@ -79,7 +79,7 @@ export async function serve(config: Config, log: Logger, stop: AbortSignal): Pro
   };
   const fence = new Fence(store);
   const { workers, cacheMegabytes } = config;
-  const pipeline = createPipeline({ store: fence.store, settings, workers, cacheMegabytes, announce });
+  const pipeline = createInternalPipeline({ store: fence.store, settings, workers, cacheMegabytes, announce });
   const patience = { seconds: config.giveUpSeconds, isStoreHealthy: () => health.isHealthy('store') };
   const intake = new Intake(
     { pipeline, store, limits: { roots, ...config.limits }, metrics, log, patience, catalog },

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { cpSync } from 'node:fs';
 import { onTestFinished } from 'vitest';
 import { discover } from '../../src/ingest/discovery/discover.js';
-import { createAmendablePipeline } from '../../src/pipeline.js';
+import { createInternalPipeline } from '../../src/pipeline.js';
 import { writeSimulatedScene } from '../../src/simulation/scenes.js';
 import { readManifest, withImage } from '../../src/sinks/published.js';
 import { FolderStore } from '../../src/store/folder.js';
@@ -33,7 +33,7 @@ export const on = (delivery, ...dates) => ({
 
 /** A pipeline that is closed when the test ends. `submitAll` takes requests one after another. */
 export function pipelineOn(store, options = {}) {
-  const pipeline = createAmendablePipeline({ store, workers: 1, ...options });
+  const pipeline = createInternalPipeline({ store, workers: 1, ...options });
   onTestFinished(() => pipeline.close());
   const submitAll = async (requests) => {
     const outcomes = [];

@@ -1,7 +1,7 @@
 import { VerdureError } from '../../errors.js';
 import type { Tools } from '../../maintenance/repair.js';
 import { findAllTiles, tilesInCatalog } from '../../maintenance/tiles.js';
-import { createAmendablePipeline } from '../../pipeline.js';
+import { createInternalPipeline } from '../../pipeline.js';
 import { TileSink, type Announce } from '../../sinks/tiles.js';
 import { leaveNotice } from '../../store/notices.js';
 import { openStore } from '../../store/open.js';
@@ -18,7 +18,7 @@ export async function withTools(location: string, options: RunOptions, use: (too
   const store = await openStore(location);
   const announce: Announce = (announcement) => leaveNotice(store, announcement);
   const settings = statedSettings(options);
-  const pipeline = createAmendablePipeline({ store, settings, workers: options.workers, announce, cacheMegabytes: 0 });
+  const pipeline = createInternalPipeline({ store, settings, workers: options.workers, announce, cacheMegabytes: 0 });
   const bar = new ProgressBar();
   pipeline.progress.subscribe(({ tile, stage, done }) => (stage === 'solve' ? bar.show(done, tile) : bar.clear()));
   // Leaving through exit() removes the scratch folders. The store is whole at every moment.

@@ -1,0 +1,19 @@
+import { concatMap, filter, map, pipe, type OperatorFunction } from 'rxjs';
+import type { Manifest } from '../window/manifest.js';
+import { restore } from './restore.js';
+import { unchanged } from './run-plan.js';
+import type { Outcome, Update } from './update.js';
+
+/**
+ * Emits an `unchanged` outcome if the tile's manifest passes `isHeld`, and otherwise nothing. A duplicate is often the
+ * event of an update that crashed after its commit, so that update is finished first.
+ */
+export function skipIfHeld(isHeld: (manifest: Manifest) => boolean): OperatorFunction<Update, Outcome> {
+  return pipe(
+    concatMap(async (update) => ({ update, stored: await update.state.read() })),
+    filter(({ stored }) => !!stored && isHeld(stored.manifest)),
+    map(({ update }) => update),
+    restore(),
+    map((update) => unchanged(update)),
+  );
+}
