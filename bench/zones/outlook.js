@@ -35,7 +35,7 @@ export function kenya() {
 }
 
 /** Mohinora as a stream. Each outlook is noted as a service would give it, and judged by the final figures. */
-export async function live(folder, from = '2019') {
+export async function live(folder, from = '2020') {
   const [tile] = (await discover([dataPath('mohinora')])).tiles;
   const store = await openStore(join(folder, 'store'));
   const options = { file: await writePatchwork(folder, tile.grid, 3, 2), baseline: [2001, 2015] };

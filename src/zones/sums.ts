@@ -3,7 +3,7 @@ import type { Years } from './types.js';
 
 /**
  * What is added up over a zone's pixels on one date, each times the pixel's weight in hectares. Sums of different
- * blocks and tiles add up, where means would not.
+ * blocks and tiles add up, where means would not. The kernel `zone-sums` writes them in this order.
  */
 export const Sum = {
   weight: 0,

@@ -91,10 +91,6 @@ export function cacheKeysInUse({ mask }: Definition, manifest: Manifest, layout:
   });
 }
 
-/** Typed arrays can only be laid over bytes that start on a word. */
-const aligned = (bytes?: Uint8Array): Uint8Array | undefined =>
-  bytes && bytes.byteOffset % 4 !== 0 ? new Uint8Array(bytes) : bytes;
-
 async function maskOf(
   { store, definition: { mask }, workers, writesCache }: Context,
   manifest: Manifest,
@@ -102,7 +98,7 @@ async function maskOf(
 ) {
   if (!mask) return undefined;
   const key = cacheKeys(manifest, part).mask(mask.digest);
-  const cached = aligned((await store.get(key))?.bytes);
+  const cached = (await store.get(key))?.bytes;
   if (cached && isSealed(cached)) return cached;
   const made = await workers.run('maskBlocks', {
     mask,
@@ -155,7 +151,7 @@ export async function addUpTile(
       return concurrently(SUMMED_BANDS, SUMMED_BANDS.length, (band) => image.read(band, blocks));
     });
     const job: SeasonJob = { ...shared, images };
-    if (season.baseline.length > 0 && trustsCache) job.normals = aligned((await store.get(key))?.bytes);
+    if (season.baseline.length > 0 && trustsCache) job.normals = (await store.get(key))?.bytes;
     if (season.baseline.length > 0 && !job.normals) {
       const inHand = new Map(season.images.map(({ date }, at) => [date, images[at][0]]));
       job.baseline = await concurrently(

@@ -7,13 +7,14 @@ import type { Size } from '../../raster/blocks.js';
 import { NODATA } from '../../raster/cube.js';
 import { MIN_BASELINE_YEARS } from '../baseline.js';
 import { CHECKSUM_BYTES, sealed } from './checksum.js';
+import { sumsKernel } from './kernel.js';
 import { unpack, type Packed } from './packed.js';
 
 export const PLANES = 5;
-export const STEPS_IN_RANGE = 65535;
+const STEPS_IN_RANGE = 65535;
 
 /** `least` is NODATA for a pixel with too few values. */
-export function planesOf(normals: Uint8Array, at: number, pixels: number) {
+function planesOf(normals: Uint8Array, at: number, pixels: number) {
   const start = (plane: number): number => normals.byteOffset + 2 * pixels * (at * PLANES + plane);
   const [range, median, mean, deviation] = [1, 2, 3, 4].map(
     (plane) => new Uint16Array(normals.buffer, start(plane), pixels),
@@ -51,9 +52,10 @@ function summarise(images: Int16Array[], { least, range, median, mean, deviation
 export function makeNormals(baseline: Packed[], block: Size): Uint8Array {
   const [blocks, pixels] = [baseline[0].spans.length, block.width * block.height];
   const normals = new Uint8Array(2 * PLANES * pixels * blocks + CHECKSUM_BYTES);
+  sumsKernel().prepare(pixels, 0, 0);
   for (let at = 0; at < blocks; at++) {
     summarise(
-      baseline.map((image) => unpack(image, at, block)),
+      baseline.map((image) => unpack(image, at, block).slice()),
       planesOf(normals, at, pixels),
     );
   }
