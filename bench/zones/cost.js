@@ -47,8 +47,8 @@ async function used(work) {
   return { 'CPU s': (user + system) / 1e6, 'peak MB': Math.round(peak / 1e6) };
 }
 
-/** `side` is a multiple of 240. */
-export async function cost(folder, side = 4800) {
+/** `side` is a multiple of 240, and the zones lie in `columns` and `rows`. */
+export async function cost(folder, side = 4800, columns = 40, rows = 25) {
   const square = side % 960 === 0 ? 960 : 240;
   const dates = lastDates(WINDOW);
   const [landscape, location] = [repeated(square, side / square), join(folder, 'store')];
@@ -60,7 +60,7 @@ export async function cost(folder, side = 4800) {
   const store = await openStore(location);
   const pipeline = createPipeline({ store, workers: 2 });
 
-  const options = { file: await writePatchwork(folder, tile.grid, 40, 25), baseline: BASELINE };
+  const options = { file: await writePatchwork(folder, tile.grid, Number(columns), Number(rows)), baseline: BASELINE };
   const monitor = await ZoneMonitor.open({
     store: withBaseline(store, dates.slice(-OPEN)),
     options,

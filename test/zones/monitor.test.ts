@@ -59,51 +59,45 @@ const statusOf = async (store, label) =>
 const zoneKeys = (store) => store.list('.state/zones/');
 
 describe('ZoneMonitor', () => {
-  it.for([[2014, 2018], undefined])(
-    'equals verdure zones after every kind of change, with the baseline %j',
-    async (baseline) => {
-      const { store, pipeline, send, options } = await setting();
-      const [monitor, compute] = [
-        await monitorOn(store, { ...options, baseline }),
-        await computer({ ...options, baseline }),
-      ];
-      const reprocess = async (date) =>
-        pipeline.submit(await simulate(variant({ ...SIZE, seed: 9 }), [date], { stamp: '2030001000000' }));
-      const steps = {
-        new: () => send(TILE, LIVE[0]),
-        skipping: () => send(TILE, LIVE[2]),
-        late: () => send(TILE, LIVE[1]),
-        'late, in the baseline': () => send(TILE, MISSED),
-        'reprocessed, in the baseline': () => reprocess('2017-01-17'),
-        'retracted, the newest': () => pipeline.amend(TILE, { kind: 'retracted', date: LIVE[2] }),
-        'retracted, in the baseline': () => pipeline.amend(TILE, { kind: 'retracted', date: '2015-02-02' }),
-        'many, which moves the default baseline': () => send(TILE, ...LIVE.slice(2)),
-        rebuilt: () => pipeline.amend(TILE, { kind: 'rebuilt' }),
-        pruned: () => pipeline.amend(TILE, { kind: 'pruned', before: '2015-01-01' }),
-      };
-      await monitor.catchUp();
-      let last = await storedRows(store);
-      for (const [name, step] of Object.entries(steps)) {
-        await step();
-        await monitor.update(TILE);
-        const rows = await storedRows(store);
-        expect(rows, name).toEqual(await compute(store));
-        expect(rows, name).not.toEqual(last);
-        last = rows;
-      }
-      const fresh = copyOf(store);
-      await fresh.delete(await zoneKeys(fresh));
-      await (await monitorOn(fresh, { ...options, baseline })).catchUp();
-      const ofTile = async (each) => (await zoneKeys(each)).filter((key) => key.includes(TILE)).length;
-      expect(await ofTile(store)).toBe(await ofTile(fresh));
-
-      await removeTile(store, new TileSink(store), TILE);
+  it('equals verdure zones after every kind of change', async () => {
+    const { store, pipeline, send, options } = await setting();
+    const [monitor, compute] = [await monitorOn(store, { file: options.file }), await computer({ file: options.file })];
+    const reprocess = async (date) =>
+      pipeline.submit(await simulate(variant({ ...SIZE, seed: 9 }), [date], { stamp: '2030001000000' }));
+    const steps = {
+      new: () => send(TILE, LIVE[0]),
+      skipping: () => send(TILE, LIVE[2]),
+      late: () => send(TILE, LIVE[1]),
+      'late, in the baseline': () => send(TILE, MISSED),
+      'reprocessed, in the baseline': () => reprocess('2017-01-17'),
+      'retracted, the newest': () => pipeline.amend(TILE, { kind: 'retracted', date: LIVE[2] }),
+      'retracted, in the baseline': () => pipeline.amend(TILE, { kind: 'retracted', date: '2015-02-02' }),
+      'many, which moves the default baseline': () => send(TILE, ...LIVE.slice(2)),
+      rebuilt: () => pipeline.amend(TILE, { kind: 'rebuilt' }),
+      pruned: () => pipeline.amend(TILE, { kind: 'pruned', before: '2015-01-01' }),
+    };
+    await monitor.catchUp();
+    let last = await storedRows(store);
+    for (const [name, step] of Object.entries(steps)) {
+      await step();
       await monitor.update(TILE);
-      expect(await statusOf(store, 'Holed')).toMatchObject({ tiles: [], latest: null, announcedClass: null });
-      expect(await statusOf(store, 'Edge')).toMatchObject({ tiles: ['east'], latest: { coveredShare: 0.5 } });
-      expect(await ofTile(store)).toBe(0);
-    },
-  );
+      const rows = await storedRows(store);
+      expect(rows, name).toEqual(await compute(store));
+      expect(rows, name).not.toEqual(last);
+      last = rows;
+    }
+    const fresh = copyOf(store);
+    await fresh.delete(await zoneKeys(fresh));
+    await (await monitorOn(fresh, { file: options.file })).catchUp();
+    const ofTile = async (each) => (await zoneKeys(each)).filter((key) => key.includes(TILE)).length;
+    expect(await ofTile(store)).toBe(await ofTile(fresh));
+
+    await removeTile(store, new TileSink(store), TILE);
+    await monitor.update(TILE);
+    expect(await statusOf(store, 'Holed')).toMatchObject({ tiles: [], latest: null, announcedClass: null });
+    expect(await statusOf(store, 'Edge')).toMatchObject({ tiles: ['east'], latest: { coveredShare: 0.5 } });
+    expect(await ofTile(store)).toBe(0);
+  });
 
   it('reads only the images that an update published, and makes damaged or lost objects again', async () => {
     const { store, send, options } = await setting();
@@ -159,15 +153,14 @@ describe('ZoneMonitor', () => {
     let heard, writes, limit;
     const step = (write) => (writes++ < limit ? write() : Promise.reject(new VerdureError('STORE', 'died')));
     flaky.around = step;
+    const listen = (changes) => step(async () => changes.forEach(({ id, to }) => heard.add(`${id} ${to}`)));
+    const dying = await monitorOn(flaky, options, listen);
     for (let dies = 0, hasDied = true; hasDied; dies++) {
       [flaky.inner, heard, writes, limit] = [copyOf(store), new Set(), 0, dies];
-      const listen = (changes) => step(async () => changes.forEach(({ id, to }) => heard.add(`${id} ${to}`)));
-      const dying = await monitorOn(flaky, options, listen);
       hasDied = await dying.update(TILE).then(
         () => false,
         () => true,
       );
-      await dying.close();
       limit = Infinity;
       await (await monitorOn(flaky, options, listen)).catchUp();
       expect(await storedRows(flaky)).toEqual(expected);

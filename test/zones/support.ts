@@ -7,7 +7,8 @@ import { Landscape } from '../../src/simulation/landscape.js';
 import { Pool } from '../../src/util/worker-pool.js';
 import { computeFigures, seriesOf } from '../../src/zones/compute.js';
 import { ZoneMonitor } from '../../src/zones/monitor.js';
-import { ZoneReader } from '../../src/zones/reader.js';
+import { readRows } from '../../src/zones/stored-rows.js';
+import { readSummary } from '../../src/zones/stored.js';
 import { pythonWith } from '../stack/install.js';
 import { run } from '../support/cli.js';
 import { temporaryFolder } from '../support/environment.js';
@@ -80,10 +81,13 @@ export async function computer(options) {
 }
 
 export async function storedRows(store) {
-  const reader = new ZoneReader(store);
-  const rows = {};
-  for (const { id, label } of (await reader.overview()).zones) rows[label] = (await reader.series(id)).rows;
-  return rows;
+  const { summary } = await readSummary(store);
+  const rows = await readRows(
+    store,
+    summary,
+    new Map(summary.zones.map((_, at) => [at, ['2000-01-01', '2030-01-01']])),
+  );
+  return Object.fromEntries(summary.zones.map(({ label }, at) => [label, rows.get(at)]));
 }
 
 /** The rows that exactextract and NumPy make of a store's images. */

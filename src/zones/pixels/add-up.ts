@@ -40,7 +40,8 @@ function addUpDate({ block, runs, zones, mask }: SeasonJob, bands: Packed[], nor
   if (!normals) new Int16Array(buffer, normalsAt, pixels).fill(NODATA);
   if (!mask) new Float32Array(buffer, kernel.weights.value, pixels).fill(1);
   runs.forEach((blockRuns, at) => {
-    const ofBlock = (all: Uint8Array, size: number): Uint8Array => all.subarray(at * size * pixels, (at + 1) * size * pixels);
+    const ofBlock = (all: Uint8Array, size: number): Uint8Array =>
+      all.subarray(at * size * pixels, (at + 1) * size * pixels);
     bands.forEach((band, plane) => unpack(band, at, block, plane));
     if (normals) bytes.set(ofBlock(normals, 2 * PLANES), normalsAt);
     if (mask) bytes.set(ofBlock(mask, 4), kernel.weights.value);
@@ -54,5 +55,8 @@ function addUpDate({ block, runs, zones, mask }: SeasonJob, bands: Packed[], nor
 export function addUpSeason(job: SeasonJob): SeasonSums | undefined {
   if (job.normals && !isSealed(job.normals)) return undefined;
   const normals = job.normals ?? (job.baseline && makeNormals(job.baseline, job.block));
-  return { sums: job.images.map((bands) => addUpDate(job, bands, normals)), normals: job.wantsNormals ? normals : undefined };
+  return {
+    sums: job.images.map((bands) => addUpDate(job, bands, normals)),
+    normals: job.wantsNormals ? normals : undefined,
+  };
 }
