@@ -41,6 +41,12 @@ export function boxAt(column, row) {
 /** Whether every change of class that the store's figures brought has been sent. */
 export const isAllSent = async (store) => (await readSummary(new FolderStore(store))).summary.unsent.length === 0;
 
+/** The felled zone's status, or undefined before the first figures. It is cheap enough to poll, as GetZone is not. */
+export async function felledStatus(api) {
+  const { zones } = await api.call('ListZones').catch(() => ({ zones: [] }));
+  return zones.find(({ zone }) => zone.name === FELLED);
+}
+
 let archive;
 afterAll(() => archive && rmSync(archive, { recursive: true }));
 

@@ -9,7 +9,7 @@ import { apiOf } from '../support/service.js';
 import { TILE } from '../support/tiles.js';
 import { startReceiver } from './receiver.js';
 import { newGroup } from './scenario.js';
-import { FELLED, isAllSent, LIVE, zonedSetting } from './zoned.js';
+import { FELLED, felledStatus, isAllSent, LIVE, zonedSetting } from './zoned.js';
 
 const TOKEN = 'a-token-for-this-test';
 const DASHBOARD = readDashboard('zones');
@@ -27,14 +27,14 @@ it('brings changes of class and of the store through Kafka, and the zones to eve
   const first = spawn();
   await first.ready();
   const api = apiOf(first, { token: TOKEN });
-  await first.until('the first figures', () => api.call('ListZones').catch(() => false));
+  await first.until('the first figures', () => felledStatus(api));
   const [classes, changes] = await Promise.all(
     ['StreamClassChanges', 'StreamTileChanges'].map((name) => api.stream(name)),
   );
   const events = [];
   for (const date of LIVE) events.push(await liveEvent(date));
   await group.send(events);
-  const felled = async () => (await api.call('GetZone', { zone: FELLED, fromDate: LIVE[0] })).status;
+  const felled = () => felledStatus(api);
   await first.until('the last figures', async () => (await felled()).latest.date === LIVE.at(-1));
   const isExtreme = ({ changed }) => changed.zone.name === FELLED && changed.toClass === 'DROUGHT_CLASS_EXTREME';
   await first.until(

@@ -11,7 +11,7 @@ import { needProgram } from '../support/environment.js';
 import { apiOf, spawnService } from '../support/service.js';
 import { TILE } from '../support/tiles.js';
 import { startReceiver } from './receiver.js';
-import { boxAt, FELLED, isAllSent, LAND, LIVE, QUIET, zonedSetting } from './zoned.js';
+import { boxAt, FELLED, felledStatus, isAllSent, LAND, LIVE, QUIET, zonedSetting } from './zoned.js';
 
 const TOKEN = 'a-token-for-this-test';
 const SECRET = `whsec_${btoa('a key for this test alone')}`;
@@ -32,13 +32,11 @@ const asCsv = (figures) => ({
   baseline: figures.baseline.join('-'),
 });
 
-/** Submits each date, and waits until the zones have it. */
+/** Submits each date, and waits until the zones have the newest. */
 async function submitAll(service, api, liveEvent, dates) {
-  for (const date of dates) {
-    await api.call('SubmitComposite', { event: await liveEvent(date) });
-    const latest = async () => (await api.call('GetZone', { zone: FELLED, fromDate: date })).figures.length > 0;
-    await service.until(`the figures of ${date}`, () => latest().catch(() => false));
-  }
+  await service.until('the first figures', () => felledStatus(api));
+  for (const date of dates) await api.call('SubmitComposite', { event: await liveEvent(date) });
+  await service.until('the figures', async () => (await felledStatus(api)).latest.date === dates.toSorted().at(-1));
 }
 
 describe('a service with zones', () => {
@@ -53,7 +51,7 @@ describe('a service with zones', () => {
     const { result } = await api.call('SubmitComposite', { event: { ...revised, stamp: '2030001000000' } });
     expect(result).toBe('SUBMIT_RESULT_UPDATED');
     await verdure('store', 'retract', store, '--date', LIVE[3]);
-    const dateOf = async () => (await api.call('GetZone', { zone: FELLED })).status.latest.date;
+    const dateOf = async () => (await felledStatus(api)).latest.date;
     await service.until('the retraction', async () => (await dateOf()) === LIVE[2]);
 
     // Without what the service has cached, the command works everything out from the images.
@@ -66,6 +64,8 @@ describe('a service with zones', () => {
     const vci3m = `verdure_zone_vci3m{zone_id="${id}",zone="${FELLED.replace(/["\\]/g, '\\$&')}"}`;
     await service.until('the metrics', async () => (await service.metrics())[vci3m] === felled.status.latest.vci3m);
     const metrics = Object.entries(await service.metrics());
+    const { figures: some } = await api.call('GetZone', { zone: FELLED, fromDate: LIVE[0], toDate: LIVE[1] });
+    expect(some).toEqual(felled.figures.slice(-3, -1));
     const unclassed = await api.call('ListZones', { classes: ['DROUGHT_CLASS_UNSPECIFIED'] });
     await expect(api.call('GetZone', { zone: 'Atlantis' })).rejects.toMatchObject({ code: status.NOT_FOUND });
     expect((await service.stop()).status).toBe(0);
@@ -121,7 +121,6 @@ describe('a service with zones', () => {
     const [classes, ofFelled] = await Promise.all(
       [{}, { bbox: boxAt(5, 5), zones: [FELLED, QUIET] }].map((request) => api.stream('StreamClassChanges', request)),
     );
-    await first.until('the first figures', () => api.call('ListZones').catch(() => false));
     await submitAll(first, api, liveEvent, LIVE);
     await first.until('the changes of class', () => isAllSent(store));
 
@@ -155,7 +154,7 @@ describe('a service with zones', () => {
     const reviewed = (await api.call('ReviewAlert', review)).alert;
     expect(reviewed).toMatchObject({ zones: clearing.zones, review: { verdict: review.verdict, note: review.note } });
 
-    const announced = async () => (await api.call('GetZone', { zone: FELLED })).status.announcedClass;
+    const announced = async () => (await felledStatus(api)).announcedClass;
     const changesIn = ({ received }) => received.map(({ changed }) => changed);
     const idsOf = (receiver) => receiver.taken.map(({ change }) => change.id).sort();
     await first.until('the last class', async () => changesIn(ofFelled).at(-1)?.toClass === (await announced()));
