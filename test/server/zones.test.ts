@@ -47,7 +47,7 @@ describe('a service with zones', () => {
     const service = await start({ cacheMegabytes: 0, 'limits.metricZones': 2 }, { args });
     const api = apiOf(service);
     await submitAll(service, api, liveEvent, [LIVE[0], LIVE[2], LIVE[3], LIVE[1]]);
-    const revised = await liveEvent('2021-06-26', new Landscape({ ...LAND, seed: 9 }));
+    const revised = await liveEvent(LIVE[0], new Landscape({ ...LAND, seed: 9 }));
     const { result } = await api.call('SubmitComposite', { event: { ...revised, stamp: '2030001000000' } });
     expect(result).toBe('SUBMIT_RESULT_UPDATED');
     await verdure('store', 'retract', store, '--date', LIVE[3]);
