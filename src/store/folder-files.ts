@@ -2,8 +2,8 @@
  * The file operations of a folder store. Those that the page cache answers at once are synchronous, since a trip to
  * the thread pool costs several times as much. Whatever waits for the disk, or may be large, is not.
  */
-import { closeSync, existsSync, fdatasync, mkdirSync, openSync, readFileSync, statSync } from 'node:fs';
-import { copyFile, open, readFile, writeFile } from 'node:fs/promises';
+import { closeSync, existsSync, fdatasync, fsync, mkdirSync, openSync, readFileSync, statSync } from 'node:fs';
+import { copyFile, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { promisify } from 'node:util';
 import { codeOf } from '../errors.js';
@@ -11,6 +11,7 @@ import { writeAt } from '../util/files.js';
 import type { Body } from './store.js';
 
 const SMALL_BYTES = 1 << 18;
+const flushAll = promisify(fsync);
 const flushFile = promisify(fdatasync);
 
 export function absentAsUndefined(error: unknown): undefined {
@@ -55,7 +56,12 @@ export async function writeDurably(path: string, body: Body): Promise<void> {
 
 /** Make a rename outlast a power cut. Windows and some network disks cannot flush a folder. */
 export async function flushFolder(path: string): Promise<void> {
-  const folder = await open(path).catch(() => undefined);
-  await folder?.sync().catch(() => undefined);
-  await folder?.close();
+  let folder: number | undefined;
+  try {
+    await flushAll((folder = openSync(path, 'r')));
+  } catch {
+    // The rename stands all the same.
+  } finally {
+    if (folder !== undefined) closeSync(folder);
+  }
 }

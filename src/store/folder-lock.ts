@@ -1,4 +1,5 @@
-import { mkdir, readdir, rename, rm, rmdir } from 'node:fs/promises';
+import { mkdirSync, renameSync, rmdirSync, rmSync } from 'node:fs';
+import { readdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf } from '../errors.js';
@@ -9,7 +10,8 @@ const PATIENCE_MS = 3000;
 const TAKEN = ['ENOTEMPTY', 'EEXIST', ...(process.platform === 'win32' ? ['EPERM'] : [])];
 
 /**
- * Move the file `staged` into the lock folder once no other file is in it, and call `commit` with its new path.
+ * Move the file `staged` into the lock folder once no other file is in it, and call `commit`, which must move it on
+ * from the path that it is given.
  *
  * The lock is the holder's own new content. Breaking a lock deletes that file, so a holder that was only frozen
  * fails with ENOENT when it renames the file into place, and cannot overwrite what was written meanwhile.
@@ -17,38 +19,44 @@ const TAKEN = ['ENOTEMPTY', 'EEXIST', ...(process.platform === 'win32' ? ['EPERM
 export async function withLock(lock: string, staged: string, commit: (held: string) => Promise<void>): Promise<void> {
   const name = basename(staged);
   const claim = `${staged}.claim`;
-  await mkdir(claim);
+  mkdirSync(claim);
   try {
-    await rename(staged, join(claim, name));
+    renameSync(staged, join(claim, name));
     await acquire(claim, lock);
   } catch (error) {
-    await rm(claim, { recursive: true, force: true });
+    rmSync(claim, { recursive: true, force: true });
     throw error;
   }
   try {
     await commit(join(lock, name));
-  } finally {
-    await release(lock, name);
+  } catch (error) {
+    release(lock, name);
+    throw error;
   }
+  release(lock);
 }
 
 async function acquire(claim: string, lock: string): Promise<void> {
   let watched: { holder?: string; since: number } = { since: 0 };
   for (;;) {
     try {
-      return await rename(claim, lock);
+      return renameSync(claim, lock);
     } catch (error) {
       if (!TAKEN.includes(codeOf(error) ?? '')) throw error;
     }
     const holder = (await readdir(lock).catch(() => [])).at(0);
     if (holder !== watched.holder) watched = { holder, since: performance.now() };
     const broken = !holder || isAbandoned(holder) || performance.now() - watched.since > PATIENCE_MS;
-    await (broken ? release(lock, holder) : sleep(2));
+    if (broken) release(lock, holder);
+    else await sleep(2);
   }
 }
 
-async function release(lock: string, holder?: string): Promise<void> {
-  if (holder) await rm(join(lock, holder), { force: true });
-  // This fails, as it should, when the next holder has already moved in.
-  await rmdir(lock).catch(() => undefined);
+function release(lock: string, holder?: string): void {
+  if (holder) rmSync(join(lock, holder), { force: true });
+  try {
+    rmdirSync(lock);
+  } catch {
+    // This fails, as it should, when the next holder has already moved in.
+  }
 }

@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { linkSync, renameSync, unlinkSync } from 'node:fs';
-import { open, readdir, rm, rmdir, unlink } from 'node:fs/promises';
+import { linkSync, renameSync, rmdirSync, unlinkSync } from 'node:fs';
+import { open, readdir, rm, unlink } from 'node:fs/promises';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { codeOf, VerdureError } from '../errors.js';
 import { concurrently } from '../util/concurrently.js';
@@ -69,7 +69,8 @@ export class FolderStore implements Store {
 
   async delete(keys: readonly string[]): Promise<void> {
     await concurrently(keys, 8, (key) => this.attempt('delete', key, (path) => unlink(path).catch(absentAsUndefined)));
-    for (const folder of new Set(keys.map((key) => dirname(this.pathOf(key))))) await this.prune(folder);
+    const folders = keys.map((key) => dirname(this.pathOf(key)));
+    for (const folder of new Set(folders)) this.prune(folder);
   }
 
   list(prefix: string): Promise<string[]> {
@@ -104,9 +105,9 @@ export class FolderStore implements Store {
   }
 
   /** Remove `folder` and its parents while they are empty. */
-  private async prune(folder: string): Promise<void> {
+  private prune(folder: string): void {
     try {
-      for (let path = folder; path !== this.location; path = dirname(path)) await rmdir(path);
+      for (let path = folder; path !== this.location; path = dirname(path)) rmdirSync(path);
     } catch {
       // Not empty.
     }

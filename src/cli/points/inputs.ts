@@ -18,7 +18,8 @@ async function read(inputs: string[], options: PointOptions, named = (label: str
   const notes: Notes = { skipped: [], warnings: [] };
   const files = await findTables(inputs, options, notes);
   if (files.length === 0) return undefined;
-  if (options.bbox ?? options.area) throw new VerdureError('USAGE', '--bbox and --area are for rasters. Pick a site of a table with --tile.');
+  if (options.bbox ?? options.area)
+    throw new VerdureError('USAGE', '--bbox and --area are for rasters. Pick a site of a table with --tile.');
   const { readTables } = await import('../../points/read/tables.js');
   const labelled = files.map((file) => ({ ...file, label: named(file.label) }));
   const tables = readTables(labelled, options, notes);

@@ -12,8 +12,7 @@ const TREND_SEASONS = 3;
 const MAX_DEVIATION = 0.25;
 
 /** A season is seen once its observations weigh 1. A single marginal one may be haze, so it is not enough. */
-const weightOf = (flag: number): number => (flag === Flag.good ? 1 : flag === Flag.marginal ? 0.5 : 0);
-const wrap = (season: number): number => (season + SEASONS) % SEASONS;
+const MARGINAL_WEIGHT = 0.5;
 
 /**
  * The extra variance of a fill in a season that no year has seen. Withheld observations cannot measure it, since there
@@ -22,84 +21,74 @@ const wrap = (season: number): number => (season + SEASONS) % SEASONS;
 export class UnseenSeasons {
   private readonly cells: number;
   private readonly seasons: number[];
-  private readonly compositesOf: number[][] = Array.from({ length: SEASONS }, () => []);
-  /** By pixel, then season. A pixel's are worked out when one is first needed. */
-  private variances?: Float32Array;
-  /** Of one pixel, by season: the weight of its observations, and their weighted sum. */
-  private readonly weights = new Float64Array(SEASONS);
-  private readonly sums = new Float64Array(SEASONS);
+  /** By pixel, then season: the weight of the observations, and their weighted sum. Read when a pixel is first needed. */
+  private table?: { weights: Float32Array; sums: Float32Array; isRead: Uint8Array };
 
   constructor(private readonly cube: Cube) {
     this.cells = cube.width * cube.height;
     this.seasons = cube.days.map((day) => seasonOf(day));
-    this.seasons.forEach((season, t) => this.compositesOf[season].push(t));
   }
 
   /** In index units squared. It is 0 if the pixel has been seen in the season of composite `t`. */
   variance(t: number, pixel: number): number {
+    const { weights, sums, isRead } = (this.table ??= {
+      weights: new Float32Array(this.cells * SEASONS),
+      sums: new Float32Array(this.cells * SEASONS),
+      isRead: new Uint8Array(this.cells),
+    });
+    const start = pixel * SEASONS;
+    if (!isRead[pixel]) this.readPixel(pixel, weights, sums);
+    isRead[pixel] = 1;
     const season = this.seasons[t];
-    if (this.isSeen(season, pixel)) return 0;
-    const variances = (this.variances ??= new Float32Array(this.cells * SEASONS).fill(NaN));
-    const at = pixel * SEASONS + season;
-    if (Number.isNaN(variances[at])) {
-      this.readPixel(pixel);
-      for (let each = 0; each < SEASONS; each++) variances[pixel * SEASONS + each] = this.varianceIn(each);
-    }
-    return variances[at];
-  }
+    if (weights[start + season] >= 1) return 0;
 
-  private isSeen(season: number, pixel: number): boolean {
-    const composites = this.compositesOf[season];
-    let weight = 0;
-    for (let at = 0; at < composites.length && weight < 1; at++) {
-      weight += weightOf(this.cube.flags[composites[at] * this.cells + pixel]);
-    }
-    return weight >= 1;
-  }
-
-  private readPixel(pixel: number): void {
-    const { cube, seasons, weights, sums } = this;
-    weights.fill(0);
-    sums.fill(0);
-    for (let t = 0, cell = pixel; t < seasons.length; t++, cell += this.cells) {
-      const weight = weightOf(cube.flags[cell]);
-      weights[seasons[t]] += weight;
-      sums[seasons[t]] += (weight * cube.values[cell]) / SCALE;
-    }
-  }
-
-  private varianceIn(season: number): number {
-    if (this.weights[season] >= 1) return 0;
-    const before = this.distanceToSeen(season, -1);
-    const after = this.distanceToSeen(season, 1);
+    const before = distanceToSeen(weights, start, season, -1);
+    const after = distanceToSeen(weights, start, season, 1);
     // The harmonic mean is 1 for a lone unseen season, and greatest in the middle of a long stretch.
     const depth = (2 * before * after) / (before + after);
-    const squaredSlope = (this.edgeSlope(season, -1) ** 2 + this.edgeSlope(season, 1) ** 2) / 2;
-    return Math.min(MAX_DEVIATION ** 2, DRIFT ** 2 * (depth - 1) + (TREND_KEPT * depth) ** 2 * squaredSlope);
+    const slopeBefore = edgeSlope(weights, sums, start, season, -1);
+    const slopeAfter = edgeSlope(weights, sums, start, season, 1);
+    const squaredSlope = (slopeBefore * slopeBefore + slopeAfter * slopeAfter) / 2;
+    const kept = TREND_KEPT * depth;
+    return Math.min(MAX_DEVIATION * MAX_DEVIATION, DRIFT * DRIFT * (depth - 1) + kept * kept * squaredSlope);
   }
 
-  /** How many seasons back (`step` -1) or ahead (1) it takes to gather observations that weigh 1. */
-  private distanceToSeen(season: number, step: number): number {
-    let distance = 0;
-    for (let weight = this.weights[season]; weight < 1 && distance < SEASONS - 1;) {
-      weight += this.weights[wrap(season + step * ++distance)];
+  private readPixel(pixel: number, weights: Float32Array, sums: Float32Array): void {
+    const { values, flags } = this.cube;
+    const { seasons, cells } = this;
+    const { good, marginal } = Flag;
+    for (let t = 0, cell = pixel; t < seasons.length; t++, cell += cells) {
+      if (flags[cell] > marginal) continue;
+      const weight = flags[cell] === good ? 1 : MARGINAL_WEIGHT;
+      weights[pixel * SEASONS + seasons[t]] += weight;
+      sums[pixel * SEASONS + seasons[t]] += weight * values[cell];
     }
-    return distance;
   }
+}
 
-  /** The change per season of the pixel's seasonal mean, among the nearest observed seasons on one side. */
-  private edgeSlope(season: number, step: number): number {
-    let nearest = -1;
-    let nearestMean = 0;
-    for (let distance = 0; distance < SEASONS; distance++) {
-      const at = wrap(season + step * distance);
-      if (this.weights[at] === 0) continue;
-      const mean = this.sums[at] / this.weights[at];
-      if (nearest < 0) {
-        nearest = distance;
-        nearestMean = mean;
-      } else if (distance - nearest >= TREND_SEASONS) return (mean - nearestMean) / (distance - nearest);
-    }
-    return 0;
+// In these two, a pixel's seasons lie from `start` on, and `step` is -1 to look back or 1 to look ahead.
+
+/** How many seasons it takes to gather observations that weigh 1. */
+function distanceToSeen(weights: Float32Array, start: number, season: number, step: number): number {
+  let distance = 0;
+  for (let weight = weights[start + season]; weight < 1 && distance < SEASONS - 1;) {
+    weight += weights[start + ((season + SEASONS + step * ++distance) % SEASONS)];
   }
+  return distance;
+}
+
+/** The change per season of the pixel's seasonal mean, among the nearest observed seasons on one side. */
+function edgeSlope(weights: Float32Array, sums: Float32Array, start: number, season: number, step: number): number {
+  let nearest = -1;
+  let nearestMean = 0;
+  for (let distance = 0; distance < SEASONS; distance++) {
+    const at = start + ((season + SEASONS + step * distance) % SEASONS);
+    if (weights[at] === 0) continue;
+    const mean = sums[at] / weights[at] / SCALE;
+    if (nearest < 0) {
+      nearest = distance;
+      nearestMean = mean;
+    } else if (distance - nearest >= TREND_SEASONS) return (mean - nearestMean) / (distance - nearest);
+  }
+  return 0;
 }
