@@ -76,7 +76,7 @@ export async function runDemo(options: RunOptions & { out: string }): Promise<{ 
   for (const line of await zoneLines(zones)) console.log(line);
   console.log(`${DRYING} has ${plural(ofDrought.length, 'confirmed alert')} of loss.`);
 
-  console.log(`\nA simulated clearing was made in ${RESERVE} on ${CLEARING.date}. The other confirmed alerts:`);
+  console.log(`\nA simulated clearing was made in ${RESERVE} on ${CLEARING.date}. All other confirmed alerts:`);
   for (const alert of confirmed.filter((each) => !ofDrought.includes(each))) {
     const { kind, hectares, onset, confirmedOn } = alert;
     const places = alert.zones.map(({ label }) => label).join(' and ');
@@ -90,7 +90,7 @@ export async function runDemo(options: RunOptions & { out: string }): Promise<{ 
   await writeOutput(picture, drawPanels([before, { values: shown.current }, { values: shown.truth }], AREA));
   console.log(`\n${picture} shows ${shown.date}: observed, filled, and the truth.`);
   const [drying] = (await zones.locator())!.named(DRYING);
-  return { store: store.location, search: `?layer=zones&zone=${drying.id}` };
+  return { store: store.location, search: `?date=2024-10-15&zone=${drying.id}&status=confirmed` };
 }
 
 /** One date's observed, published and true values. `gaps` are its cloudy cells, and `missed` those with no flag. */

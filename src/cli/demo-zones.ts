@@ -38,7 +38,7 @@ export async function zoneLines(reader: ZoneReader): Promise<string[]> {
   return Promise.all(
     zones.map(async ({ id, label, latest }) => {
       const step = (await reader.series(id))!.outlook.steps.at(-1);
-      const now = latest?.class ? `VCI3M ${latest.vci3m!.toFixed(1).padStart(4)}, ${latest.class}` : latest?.reason;
+      const now = latest?.class ? `VCI3M ${latest.vci3m!.toFixed(0).padStart(2)}, ${latest.class}` : latest?.reason;
       const next = step && `${step.low.toFixed(0)} to ${step.high.toFixed(0)} expected on ${step.date}`;
       return `  ${label.padEnd(20)}${(now ?? '').padEnd(27)}${next ?? ''}`.trimEnd();
     }),

@@ -3,7 +3,7 @@ import { REVIEW_STATES } from '../../sinks/alert-filter.js';
 import type { MappedAlert } from '../contract.js';
 import { chooseAlerts, STATUS_ORDER } from './alert-choice.js';
 import { rowOf } from './alert-row.js';
-import { byId, capitalised, element } from './dom.js';
+import { byId, byName, capitalised, element } from './dom.js';
 import type { ReviewForm } from './review-form.js';
 import { ORDERS, SCOPES, type Change, type View } from './view.js';
 
@@ -75,7 +75,7 @@ export class AlertList {
   private offerZones(all: MappedAlert[], within?: string): void {
     const labels = new Map(all.flatMap(({ zones }) => zones.map(({ id, label }) => [id, label])));
     if (within && !labels.has(within)) labels.set(within, 'A zone without alerts');
-    const options = [...labels].sort((a, b) => a[1].localeCompare(b[1])).map(([id, label]) => new Option(label, id));
+    const options = [...labels].sort((a, b) => byName(a[1], b[1])).map(([id, label]) => new Option(label, id));
     byId('within').replaceChildren(new Option('Any zone', ''), ...options);
     byId('within').hidden = labels.size === 0;
   }

@@ -29,8 +29,8 @@ function alertsOf({ alerts, alertCount, date }: Bulletin): HTMLElement {
     .slice(0, MAX_ALERTS)
     .map((alert) => [
       titleOf(alert),
-      alert.onset,
-      alert.confirmedOn && alert.confirmedOn <= date ? alert.confirmedOn : 'not yet',
+      `from ${alert.onset}`,
+      alert.confirmedOn && alert.confirmedOn <= date ? `confirmed ${alert.confirmedOn}` : 'provisional',
       reviewOf(alert),
     ]);
   const more = alertCount > rows.length ? `And ${counted(alertCount - rows.length, 'more alert')}. ` : '';
@@ -39,7 +39,7 @@ function alertsOf({ alerts, alertCount, date }: Bulletin): HTMLElement {
     'section',
     { className: 'open-alerts' },
     element('h3', {}, 'Open alerts'),
-    rows.length > 0 ? table(['Alert', 'From', 'Confirmed', 'Review'], rows) : '',
+    rows.length > 0 ? table(['Alert', 'Onset', 'Status', 'Review'], rows) : '',
     element('p', {}, rows.length > 0 ? remark : 'None.'),
   );
 }

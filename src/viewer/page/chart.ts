@@ -56,7 +56,7 @@ export class Chart {
     const options: uPlot.Options = {
       width: holder.clientWidth,
       height: holder.clientHeight,
-      padding: [8, 12, 0, 0],
+      padding: [8, 24, 0, 0],
       legend: { show: false },
       cursor: { y: false, points: { show: false }, drag: { dist: 6 } },
       tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), 'Etc/UTC'),

@@ -43,3 +43,8 @@ export const capitalised = (word: string): string => word.charAt(0).toUpperCase(
 
 export const signed = (value: number, digits: number): string =>
   `${value < 0 ? '−' : '+'}${Math.abs(value).toFixed(digits)}`;
+
+const collator = new Intl.Collator(undefined, { numeric: true });
+
+/** Puts "Ward 2" before "Ward 10". */
+export const byName = (a: string, b: string): number => collator.compare(a, b);

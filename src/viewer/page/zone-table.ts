@@ -1,7 +1,7 @@
 import { DROUGHT_VCI } from '../../zones/types.js';
 import type { MappedZone, TileState, ZoneEntry } from '../contract.js';
 import { about, getJson } from './client.js';
-import { byId, element, table } from './dom.js';
+import { byId, byName, element, table } from './dom.js';
 import { Loader } from './loader.js';
 import { announce } from './notices.js';
 import type { Change, View } from './view.js';
@@ -57,7 +57,7 @@ export class ZoneTable {
       set === this.loaded.set ? this.loaded.shapes : getJson<MappedZone[]>('zone-shapes', about(tile)),
       getJson<ZoneEntry[]>('zones', { ...about(tile), date }),
     ]);
-    entries.sort((a, b) => rankOf(a) - rankOf(b) || a.label.localeCompare(b.label));
+    entries.sort((a, b) => rankOf(a) - rankOf(b) || byName(a.label, b.label));
     this.loaded = { set, date, shapes, entries };
     this.marks = { borders: true, ...this.marks, shapes, rows: new Map(entries.map(({ id, row }) => [id, row])) };
     this.list();
