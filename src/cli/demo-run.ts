@@ -27,13 +27,15 @@ const DATES = datesBetween('terra', '2019-01-01', '2024-12-31');
 const CLEARING = { x: 84, y: 40, radius: 7, date: '2024-06-09' };
 const DROUGHT = { x: 104, y: 90, radius: 40, date: '2024-07-01' };
 const LANDSCAPE = new Landscape({ ...AREA, seed: 7, clearing: CLEARING, drought: DROUGHT, missedCloud: true });
+/** The scenes' production timestamp. Raise it when the landscape changes, so that they replace those in an older store. */
+const STAMP = '2025031000000';
 
 /** Returns the store, and the viewer's query that shows the clearing and the drought. */
 export async function runDemo(options: RunOptions & { out: string }): Promise<{ store: string; search: string }> {
   const scenes = join(options.out, 'simulated-scenes');
   say(`Simulating ${DATES.length} cloudy composites of ${AREA.width} x ${AREA.height} pixels in ${scenes}`);
   try {
-    for (const date of DATES) await writeSimulatedScene(scenes, LANDSCAPE, date);
+    for (const date of DATES) await writeSimulatedScene(scenes, LANDSCAPE, date, STAMP);
   } catch (cause) {
     throw isSystemError(cause)
       ? new VerdureError('STORE', `Cannot write ${scenes}: ${causeOf(cause)}.`, { cause })

@@ -63,13 +63,17 @@ describe('view', () => {
     expect((await fetch(`${service.addresses().http}/api/store`)).status).toBe(401);
   });
 
-  it('ends the demo on a terminal', { timeout: 300_000 }, async (context) => {
+  it('ends the demo on a terminal, at the one zone that has dried out', { timeout: 300_000 }, async (context) => {
     needProgram(context, 'script');
     context.skip(process.platform !== 'linux', "the flags are those of util-linux's script");
     const env = { CI: '', NODE: process.execPath, BIN, OUT: temporaryFolder() };
     const command = 'exec "$NODE" "$BIN" demo --out "$OUT" --method linear --revise 0';
-    const { address, child, ended } = await serving('script', ['-qec', command, '/dev/null'], { env });
+    const { address, child, ended, output } = await serving('script', ['-qec', command, '/dev/null'], { env });
     expect((await (await fetch(new URL('api/store', address))).json()).tiles).toEqual(['simulated']);
+    const zones = await (await fetch(new URL('api/zones?tile=simulated&date=2024-12-18', address))).json();
+    const dry = zones.filter(({ row }) => row.vci3m < 35).map(({ id, label }) => [id, label]);
+    expect([zones.length, dry]).toEqual([5, [[new URL(address).searchParams.get('zone'), 'Campo Seco']]]);
+    expect(output.stdout).toMatch(/Campo Seco +VCI3M +\d+, (extreme|severe) +\d+ to \d+ expected/);
     child.stdin.write('\x03');
     expect((await ended).status).toBe(0);
   });
