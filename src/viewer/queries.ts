@@ -6,22 +6,14 @@ import { listTiles, pixelAt, readSeries, withImage } from '../sinks/published.js
 import { reviewsKey } from '../sinks/reviews.js';
 import type { Store } from '../store/store.js';
 import { bytesOf } from '../util/bytes.js';
-import type { ZoneReader } from '../zones/reader.js';
 import { CHUNK_SIDE, regionOf } from './contract.js';
 import type { MappedAlert, Pixel, PixelSeries, StoreInfo, TileState } from './contract.js';
-import type { OpenTile } from './manifest-cache.js';
 import { mapAlert } from './mapped-alerts.js';
+import type { Query } from './query.js';
 import { Refusal } from './refusal.js';
 import { describeZones } from './zone-queries.js';
 
 const ALERTS_PER_YIELD = 200;
-
-/** A request about one tile. */
-export interface Query extends OpenTile {
-  store: Store;
-  zones: ZoneReader;
-  parameters: URLSearchParams;
-}
 
 function numberIn({ parameters }: Query, name: string, min: number, max: number, form = /^\d{1,9}$/): number {
   const text = parameters.get(name) ?? '';

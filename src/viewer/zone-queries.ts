@@ -10,7 +10,7 @@ import { readSummary } from '../zones/stored.js';
 import type { ZoneSeries } from '../zones/types.js';
 import { wasOpenOn, type Bulletin, type MappedZone, type TileState, type ZoneEntry } from './contract.js';
 import { mapZone } from './mapped-zones.js';
-import type { Query } from './queries.js';
+import type { Query } from './query.js';
 import { Refusal } from './refusal.js';
 
 const ZONES_PER_YIELD = 20;

@@ -1,10 +1,10 @@
 import { overlap } from '../../raster/blocks.js';
 import { cssColour } from '../../raster/colours.js';
 import type { Region } from '../../raster/cube.js';
-import type { MappedAlert, Pixel, TileInfo } from '../contract.js';
+import type { ZoneRow } from '../../zones/types.js';
+import type { MappedAlert, MappedZone, Pixel, TileInfo } from '../contract.js';
 import type { Frame } from './frames.js';
 import { ALERTS } from './layers.js';
-import type { ZoneMarks } from './zone-overlay.js';
 
 /** Anything smaller on screen is drawn this large, so that it can be found. */
 const MIN_SIDE = 5;
@@ -16,6 +16,14 @@ export interface Outline {
   alert: MappedAlert;
   confirmed: boolean;
   chosen: boolean;
+}
+
+export interface ZoneMarks {
+  /** The largest first. */
+  shapes: MappedZone[];
+  rows: Map<string, ZoneRow | null>;
+  chosen?: string;
+  borders: boolean;
 }
 
 export interface Marks {

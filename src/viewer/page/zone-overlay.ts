@@ -1,10 +1,9 @@
 import { overlap } from '../../raster/blocks.js';
 import { cssColour } from '../../raster/colours.js';
 import type { Region } from '../../raster/cube.js';
-import type { ZoneRow } from '../../zones/types.js';
 import type { MappedZone } from '../contract.js';
 import { element } from './dom.js';
-import { strokeWithBorder, traceBox, type Surface } from './draw.js';
+import { strokeWithBorder, traceBox, type Surface, type ZoneMarks } from './draw.js';
 import { CLASSES } from './layers.js';
 import { vciText } from './zone-facts.js';
 
@@ -17,14 +16,6 @@ const LINE_HEIGHT = 17;
 const CONTROLS: Region = { x: 0, y: 0, width: 40, height: 108 };
 /** With more zones in view than this, a name must fit its zone. */
 const FEW_ZONES = 12;
-
-export interface ZoneMarks {
-  /** The largest first. */
-  shapes: MappedZone[];
-  rows: Map<string, ZoneRow | null>;
-  chosen?: string;
-  borders: boolean;
-}
 
 function pathOf(surface: Surface, { rings, box }: MappedZone): Path2D {
   const { a, d, e, f } = surface.toScreen;

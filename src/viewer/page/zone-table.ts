@@ -2,11 +2,11 @@ import { DROUGHT_VCI } from '../../zones/types.js';
 import type { MappedZone, TileState, ZoneEntry } from '../contract.js';
 import { about, getJson } from './client.js';
 import { byId, byName, element, table } from './dom.js';
+import type { ZoneMarks } from './draw.js';
 import { Loader } from './loader.js';
 import { announce } from './notices.js';
 import type { Change, View } from './view.js';
 import { caveatsOf, classChip, vciText } from './zone-facts.js';
-import type { ZoneMarks } from './zone-overlay.js';
 
 /** The rest are reached by their names, or on the map. */
 const MAX_ROWS = 200;
