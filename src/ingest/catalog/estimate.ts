@@ -66,7 +66,7 @@ function sceneReport({ item, date, part, stamp, bands, container, scaling }: Gra
     const scale = options.scale ?? own.scale ?? scaling?.scale;
     const offset = options.offset ?? (isStated ? 0 : (own.offset ?? scaling?.offset));
     return {
-      role: role as string,
+      role,
       asset: key,
       file: fileOf(key),
       band,

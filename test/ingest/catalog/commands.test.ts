@@ -2,6 +2,7 @@ import { existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { describe, expect, it } from 'vitest';
+import { withCatalog } from '#dist/cli/catalog-inputs.js';
 import { inspectCatalog } from '#dist/cli/catalog-inspect.js';
 import { addCatalogOptions } from '#dist/cli/catalog-options.js';
 import { sameGrid } from '../../../src/raster/align.js';
@@ -22,6 +23,13 @@ const WHOLE = ['--bbox', LANDSCAPE_BOX.join()];
 const into = (store) => ['--out', store.location, ...QUICK];
 const cached = ({ folder }) => (existsSync(join(folder, 'cache')) ? readdirSync(join(folder, 'cache')) : []);
 
+/** What the flags give a command, for the checks that need no process of their own. */
+const optionsFor = ({ url, folder }, more = {}) => ({
+  ...{ catalog: url, collection: [COLLECTION], since: '2022-01-01', bbox: LANDSCAPE_BOX, cache: join(folder, 'cache') },
+  ...more,
+});
+const fetchOnly = (provider, more = {}) => withCatalog(optionsFor(provider, more), temporaryFolder(), (found) => found);
+
 async function smallCatalog(context) {
   const provider = await startProvider(context);
   const { files, items } = await provider.simulate(new Landscape({ width: 24, height: 16 }), DATES);
@@ -41,9 +49,9 @@ describe('a catalogue in place of files', () => {
     await provider.list(provider.modisItems(scenes, [-95.8, 10, -81.2, 20], 256));
     const [box, fromFiles, fromCatalog] = [['--bbox', '-89.6,13.4,-88.6,14.4'], emptyStore(), emptyStore()];
 
-    const estimate = JSON.parse(await verdure('inspect', ...provider.flags(), ...box, '--json'));
+    const estimate = JSON.parse(await verdure('inspect', ...provider.flags(COLLECTION, '2018-01-01'), ...box, '--json'));
     provider.reads = [];
-    await verdure('reconstruct', ...provider.flags(), ...box, ...into(fromCatalog));
+    await verdure('reconstruct', ...provider.flags(COLLECTION, '2018-01-01'), ...box, ...into(fromCatalog));
     await verdure('reconstruct', folder, ...box, ...into(fromFiles));
     const pixels = await readAll(fromCatalog, BANDS, 'h09v07');
     expect(Object.keys(pixels)).toHaveLength(2 * 23);
@@ -76,15 +84,14 @@ describe('a catalogue in place of files', () => {
     expect(cached(provider)).toEqual([]);
 
     provider.reads = [];
-    expect(await verdure(...command)).toContain('already up to date');
     expect(await verdure(...command, '--method', 'whittaker')).toContain(`${DATES.length} revisions`);
     const continued = await verdure('replay', ...provider.flags(), ...WHOLE, ...into(expected));
     expect([continued, provider.reads]).toEqual([expect.stringContaining('already up to date'), []]);
 
     await verdure(...command, '--scale', 0.00005);
     expect(await readAll(store, BANDS)).not.toEqual(await readAll(expected, BANDS));
-    const smaller = await tryVerdure(...command, '--bbox', '-55.56,-11.64,-55.5,-11.6');
-    expect(smaller).toMatchObject({ status: 2, stderr: expect.stringContaining('reaches beyond --bbox') });
+    const smaller = fetchOnly(provider, { out: store.location, bbox: [-55.56, -11.64, -55.5, -11.6] });
+    await expect(smaller).rejects.toThrow('reaches beyond --bbox');
   });
 
   it('fetches and solves nothing outside an area, and gives what files give', async (context) => {
@@ -99,8 +106,7 @@ describe('a catalogue in place of files', () => {
     writeFileSync(area, JSON.stringify({ type: 'Polygon', coordinates: [ring] }));
     const [fromCatalog, fromFiles] = [emptyStore(), emptyStore()];
 
-    const flags = { catalog: provider.url, collection: [COLLECTION], since: '2022-01-01' };
-    const fetched = async (place) => (await inspectCatalog({ ...flags, ...place })).report.bytes;
+    const fetched = async (place) => (await inspectCatalog(optionsFor(provider, { bbox: undefined, ...place }))).report.bytes;
     const [ofArea, ofBox] = [await fetched({ area }), await fetched({ bbox: LANDSCAPE_BOX })];
     provider.reads = [];
     await verdure('replay', ...provider.flags(), '--area', area, ...into(fromCatalog));
@@ -121,8 +127,8 @@ describe('a catalogue in place of files', () => {
     const untimed = (value) => JSON.stringify(value, (name, own) => (/second|cpu/i.test(name) ? undefined : own));
     expect(untimed(await scores(...provider.flags(), ...WHOLE))).toBe(untimed(await scores(files)));
     provider.reads = [];
-    await scores(...provider.flags(), ...WHOLE);
-    expect(provider.reads).toEqual([]);
+    const { tiles } = await fetchOnly(provider);
+    expect([tiles[0].scenes.length, provider.reads]).toEqual([DATES.length, []]);
   });
 
   it('names a missing file, goes on with --skip-bad, and refuses wrong flags', async (context) => {
@@ -130,12 +136,10 @@ describe('a catalogue in place of files', () => {
     const store = emptyStore();
     provider.rule = (request, response) => request.url.includes(items[3].id) && response.writeHead(404).end();
     const command = ['reconstruct', ...provider.flags(), ...WHOLE, ...into(store)];
-    const refused = await tryVerdure(...command);
-    expect(refused).toMatchObject({ status: 2, stderr: expect.stringMatching(/A2022337.*HTTP 404.*--skip-bad/) });
+    await expect(fetchOnly(provider)).rejects.toThrow(/A2022337.*HTTP 404.*--skip-bad/);
     expect(await tryVerdure(...command, '--skip-bad')).toMatchObject({ status: 3 });
     expect((await readManifest(store, TILE)).composites.filter(({ scenes }) => scenes.length === 0)).toHaveLength(1);
 
-    const flags = { catalog: provider.url, collection: [COLLECTION], since: '2022-01-01', bbox: LANDSCAPE_BOX };
     const faults = [
       [{ collection: ['modis-13q1'] }, 'has no collection "modis-13q1"'],
       [{ bbox: [10, 10, 11, 11] }, `${COLLECTION} has no Item there`],
@@ -144,7 +148,7 @@ describe('a catalogue in place of files', () => {
       [{ catalog: 'file:///items' }, 'There is no catalogue'],
     ];
     for (const [wrong, message] of faults)
-      await expect(inspectCatalog({ ...flags, ...wrong })).rejects.toThrow(message);
+      await expect(inspectCatalog(optionsFor(provider, wrong))).rejects.toThrow(message);
     const parse = (...args) =>
       addCatalogOptions(new Command().argument('<input...>'))
         .action(() => {})

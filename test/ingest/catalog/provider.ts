@@ -144,7 +144,7 @@ export async function startProvider(context, { signed = false } = {}) {
       return { files, items: provider.modisItems(scenes, LANDSCAPE_BOX) };
     },
     /** The flags that name this catalogue. */
-    flags: (collection = COLLECTION, since = '2018-01-01') => [
+    flags: (collection = COLLECTION, since = '2022-01-01') => [
       ...['--catalog', provider.url, '--collection', collection, '--since', since, '--cache', join(folder, 'cache')],
       ...(signed ? ['--provider', 'planetary-computer'] : []),
     ],

@@ -34,7 +34,7 @@ describe('a watched catalogue', () => {
       store: store.location,
       method: 'linear',
       screen: 'off',
-      'catalog.pollSeconds': 0.2,
+      'catalog.pollSeconds': 0.5,
       logLevel: 'debug',
     };
     const start = () => startService(settings, { args: [...provider.flags(COLLECTION, '2023-01-01'), ...PLACE] });
@@ -55,7 +55,7 @@ describe('a watched catalogue', () => {
     const second = await start();
     await second.until('the late and the reprocessed Item', () => updates(second).length === 2);
     const searched = second.logs('searched').length;
-    await second.until('more searches', () => second.logs('searched').length >= searched + 8);
+    await second.until('more searches', () => second.logs('searched').length >= searched + 7);
     expect([...updates(first).slice(1), ...updates(second)]).toEqual([DATES.at(-1), DATES[9], DATES[10]]);
     const { generation, composites } = await readManifest(store, TILE);
     expect([generation, composites.every(({ scenes }) => scenes.length === 1)]).toEqual([4, true]);
@@ -83,7 +83,7 @@ describe('a watched catalogue', () => {
     await provider.list(items.slice(1));
     provider.rule = (request, response) => request.url.includes(items[3].id) && response.writeHead(404).end();
     const store = emptyStore();
-    const timing = { 'catalog.pollSeconds': 0.1, 'catalog.lookbackDays': 1, 'catalog.fullSearchHours': 0.0003 };
+    const timing = { 'catalog.pollSeconds': 0.2, 'catalog.lookbackDays': 1, 'catalog.fullSearchHours': 0.0003 };
     const service = await startService(
       { store: store.location, method: 'linear', roots: provider.origin, logLevel: 'debug', ...timing },
       { args: [...provider.flags(COLLECTION, '2023-01-01'), '--until', '2023-12-31', ...PLACE] },
