@@ -49,7 +49,9 @@ describe('a catalogue in place of files', () => {
     await provider.list(provider.modisItems(scenes, [-95.8, 10, -81.2, 20], 256));
     const [box, fromFiles, fromCatalog] = [['--bbox', '-89.6,13.4,-88.6,14.4'], emptyStore(), emptyStore()];
 
-    const estimate = JSON.parse(await verdure('inspect', ...provider.flags(COLLECTION, '2018-01-01'), ...box, '--json'));
+    const estimate = JSON.parse(
+      await verdure('inspect', ...provider.flags(COLLECTION, '2018-01-01'), ...box, '--json'),
+    );
     provider.reads = [];
     await verdure('reconstruct', ...provider.flags(COLLECTION, '2018-01-01'), ...box, ...into(fromCatalog));
     await verdure('reconstruct', folder, ...box, ...into(fromFiles));
@@ -106,7 +108,8 @@ describe('a catalogue in place of files', () => {
     writeFileSync(area, JSON.stringify({ type: 'Polygon', coordinates: [ring] }));
     const [fromCatalog, fromFiles] = [emptyStore(), emptyStore()];
 
-    const fetched = async (place) => (await inspectCatalog(optionsFor(provider, { bbox: undefined, ...place }))).report.bytes;
+    const fetched = async (place) =>
+      (await inspectCatalog(optionsFor(provider, { bbox: undefined, ...place }))).report.bytes;
     const [ofArea, ofBox] = [await fetched({ area }), await fetched({ bbox: LANDSCAPE_BOX })];
     provider.reads = [];
     await verdure('replay', ...provider.flags(), '--area', area, ...into(fromCatalog));
