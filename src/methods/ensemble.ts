@@ -7,7 +7,7 @@ import { swtsa } from './swtsa/index.js';
 
 /**
  * The mean of ST-Tensor's and SWTSA's fills, each with its defaults. Their errors are partly independent, so the mean
- * has less than either.
+ * often has less than either.
  *
  * Neither part sees the other's new fills. The model holds both parts' models. ST-Tensor's warm solve also holds the
  * earlier estimates in the cube fixed, and those are the published means, so no second set of estimates is stored.
