@@ -28,8 +28,8 @@ function simulated(noise, cloudy = undefined) {
   return { clear, cube: { ...AREA, days: DATES.map(toDay), perYear: 23, values, flags } };
 }
 
-function uncertaintyOf(cube, method) {
-  const task = { from: 0, changedFrom: 0, targets: [...DATES.keys()], settings: resolveSettings({ method }), seed: 0 };
+function uncertaintyOf(cube, method, screen = 'on') {
+  const task = { from: 0, changedFrom: 0, targets: [...DATES.keys()], settings: resolveSettings({ method, screen }), seed: 0 };
   const { bandsAt } = reconstructBlock(cube, task);
   return Int16Array.from(task.targets.flatMap((t) => [...bandsAt(t).uncertainty]));
 }
@@ -65,7 +65,7 @@ describe.each(['st-tensor', 'swtsa'])('the uncertainty of %s', (method) => {
       (_, cell) => cell % CELLS === 5 && ([cube.flags[cell], cube.values[cell]] = [Flag.water, NODATA]),
     );
     const signs = new Set(
-      [...uncertaintyOf(cube, method)].map((value, cell) => `${cube.flags[cell]}:${Math.sign(value)}`),
+      [...uncertaintyOf(cube, method, 'off')].map((value, cell) => `${cube.flags[cell]}:${Math.sign(value)}`),
     );
     expect([...signs].sort()).toEqual([`${Flag.good}:0`, `${Flag.cloud}:1`, `${Flag.water}:-1`]);
   });
