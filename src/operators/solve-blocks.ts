@@ -2,7 +2,7 @@ import { concatMap, type OperatorFunction } from 'rxjs';
 import { blocksOf } from '../raster/blocks.js';
 import { toDay } from '../raster/calendar.js';
 import { loadProjection } from '../raster/projection.js';
-import { arraysIn } from '../store/planes.js';
+import { undecodedIn } from '../store/planes.js';
 import { concurrently } from '../util/concurrently.js';
 import { blockSinceIn, withBlocksReached, wroteBlock } from '../window/blank-blocks.js';
 import { MODEL_OBJECT, spanObject } from '../window/manifest.js';
@@ -49,9 +49,10 @@ export function solveBlocks(): OperatorFunction<Planned, Solved> {
         const keep = held.hasRoom(BYTES_PER_CELL * region.width * region.height * nextWindow.length) ? nextReads : [];
         const pixelHectares = projection?.pixelHectares(region.y + region.height / 2);
         const job = { ...shared, index, region, pixelHectares, objects, keep };
-        const solved = await workers.run('solveBlock', job, arraysIn(objects));
+        const solved = await workers.run('solveBlock', job, undecodedIn(objects));
         await state.writeObjects(plan.next.update, index, solved.objects);
-        held.keepBlock(index, plan.next, solved.kept);
+        const unchanged = inMemory.filter(([name]) => keep.includes(name) && name !== MODEL_OBJECT);
+        held.keepBlock(index, plan.next, { ...Object.fromEntries(unchanged), ...solved.kept });
         step();
         return solved.stats;
       }),

@@ -3,7 +3,7 @@
  * held under the id of the update that wrote it, and is used only if the manifest just read names that update.
  */
 import type { Head, Manifest } from '../window/manifest.js';
-import { arraysIn, type StateObjects } from './planes.js';
+import { bytesIn, type StateObjects } from './planes.js';
 
 /** A parsed manifest takes about this many times the bytes of its text, which is held too. */
 const PARSED_SIZE = 4;
@@ -48,7 +48,7 @@ export class HeldTile {
 
   /** Hold a block's objects as `next` names them, if there is room. */
   keepBlock(block: number, next: Manifest, objects: StateObjects): void {
-    const bytes = arraysIn(objects).reduce((sum, { byteLength }) => sum + byteLength, 0);
+    const bytes = bytesIn(objects);
     if (bytes > 0 && this.change(bytes)) this.blocks.set(block, { objects, updates: next.pieces, bytes });
   }
 

@@ -5,7 +5,7 @@ export interface StoredPlane extends Plane {
   screened?: Screened;
 }
 
-/** The planes of one state object, decoded. Each array holds all the planes, so that it moves between threads at once. */
+/** The planes of one state object, decoded. Each array holds all the planes, and all lie in one buffer. */
 export interface PlaneSet extends Plane, Screened {
   keys: string[];
   /** How many of each plane's cells are screened. */
@@ -15,21 +15,27 @@ export interface PlaneSet extends Plane, Screened {
 /** A block's state objects by name: as they are stored, or as an earlier update decoded them. */
 export type StateObjects = Record<string, Uint8Array | PlaneSet>;
 
-export const arraysIn = (objects: StateObjects): ArrayBufferView[] =>
-  Object.values(objects).flatMap((one): ArrayBufferView[] =>
-    one instanceof Uint8Array ? [one] : [one.values, one.flags, one.pixels, one.estimates],
-  );
+export const bytesIn = (objects: StateObjects): number =>
+  Object.values(objects).reduce((sum, one) => sum + (one instanceof Uint8Array ? one : one.values.buffer).byteLength, 0);
 
-export function allocatePlanes(keys: string[], screenedCounts: number[], cells: number): PlaneSet {
-  const screened = screenedCounts.reduce((sum, count) => sum + count, 0);
-  const [values, flags] = [new Int16Array(keys.length * cells), new Uint8Array(keys.length * cells)];
+/** The objects that are still as they were stored. */
+export const undecodedIn = (objects: StateObjects): Uint8Array[] =>
+  Object.values(objects).filter((one) => one instanceof Uint8Array);
+
+/**
+ * A set that `isShared` lies in memory that every thread can read. Moving it to a worker and back instead would count
+ * as new memory on each side, and make V8 collect garbage at every update.
+ */
+export function allocatePlanes(keys: string[], screenedCounts: number[], cells: number, isShared: boolean): PlaneSet {
+  const [all, screened] = [keys.length * cells, screenedCounts.reduce((sum, count) => sum + count, 0)];
+  const buffer = new (isShared ? SharedArrayBuffer : ArrayBuffer)(6 * screened + 3 * all);
   return {
     keys,
     screenedCounts,
-    values,
-    flags,
-    pixels: new Uint32Array(screened),
-    estimates: new Int16Array(screened),
+    pixels: new Uint32Array(buffer, 0, screened),
+    estimates: new Int16Array(buffer, 4 * screened, screened),
+    values: new Int16Array(buffer, 6 * screened, all),
+    flags: new Uint8Array(buffer, 6 * screened + 2 * all, all),
   };
 }
 
@@ -45,12 +51,13 @@ export function planesIn(set: PlaneSet): [string, Required<StoredPlane>][] {
 }
 
 /** Copy planes of one size into a set. */
-export function gatherPlanes(planes: readonly (readonly [string, StoredPlane])[]): PlaneSet {
+export function gatherPlanes(planes: readonly (readonly [string, StoredPlane])[], isShared = false): PlaneSet {
   const counts = planes.map(([, { screened }]) => screened?.pixels.length ?? 0);
   const set = allocatePlanes(
     planes.map(([key]) => key),
     counts,
     planes[0][1].flags.length,
+    isShared,
   );
   planesIn(set).forEach(([, target], at) => {
     const { values, flags, screened } = planes[at][1];

@@ -71,19 +71,20 @@ export function encodePlanes(set: PlaneSet, { width, height }: Size): Uint8Array
   return seal(bytesOf(Uint32Array.of(text.length)), text, flags, bytesOf(set.estimates), code);
 }
 
-export function decodePlanes(object: Uint8Array, label: string): PlaneSet {
+export function decodePlanes(object: Uint8Array, label: string, isShared = false): PlaneSet {
   const bytes = unseal(object, label);
   const flagsAt = 4 + bytes.readUInt32LE(0);
   const header = JSON.parse(bytes.toString('utf8', 4, flagsAt)) as Header | HeaderOfFormat1;
   const flags = inflateRawSync(bytes.subarray(flagsAt, flagsAt + header.flagBytes), { chunkSize: 1 << 18 });
   const rest = bytes.subarray(flagsAt + header.flagBytes);
-  if (!('size' in header)) return decodeFormat1(header, flags, rest);
+  if (!('size' in header)) return decodeFormat1(header, flags, rest, isShared);
 
   const { planes, size } = header;
   const set = allocatePlanes(
     planes.map(([key]) => key),
     planes.map(([, count]) => count),
     size[0] * size[1],
+    isShared,
   );
   const { pixels, estimates } = set;
   set.flags.set(flags.subarray(0, set.flags.length));
@@ -100,11 +101,12 @@ export function decodePlanes(object: Uint8Array, label: string): PlaneSet {
 }
 
 /** Format 1 has no verdicts, and the raw Int16 values of each plane that has any. */
-function decodeFormat1({ planes }: HeaderOfFormat1, flags: Uint8Array, raw: Uint8Array): PlaneSet {
+function decodeFormat1({ planes }: HeaderOfFormat1, flags: Uint8Array, raw: Uint8Array, isShared: boolean): PlaneSet {
   const set = allocatePlanes(
     planes.map(([key]) => key),
     planes.map(() => 0),
     flags.length / planes.length,
+    isShared,
   );
   set.flags.set(flags);
   let at = 0;

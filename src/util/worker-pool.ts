@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { Piscina } from 'piscina';
 import { VerdureError } from '../errors.js';
-import { DEFAULT_WORKERS, ownBuffers, type Jobs, type Reply } from './worker-entry.js';
+import { DEFAULT_WORKERS, type Jobs, type Reply } from './worker-entry.js';
 
 /** A pool of worker threads that run the jobs exported by one built module. Threads start on demand. */
 export class Pool<Known extends Jobs> {
@@ -25,9 +25,10 @@ export class Pool<Known extends Jobs> {
   async run<Name extends keyof Known>(
     name: Name,
     input: Parameters<Known[Name]>[0],
-    moved: ArrayBufferView[] = [],
+    moved: Uint8Array[] = [],
   ): Promise<Awaited<ReturnType<Known[Name]>>> {
-    const transferList = ownBuffers(moved);
+    const whole = moved.filter((bytes) => bytes.byteLength === bytes.buffer.byteLength);
+    const transferList = whole.map((bytes) => bytes.buffer as ArrayBuffer);
     const reply = (await this.threads.run({ name, input }, { transferList })) as Reply;
     if ('code' in reply) throw new VerdureError(reply.code, reply.message);
     return reply.result as Awaited<ReturnType<Known[Name]>>;

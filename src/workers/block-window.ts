@@ -32,16 +32,16 @@ export class BlockWindow {
   /** The window's planes by date, and those before it that share a span which is written again. */
   private readonly planes: Map<string, StoredPlane>;
   private readonly merged: Record<string, PlaneSet> = {};
-  /** The objects that were read, decoded. Empty unless `keepsDecoded`. */
+  /** Those of the objects in `keep` that had to be decoded. */
   readonly decoded: Record<string, PlaneSet> = {};
 
-  /** `label` names the block's state in messages. */
+  /** `label` names the block's state in messages. The objects in `keep` are put in shared memory, for the next update. */
   constructor(
     private readonly plan: WindowPlan,
     { width, height }: Size,
     private readonly objects: StateObjects,
     private readonly label: string,
-    private readonly keepsDecoded = false,
+    private readonly keep: readonly string[] = [],
   ) {
     const { dates, perYear } = plan;
     this.cells = width * height;
@@ -87,7 +87,7 @@ export class BlockWindow {
   save(): Record<string, PlaneSet> {
     this.plan.dates.forEach((date, t) => (this.planes.get(date)!.screened = this.cube.screened?.[t]));
     const planes = [...this.planes].sort(([a], [b]) => (a < b ? -1 : 1));
-    const span = (name: string) => gatherPlanes(planes.filter(([date]) => spanObject(date) === name));
+    const span = (name: string) => gatherPlanes(planes.filter(([date]) => spanObject(date) === name), this.keep.includes(name));
     return { ...this.merged, ...Object.fromEntries(this.plan.spans.map((name) => [name, span(name)])) };
   }
 
@@ -110,8 +110,10 @@ export class BlockWindow {
   private read(name: string, target: (key: string) => StoredPlane | undefined): void {
     const object = this.objects[name];
     if (!object) return;
-    const set = object instanceof Uint8Array ? decodePlanes(object, `${this.label}, object ${name},`) : object;
+    if (!(object instanceof Uint8Array)) return scatterPlanes(object, target);
+    const isKept = this.keep.includes(name) && !this.plan.spans.includes(name);
+    const set = decodePlanes(object, `${this.label}, object ${name},`, isKept);
     scatterPlanes(set, target);
-    if (this.keepsDecoded) this.decoded[name] = set;
+    if (isKept) this.decoded[name] = set;
   }
 }

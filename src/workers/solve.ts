@@ -6,11 +6,10 @@ import { compressTile } from '../raster/cog/compress.js';
 import { halve, overviewSizes } from '../raster/cog/overviews.js';
 import type { Region } from '../raster/cube.js';
 import type { Settings } from '../settings.js';
-import { arraysIn, type StateObjects } from '../store/planes.js';
+import type { StateObjects } from '../store/planes.js';
 import { decodeParts, encodeParts, encodePlanes } from '../store/state-object.js';
 import { bytesOf } from '../util/bytes.js';
 import { recycling } from '../util/recycled.js';
-import type { Moving } from '../util/worker-entry.js';
 import { MODEL_OBJECT } from '../window/manifest.js';
 import type { WindowPlan } from '../window/plan.js';
 import { BlockWindow } from './block-window.js';
@@ -35,9 +34,10 @@ export interface BlockJob {
   keep: string[];
 }
 
-export interface SolvedBlock extends Moving {
+export interface SolvedBlock {
   /** The new state objects, as they are to be stored. */
   objects: Record<string, Uint8Array>;
+  /** Those of `keep` that this job decoded or wrote. */
   kept: StateObjects;
   stats: UpdateStats;
 }
@@ -54,7 +54,7 @@ function solve(job: BlockJob): SolvedBlock {
   const { scratch, index, settings, pixelHectares } = job;
   const stopwatch = new Stopwatch();
   const label = `${job.label}, block ${index}`;
-  const window = new BlockWindow(job.window, job.region, job.objects, label, job.keep.length > 0);
+  const window = new BlockWindow(job.window, job.region, job.objects, label, job.keep);
   // The file is absent when the new scenes have nothing in this block.
   appendFileSync(scenesFile(scratch, index), '');
   window.admit(scenesFile(scratch, index));
@@ -83,7 +83,7 @@ function solve(job: BlockJob): SolvedBlock {
   const latest: StateObjects = { ...objects, ...window.decoded, ...saved };
   const kept = Object.fromEntries(Object.entries(latest).filter(([name]) => job.keep.includes(name)));
   stopwatch.lap('compress');
-  return { objects, kept, moved: arraysIn(kept), stats: { ...result.stats, seconds: stopwatch.seconds } };
+  return { objects, kept, stats: { ...result.stats, seconds: stopwatch.seconds } };
 }
 
 /** Write one record for each target: each band's compressed tile, then each band halved if the image has overviews. */

@@ -98,7 +98,7 @@ describe('recovery', () => {
     const { bytes } = await store.get(key);
     bytes[bytes.length >> 1] ^= 1;
     await store.put(key, bytes);
-    await expect(pipeline.submit(requests[1])).rejects.toThrow(/object 2020a, fails its checksum/);
+    await expect(pipelineOn(store).submit(requests[1])).rejects.toThrow(/object 2020a, fails its checksum/);
     expect(await store.list(`${TILE}/${DATES.at(-4)}/`)).toEqual([]);
   });
 
