@@ -16,7 +16,10 @@ export interface PlaneSet extends Plane, Screened {
 export type StateObjects = Record<string, Uint8Array | PlaneSet>;
 
 export const bytesIn = (objects: StateObjects): number =>
-  Object.values(objects).reduce((sum, one) => sum + (one instanceof Uint8Array ? one : one.values.buffer).byteLength, 0);
+  Object.values(objects).reduce(
+    (sum, one) => sum + (one instanceof Uint8Array ? one : one.values.buffer).byteLength,
+    0,
+  );
 
 /** The objects that are still as they were stored. */
 export const undecodedIn = (objects: StateObjects): Uint8Array[] =>

@@ -87,7 +87,11 @@ export class BlockWindow {
   save(): Record<string, PlaneSet> {
     this.plan.dates.forEach((date, t) => (this.planes.get(date)!.screened = this.cube.screened?.[t]));
     const planes = [...this.planes].sort(([a], [b]) => (a < b ? -1 : 1));
-    const span = (name: string) => gatherPlanes(planes.filter(([date]) => spanObject(date) === name), this.keep.includes(name));
+    const span = (name: string) =>
+      gatherPlanes(
+        planes.filter(([date]) => spanObject(date) === name),
+        this.keep.includes(name),
+      );
     return { ...this.merged, ...Object.fromEntries(this.plan.spans.map((name) => [name, span(name)])) };
   }
 

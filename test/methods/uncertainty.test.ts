@@ -29,7 +29,13 @@ function simulated(noise, cloudy = undefined) {
 }
 
 function uncertaintyOf(cube, method, screen = 'on') {
-  const task = { from: 0, changedFrom: 0, targets: [...DATES.keys()], settings: resolveSettings({ method, screen }), seed: 0 };
+  const task = {
+    from: 0,
+    changedFrom: 0,
+    targets: [...DATES.keys()],
+    settings: resolveSettings({ method, screen }),
+    seed: 0,
+  };
   const { bandsAt } = reconstructBlock(cube, task);
   return Int16Array.from(task.targets.flatMap((t) => [...bandsAt(t).uncertainty]));
 }

@@ -1,15 +1,12 @@
-import type { Logger } from 'pino';
 import type { Observable } from 'rxjs';
 import type { AlertChanged, CompositeEvent, TileChanged, TilePublished } from '../../generated/verdure/v1/events_pb.js';
 import type { ZoneClassChanged } from '../../generated/verdure/v1/zones_pb.js';
 import type { Roots } from '../../ingest/remote/roots.js';
 import type { Outcome } from '../../operators/update.js';
-import type { Store } from '../../store/store.js';
-import type { Config } from '../config/schema.js';
+import type { ServiceBasics } from '../basics.js';
 import type { Fence } from '../fence.js';
 import type { Health } from '../health.js';
 import type { Intake } from '../intake.js';
-import type { Metrics } from '../metrics/metrics.js';
 import type { Receiver } from '../webhooks/receivers.js';
 import type { ServiceZones } from '../zones/service-zones.js';
 
@@ -36,17 +33,11 @@ export interface Channel {
 }
 
 /** The components that the service's channels, API and store checks share. */
-export interface ServiceContext {
-  config: Config;
-  store: Store;
+export interface ServiceContext extends ServiceBasics {
   roots: Roots;
   intake: Intake;
   fence: Fence;
-  metrics: Metrics;
   health: Health;
-  log: Logger;
   zones: ServiceZones;
   receivers: Receiver[];
-  /** Aborts when the service stops. */
-  stopping: AbortSignal;
 }

@@ -2,7 +2,8 @@ import { messageOf, VerdureError } from '../../errors.js';
 import { checkFilter, type AlertFilter } from '../../sinks/alert-filter.js';
 import { parseBox } from '../../vector/polygons.js';
 import { announcedFilter } from '../alerts/filters.js';
-import type { ServiceContext } from '../channels/channel.js';
+import type { ServiceBasics } from '../basics.js';
+import type { ServiceZones } from '../zones/service-zones.js';
 import { webhooksIn, type WebhookEvent, type WebhookSettings } from '../config/webhooks.js';
 import { classFilter } from '../zones/class-filter.js';
 import { isAlertChange, Webhook, type Posted } from './webhook.js';
@@ -16,7 +17,7 @@ export interface Receiver {
   webhook: Webhook;
 }
 
-type Parts = Pick<ServiceContext, 'config' | 'store' | 'zones' | 'metrics' | 'log'>;
+type Parts = Omit<ServiceBasics, 'stopping'> & { zones: ServiceZones };
 
 function receiverFor(settings: WebhookSettings, { store, zones, metrics, log }: Parts): Receiver {
   const { name, key, url, secret, events, bbox, ...conditions } = settings;

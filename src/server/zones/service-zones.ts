@@ -6,15 +6,13 @@ import type { ZoneLocator } from '../../zones/locator.js';
 import { ZoneMonitor } from '../../zones/monitor.js';
 import { ZoneReader } from '../../zones/reader.js';
 import type { ClassChange } from '../../zones/types.js';
-import type { ServiceContext } from '../channels/channel.js';
+import type { ServiceBasics } from '../basics.js';
 import { toClassChanged } from './messages.js';
 
 /** How often the metrics are read from the store, and a failed round is tried again. */
 const CHECK_SECONDS = 60;
 /** How often every tile is looked at, for updates made by a command or by an instance that then died. */
 const CATCH_UP_SECONDS = 300;
-
-type Parts = Pick<ServiceContext, 'config' | 'store' | 'metrics' | 'log' | 'stopping'>;
 
 /** The service's zones. With `zones.file` it keeps their figures up to date; without, it serves any that the store holds. */
 export class ServiceZones {
@@ -23,14 +21,14 @@ export class ServiceZones {
   private lastRound?: Promise<void>;
 
   private constructor(
-    private readonly parts: Parts,
+    private readonly parts: ServiceBasics,
     private readonly monitor?: ZoneMonitor,
   ) {
     this.reader = new ZoneReader(parts.store);
   }
 
   /** Reads the zones' files, and not yet the store. `send` must resolve only once the changes would survive a crash. */
-  static async open(parts: Parts, send: (changes: ZoneClassChanged[]) => Promise<void>): Promise<ServiceZones> {
+  static async open(parts: ServiceBasics, send: (changes: ZoneClassChanged[]) => Promise<void>): Promise<ServiceZones> {
     const { config, store, metrics, log } = parts;
     const { file, baseline, ...rest } = config.zones;
     if (!file) return new ServiceZones(parts);
