@@ -1,7 +1,7 @@
 /** Tells a vector file's format from its first bytes, and loads only that format's libraries. */
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { decodeText } from '../ingest/text/decode.js';
+import { decodeText } from '../util/decode-text.js';
 import { readGeoJson } from './geojson.js';
 import { MAX_BYTES, VectorFault, type Layer } from './layer.js';
 

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { parseDbf, parseShp } from 'shpjs';
-import { decodeText } from '../ingest/text/decode.js';
+import { decodeText } from '../util/decode-text.js';
 import { VectorFault, type Layer } from './layer.js';
 
 /** Encodings by the language driver's id in a .dbf, which counts when there is no .cpg. */

@@ -34,7 +34,7 @@ function advance(
   const changes: ClassChange[] = [];
   for (const [at, row] of rows.entries()) {
     if (row.date <= seen && row !== latest) continue;
-    const [from, to] = [status.announcedClass!, nextClass(status.announcedClass!, rows.slice(0, at + 1))];
+    const [from, to] = [status.announcedClass, nextClass(status.announcedClass, rows.slice(0, at + 1))];
     if (to === from) continue;
     Object.assign(status, { announcedClass: to, since: row.date, changes: status.changes + 1 });
     changes.push({ id: `${id}/${row.date}/${status.changes}`, zone: { id, name, label, box }, from, to, row });

@@ -46,7 +46,9 @@ describe('what GDAL reads', () => {
     expect(verdict).not.toMatch(/warning/i);
 
     const [filled, flags] = [await pixelsByGdal(image, 1), await pixelsByGdal(image, 3)];
+    const screened = await pixelsByGdal(image, 7);
     const wrong = [...flags.keys()].filter((cell) => {
+      if (flags[cell] === Flag.screened) return screened[cell] !== ndvi[cell] || Math.abs(filled[cell]) > 10000;
       if (flags[cell] >= Flag.water) return filled[cell] !== NODATA;
       if (flags[cell] !== reliability[cell]) return true;
       return flags[cell] <= Flag.marginal ? filled[cell] !== ndvi[cell] : Math.abs(filled[cell]) > 10000;
@@ -65,6 +67,7 @@ describe('what GDAL reads', () => {
       ['uncertainty', 0.0001, -32768],
       ['anomaly', 0.01, -32768],
       ['alert', 1, -32768],
+      ['screened', 0.0001, -32768],
     ]);
     expect(coordinateSystem.proj4).toMatch(/\+proj=sinu .*\+R=6371007.181/);
     const { origin, step } = landscape.grid;

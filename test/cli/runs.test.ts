@@ -148,13 +148,14 @@ describe('a fault', () => {
 });
 
 describe('demo', () => {
-  it('beats the cloudy observations, finds the clearing alone, and draws the picture', async () => {
+  it('beats the cloudy observations, finds the drought and, outside it, only the clearing, and draws the picture', async () => {
     const out = temporaryFolder();
     const printed = await verdure('demo', '--out', out);
     const error = (label) => Number(new RegExp(`${label} +([\\d.]+)`).exec(printed)[1]);
     expect(error('as first published')).toBeLessThan(error('as observed') / 5);
     expect(error('after revision')).toBeLessThan(error('as first published'));
     expect(printed.match(/(loss|gain) of \d+ ha from [\d-]{7}/g)).toEqual([expect.stringMatching(/^loss .* 2024-06$/)]);
+    expect(printed).toMatch(/Campo Seco has [1-9]\d* confirmed alert/);
     expect(decode(readFileSync(join(out, 'before-after.png'))).width).toBeGreaterThan(1000);
   });
 });

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
+import { startS3Mock } from '../store/s3-mock.js';
 import { apiOf } from '../support/service.js';
 import { localSetting } from './local.js';
 
@@ -29,7 +30,17 @@ test('takes two signals that come together as one, and stops cleanly', async () 
 });
 
 test('abandons the work in progress at a later signal', async () => {
-  const { service } = await busyService();
+  // A download is broken off by the first signal, but an update that waits for its store is not.
+  const [mock, setting] = [await startS3Mock(), localSetting()];
+  const service = await setting.start({ store: 's3://bucket/tiles', stopSeconds: 3600 });
+  const stuck = new Promise((resolve) => {
+    mock.rule = ({ method, key }) => (method === 'PUT' && key.includes('/attempts/') ? (resolve(), 'hang') : undefined);
+  });
+  const event = await setting.eventOf('north', '2022-01-01');
+  apiOf(service)
+    .call('SubmitComposite', { event })
+    .catch(() => {});
+  await stuck;
   const insisting = setInterval(() => service.child.kill('SIGTERM'), 100);
   onTestFinished(() => clearInterval(insisting));
   expect(await service.ended).toMatchObject({ status: 1, stderr: expect.stringContaining('work under way') });

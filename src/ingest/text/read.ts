@@ -2,7 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { VerdureError } from '../../errors.js';
 import { unreadable } from '../../raster/geotiff/faults.js';
 import { isSystemError } from '../../util/files.js';
-import { decodeText } from './decode.js';
+import { decodeText } from '../../util/decode-text.js';
 
 /** Read a text file of at most `limit` bytes. */
 export function readText(path: string, label: string, limit: number): string {

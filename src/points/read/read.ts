@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { VerdureError } from '../../errors.js';
 import { productInName, productNamed } from '../../ingest/names/products.js';
 import { profileOf, type Profile } from '../../ingest/products/profiles.js';
-import { looksGarbled } from '../../ingest/text/decode.js';
+import { looksGarbled } from '../../util/decode-text.js';
 import { Flag, isObserved, NODATA, SCALE } from '../../raster/cube.js';
 import type { Index } from '../../window/scene-source.js';
 import { namesIn } from './choose.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { LineCounter, parseDocument } from 'yaml';
 import { VerdureError } from '../../errors.js';
-import { decodeText } from '../../ingest/text/decode.js';
+import { decodeText } from '../../util/decode-text.js';
 import { causeOf } from '../../util/files.js';
 import { KEYS } from './schema.js';
 

@@ -10,7 +10,7 @@ import fc from 'fast-check';
 import { discover } from '#dist/ingest/discovery/discover.js';
 import { reportOf } from '#dist/ingest/discovery/report.js';
 import { readScenes } from '#dist/ingest/read/scenes.js';
-import { decodeText } from '#dist/ingest/text/decode.js';
+import { decodeText } from '#dist/util/decode-text.js';
 import { readPoints } from '#dist/points/read/read.js';
 import { placeReadings } from '#dist/points/read/series.js';
 import { binaryMutations, mutate, textMutations } from './mutations.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { decodeText } from '#dist/ingest/text/decode.js';
+import { decodeText } from '#dist/util/decode-text.js';
 import { readPoints } from '#dist/points/read/read.js';
 
 test('one Windows-1252 byte does not spoil the rest of a UTF-8 file', () => {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseDates } from '#dist/ingest/text/dates.js';
-import { decodeText } from '#dist/ingest/text/decode.js';
+import { decodeText } from '#dist/util/decode-text.js';
 import { parseNumber } from '#dist/ingest/text/numbers.js';
 import { parseTable } from '#dist/ingest/text/table.js';
 

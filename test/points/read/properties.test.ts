@@ -2,7 +2,7 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { VerdureError } from '../../../src/errors.js';
-import { decodeText } from '../../../src/ingest/text/decode.js';
+import { decodeText } from '../../../src/util/decode-text.js';
 import { textCell } from '../../../src/points/csv.js';
 import { readPoints } from '../../../src/points/read/read.js';
 import { placeReadings } from '../../../src/points/read/series.js';
