@@ -1,4 +1,5 @@
 // What 1,000 zones add to one update of a simulated tile, in one process like the service.
+import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { tuneEngine } from '../../dist/cli/engine.js';
 import { createPipeline, discover, openStore } from '../../dist/index.js';
@@ -8,7 +9,7 @@ import { ZoneMonitor } from '../../dist/zones/monitor.js';
 import { ZoneReader } from '../../dist/zones/reader.js';
 import { megabytesIn } from '../pipeline/measure.js';
 import { lastDates, repeated, writeScenes } from '../pipeline/scenes.js';
-import { verdure, writePatchwork } from './shared.js';
+import { writePatchwork } from './shared.js';
 
 const [WINDOW, OPEN, BASELINE] = [47, 7, [2010, 2014]];
 
@@ -54,7 +55,7 @@ export async function cost(folder, side = 4800, columns = 40, rows = 25) {
   const [landscape, location] = [repeated(square, side / square), join(folder, 'store')];
   const archive = await writeScenes(join(folder, 'archive'), landscape, dates.slice(0, -1));
   // In a process of its own, so that its memory does not count.
-  verdure('reconstruct', archive, '--out', location, '--from', dates.at(-OPEN));
+  execFileSync(process.execPath, [join(import.meta.dirname, 'archive.js'), archive, location, dates.at(-OPEN)]);
   const [tile] = (await discover([await writeScenes(join(folder, 'newest'), landscape, dates.slice(-1))])).tiles;
   tuneEngine();
   const store = await openStore(location);

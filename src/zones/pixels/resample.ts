@@ -79,7 +79,7 @@ async function resample(sampler: Sampler, region: Region): Promise<void> {
       let sum = 0;
       // A pixel on the edge of the globe, or on the seam of a mask of the world, is sampled at its centre.
       if (Number.isNaN(halfWidth + halfHeight) || 2 * halfWidth * parts > seamJump) {
-        const centre = toMask(x + column + 0.5, y + row + 0.5);
+        const centre = toMask(x + column + 0.5, y + row + 0.5).map((at) => Math.floor(at) + 0.5);
         put(x + column, y + row, sumOver(centre[0], centre[1], 0.5, 0.5) || 0);
         continue;
       }
