@@ -16,7 +16,7 @@ import type { Context } from '../zones/tile-sums.js';
 import type { ZoneWorkers } from '../zones/worker.js';
 import { plural, ProgressBar, say } from './terminal.js';
 import { OUTLOOK_HEADER, outlookLines, rowLines, ROWS_HEADER } from './zones-csv.js';
-import type { ZonesFlags } from './zones.js';
+import type { ZonesFlags } from './zones-options.js';
 
 /** Checked first, so that a long run does not fail at its end. */
 async function checkOutputs({ out, outlook, zones, mask }: ZonesFlags): Promise<void> {

@@ -1,17 +1,6 @@
 import type { Command } from 'commander';
 import { wholeNumber } from './run-options.js';
-
-export interface ZonesFlags {
-  zones: string;
-  nameField?: string;
-  baseline?: string;
-  mask?: string;
-  tile?: string[];
-  out?: string;
-  outlook?: string;
-  save?: boolean;
-  workers?: number;
-}
+import type { ZonesFlags } from './zones-options.js';
 
 export function registerZones(program: Command): void {
   program
