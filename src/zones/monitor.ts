@@ -1,5 +1,6 @@
 import { updateJson } from '../store/json.js';
 import type { Store } from '../store/store.js';
+import { DEFAULT_WORKERS } from '../util/worker-entry.js';
 import { Pool } from '../util/worker-pool.js';
 import type { Polygon } from '../vector/polygons.js';
 import { keepFigures } from './keep.js';
@@ -11,12 +12,13 @@ import type { ZoneWorkers } from './worker.js';
 
 /** The instance that found a change sends it. Another does so only after this long, in case that one has died. */
 const ABANDONED_MS = 120_000;
-/** Zones are a small part of the work, and each thread holds memory. */
-const MAX_WORKERS = 2;
+/** Zones are under a tenth of the work, and each thread holds memory. So they get one for this many of the pipeline's. */
+const WORKERS_FOR_ONE = 4;
 
 export interface MonitorOptions {
   store: Store;
   options: ZoneOptions;
+  /** The pipeline's worker threads. */
   workers?: number;
   /** Called after the commit. If it rejects or the process dies, it is called again with the same ids. */
   announce: (changes: ClassChange[]) => Promise<void>;
@@ -50,7 +52,7 @@ export class ZoneMonitor {
 
   /** Reads the zones and the mask, and not yet the store. */
   static async open({ store, options, workers: count, announce }: MonitorOptions): Promise<ZoneMonitor> {
-    const workers: ZoneWorkers = new Pool('zones/worker.js', Math.min(count ?? MAX_WORKERS, MAX_WORKERS));
+    const workers: ZoneWorkers = new Pool('zones/worker.js', Math.ceil((count ?? DEFAULT_WORKERS) / WORKERS_FOR_ONE));
     try {
       const definition = await workers.run('loadDefinition', options);
       return new ZoneMonitor({ store, definition, workers, writesCache: true }, announce);
