@@ -1,5 +1,5 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
-import { blocksOf } from '../raster/blocks.js';
+import { blocksOf, type Size } from '../raster/blocks.js';
 import { toDay } from '../raster/calendar.js';
 import { loadProjection } from '../raster/projection.js';
 import { undecodedIn } from '../store/planes.js';
@@ -31,6 +31,7 @@ export function solveBlocks(): OperatorFunction<Planned, Solved> {
     const toSolve = blocks.filter(({ index }) => hasWork && since[index] > 0);
     const timeline = { days: dates.map(toDay), perYear: plan.window.perYear };
     const nextWindow = dates.slice(windowStart(timeline, dates.length - 1, settings.windowYears));
+    const bytesOf = ({ width, height }: Size): number => BYTES_PER_CELL * width * height * nextWindow.length;
     const nextReads = [...new Set(nextWindow.map(spanObject)), MODEL_OBJECT];
     const projection = await loadProjection(grid);
     const step = stepsOf(update, 'solve', toSolve.length);
@@ -46,7 +47,7 @@ export function solveBlocks(): OperatorFunction<Planned, Solved> {
           ...Object.fromEntries(inMemory),
           ...(stored && (await state.readObjects(stored, missing, index))),
         };
-        const keep = held.hasRoom(BYTES_PER_CELL * region.width * region.height * nextWindow.length) ? nextReads : [];
+        const keep = held.hasRoom(bytesOf(region), toSolve.length * bytesOf(block)) ? nextReads : [];
         const pixelHectares = projection?.pixelHectares(region.y + region.height / 2);
         const job = { ...shared, index, region, pixelHectares, objects, keep };
         const solved = await workers.run('solveBlock', job, undecodedIn(objects));

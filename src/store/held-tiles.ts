@@ -8,6 +8,9 @@ import { bytesIn, type StateObjects } from './planes.js';
 /** A parsed manifest takes about this many times the bytes of its text, which is held too. */
 const PARSED_SIZE = 4;
 
+/** Holding less of a window than this would spare few reads, and push every other tile out. */
+const MIN_SHARE = 0.5;
+
 interface HeldBlock {
   objects: StateObjects;
   /** The update that wrote each of them. */
@@ -22,7 +25,10 @@ export class HeldTile {
   private readonly blocks = new Map<number, HeldBlock>();
 
   /** `claim` asks for more bytes, or with a negative number gives them back. */
-  constructor(private readonly claim: (bytes: number) => boolean) {}
+  constructor(
+    private readonly budget: number,
+    private readonly claim: (bytes: number) => boolean,
+  ) {}
 
   /** The head that `text` stands for. It is parsed only if it differs from the last one. */
   head(text: Uint8Array, parse: () => Head): Head {
@@ -41,9 +47,9 @@ export class HeldTile {
     return Object.fromEntries(Object.entries(objects).filter(([name]) => updates[name] === manifest?.pieces[name]));
   }
 
-  /** Whether there is room for this many more bytes, once other tiles have made way. */
-  hasRoom(bytes: number): boolean {
-    return this.change(bytes) && this.change(-bytes);
+  /** Whether there is room for a block of a window that has `windowBytes` in all, once other tiles have made way. */
+  hasRoom(bytes: number, windowBytes: number): boolean {
+    return MIN_SHARE * windowBytes <= this.budget && this.change(bytes) && this.change(-bytes);
   }
 
   /** Hold a block's objects as `next` names them, if there is room. */
@@ -60,8 +66,8 @@ export class HeldTile {
 }
 
 /**
- * The tiles held, within a budget. The idle tile that was used longest ago makes way first. A tile larger than the
- * budget keeps the blocks that fit, since dropping its own oldest block would drop each just before it is needed.
+ * The tiles held, within a budget. The idle tile that was used longest ago makes way first. A tile a little larger
+ * than the budget keeps the blocks that fit, since dropping its own oldest block would drop each just before it is needed.
  */
 export class HeldTiles {
   bytes = 0;
@@ -72,7 +78,7 @@ export class HeldTiles {
 
   /** Lend a tile's memory to `work`. One tile must not be lent twice at once. */
   async use<Result>(tile: string, work: (held: HeldTile) => Promise<Result>): Promise<Result> {
-    const held = this.idle.get(tile) ?? new HeldTile((bytes) => this.claim(bytes));
+    const held = this.idle.get(tile) ?? new HeldTile(this.budget, (bytes) => this.claim(bytes));
     this.idle.delete(tile);
     try {
       return await work(held);
