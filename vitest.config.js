@@ -7,8 +7,8 @@ const WITH_STACK = 'test/**/*.stack.test.ts';
 
 export default defineConfig({
   test: {
-    // The default leaves a core free, which on two cores means one file at a time.
-    maxWorkers: Math.max(2, availableParallelism() - 1),
+    // The default leaves a core free, which on two cores means one file at a time. Many tests also wait on timers.
+    maxWorkers: Math.max(3, availableParallelism() - 1),
     projects: [
       { test: { ...shared, name: 'unit', include: ['test/**/*.test.ts'], exclude: [WITH_STACK] } },
       {

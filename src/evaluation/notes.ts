@@ -23,7 +23,9 @@ export function notesOn(
   });
   const composited = needingCalendar(comparison.candidates);
   if (calendar === 'irregular' && composited.length > 0) {
-    notes.push(`The dates are irregular, so ${composited.join(' and ')} ran on 16-day composites of them.`);
+    notes.push(
+      `The dates are irregular, so ${new Intl.ListFormat('en-GB').format(composited)} ran on 16-day composites of them.`,
+    );
   }
   if (flagCounts[Flag.cloud] === 0 && flagCounts[Flag.missing] < MIN_MISSING * flagCounts[Flag.good]) {
     notes.push(

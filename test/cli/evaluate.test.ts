@@ -147,7 +147,10 @@ test('scores every method on the same cells of irregular Landsat scenes', async 
   needData(context);
   const flags = ['--protocol', 'clouds', '--windows', 1, '--window-size', 16];
   const { calendar, notes, scenarios } = await evaluate(join(DATA, 'tura-landsat'), ...flags);
-  expect([calendar, notes]).toEqual(['irregular', [expect.stringContaining('st-tensor ran on 16-day composites')]]);
+  expect([calendar, notes]).toEqual([
+    'irregular',
+    [expect.stringContaining('st-tensor, stsg and ensemble ran on 16-day composites')],
+  ]);
   expect(new Set(scenarios[0].scores.map(({ cells }) => cells)).size).toBe(1);
   expect(Math.max(...scenarios[0].scores.map(({ mae }) => mae))).toBeLessThan(0.2);
 });

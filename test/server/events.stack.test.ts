@@ -85,12 +85,13 @@ describe('events through Kafka to S3', () => {
       'verdure_events_total{source="kafka",outcome="rejected"}': bad.length,
     });
 
-    // The missing file arrives. The others fail again, except the one that was too large to store in full.
+    // The missing file arrives. The corrupt copy is now known by its names as a duplicate, and is not read. The others
+    // fail again, except the one that was too large to store in full.
     await group.inbox.put(keyOf(last.files[0]), withheld);
     await deadLetters(group, 'resend');
     await group.drained(instance);
-    expect(parseLines(await deadLetters(group, 'list'))).toHaveLength(bad.length - 2);
-    await expectAccountedFor(group, await scenario.replayed(), { deadLetters: 2 * bad.length - 2 });
+    expect(parseLines(await deadLetters(group, 'list'))).toHaveLength(bad.length - 3);
+    await expectAccountedFor(group, await scenario.replayed(), { deadLetters: 2 * bad.length - 3 });
     await deadLetters(group, 'discard');
     expect(await deadLetters(group, 'list')).toBe('');
   });

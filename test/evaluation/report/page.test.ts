@@ -15,7 +15,8 @@ function reportOn(name) {
   const values = new Int16Array(3 * 23).map((_, cell) => [5000, 9000 * (cell % 2), NODATA][cell % 3]);
   const flags = Uint8Array.from(values, (value) => (value === NODATA ? Flag.water : Flag.good));
   const cube = { ...region, days: evenDays(23), perYear: 23, values, flags };
-  const [[scenario], [linear]] = [parseScenarios(['gaps:1']), parseCandidates(['linear'])];
+  // Without the screen, which would take the jumps for cloud.
+  const [[scenario], [linear]] = [parseScenarios(['gaps:1']), parseCandidates(['linear'], false)];
   const comparison = { candidates: [{ ...linear, label: name }], scenarios: [scenario], seed: 1, threshold: 0.5 };
   const [scoreboard, gallery] = [new Scoreboard(comparison), new Gallery(region, [region], 8)];
   const trial = runTrial({ comparison, scenario, region, cube, examples: 1 });
