@@ -11,7 +11,7 @@ export class Pool<Known extends Jobs> {
     module: string,
     readonly size = DEFAULT_WORKERS,
   ) {
-    const filename = createRequire(import.meta.url).resolve(`#dist/${module}`);
+    const filename = createRequire(import.meta.url).resolve(`#dist/bundles/${module}`);
     this.threads = new Piscina({
       filename,
       minThreads: 0,
