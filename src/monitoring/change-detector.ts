@@ -1,158 +1,86 @@
-import { NODATA } from '../raster/cube.js';
-import { SNOW_KEY, valueOf, type Judgement } from './evidence.js';
+import { SCALE } from '../raster/cube.js';
+import type { PixelEvent } from './components.js';
+import { STILL_OPEN } from './events.js';
+import { kernel, viewOf } from './kernel.js';
+import type { BlockKeys } from './key-planes.js';
 import { YEAR_DAYS, type AlertOptions } from './options.js';
-import type { Periods } from './periods.js';
-import { CONFIRMED, GAIN, PROVISIONAL, type PixelStates } from './pixel-states.js';
+import { PERIODS_A_YEAR, type Periods } from './periods.js';
+import { PROVISIONAL } from './pixel-states.js';
 
-const MAX_EVIDENCE = 2700;
-const CONFIRMING_OBSERVATIONS = 3;
-/** The evidence against a confirmed event that ends it: four normal observations, if they are beyond doubt. */
-const RECOVERED = 1500;
-/** An unconfirmed event is dropped once nothing has supported it for this long. */
-const LAPSE_DAYS = 320;
+/** The periods of an earlier year that give samples, counted from the same one. The kernel expects this order. */
+const SAMPLE_STEPS = [-1, 0, 1, -2, 2];
 /** A longer time without a scene is a break in the series. Events do not age during it. */
 const BREAK_DAYS = YEAR_DAYS / 2;
+/** The kernel lists an event as its pixel, onset, day of confirmation, departure and evidence. */
+const EVENT_FIELDS = 5;
 
 /** 0.5 when an event turns provisional, 0.88 when it is confirmed, and 0.99 at most. */
-export const confidenceOf = (evidence: number): number => 1 - 2 ** -((evidence / PROVISIONAL) ** 1.5);
+const confidenceOf = (evidence: number): number => 1 - 2 ** -((evidence / PROVISIONAL) ** 1.5);
 
-/**
- * Follows an event (a loss or a gain) at each pixel, one period at a time. Each change that is tried has its own sum of
- * evidence, which never falls below 0 (a CUSUM). The greatest sum decides the pixel's status.
- */
+/** Follows the events of the block in the kernel, one period at a time. See kernels/assembly/detect/events.ts. */
 export class ChangeDetector {
-  private day = 0;
-
-  /** `onEnd` is called for a confirmed event just before it is forgotten. */
   constructor(
     private readonly periods: Periods,
-    private readonly states: PixelStates,
+    private readonly keys: BlockKeys,
     private readonly options: AlertOptions,
-    private readonly onEnd: (pixel: number, day: number) => void,
   ) {}
 
-  step(period: number, judgement: Judgement): void {
-    const { pixels, level, keys } = judgement;
-    const { onset, confirmed } = this.states;
-    // An empty period ends nothing. Otherwise one scene dated years ahead would end every event before it.
-    if (pixels.length === 0 || this.periods.isEmpty(period)) return;
-    this.day = this.periods.days[period];
-    // A scene more than a year after the last may be misdated, so it counts neither for nor against earlier events.
-    const isIsolated = this.skipBreak(period, pixels) > YEAR_DAYS;
-    for (let at = 0; at < pixels.length; at++) {
-      const pixel = pixels[at];
-      if (isIsolated && onset[pixel] !== 0) continue;
-      if (level[pixel] !== NODATA) {
-        if (confirmed[pixel] === 0) this.accumulate(pixel, judgement);
-        else this.follow(pixel, judgement);
+  /**
+   * Judge a period by its composites before `end`, and leave the `alert` band in the kernel. With no composites, the
+   * events only stand. Returns the confirmed events that ended.
+   */
+  advance(period: number, end: number): PixelEvent[] {
+    const { periods } = this;
+    const { byPeriod } = this.keys;
+    const { setSample, judgePeriod, showStatus } = kernel();
+    let count = 0;
+    for (let year = 1; year <= this.options.baselineYears; year++) {
+      for (const step of SAMPLE_STEPS) {
+        const sample = period - year * PERIODS_A_YEAR + step;
+        setSample(count++, byPeriod(sample), sample < 0 ? 0 : periods.days[sample], false);
       }
-      if (onset[pixel] !== 0) this.expire(pixel, keys[pixel]);
     }
+    const start = periods.start(period);
+    const keys = end === periods.start(period + 1) ? byPeriod(period) : this.keys.merged(start, end);
+    judgePeriod(keys, byPeriod(period - 1), byPeriod(period - 2));
+    // An empty period ends nothing. Otherwise one scene dated years ahead would end every event before it.
+    const ended = end > start && !periods.isEmpty(period) ? this.step(period, keys) : [];
+    showStatus();
+    return ended;
   }
 
-  /** If a break ends with this period, take it out of the age of the events that span it. Returns its days. */
-  private skipBreak(period: number, pixels: Uint16Array): number {
-    const { onset, paused, supported } = this.states;
+  /** The events that are provisional or confirmed. */
+  openEvents(): PixelEvent[] {
+    return this.listed(kernel().listOpenEvents(), STILL_OPEN);
+  }
+
+  private step(period: number, keys: number): PixelEvent[] {
+    const { periods } = this;
     let last = period - 1;
-    while (last > 0 && this.periods.isEmpty(last)) last--;
-    const days = this.day - this.periods.days[Math.max(0, last)];
-    if (days <= BREAK_DAYS) return 0;
-    for (const pixel of pixels.filter((listed) => onset[listed] !== 0)) {
-      paused[pixel] += days;
-      supported[pixel] += days;
+    while (last > 0 && periods.isEmpty(last)) last--;
+    const day = periods.days[period];
+    const sinceLast = day - periods.days[Math.max(0, last)];
+    if (sinceLast > BREAK_DAYS) kernel().pauseEvents(sinceLast);
+    // A scene more than a year after the last may be misdated, so it counts neither for nor against earlier events.
+    return this.listed(kernel().step(keys, day, sinceLast > YEAR_DAYS), periods.compositeDay(day, 'last'));
+  }
+
+  /** The events that the kernel has listed, dated by the cube's composites. */
+  private listed(count: number, closed: number): PixelEvent[] {
+    const list = viewOf(Int32Array, 'SCRATCH', EVENT_FIELDS * count);
+    const events: PixelEvent[] = [];
+    for (let at = 0; at < list.length; at += EVENT_FIELDS) {
+      const confirmed = this.periods.compositeDay(list[at + 2], 'last');
+      events.push({
+        pixel: list[at],
+        onset: this.periods.compositeDay(list[at + 1], 'first'),
+        confirmed,
+        lastConfirmed: confirmed,
+        closed,
+        magnitude: list[at + 3] / SCALE,
+        confidence: confidenceOf(list[at + 4]),
+      });
     }
-    return days;
-  }
-
-  /** Add an observation to a pixel that has no confirmed event. */
-  private accumulate(pixel: number, judgement: Judgement): void {
-    const { states } = this;
-    const { ratios } = judgement;
-    let leader = 0;
-    let most = 0;
-    let isNew = false;
-    for (let change = 0; change <= GAIN; change++) {
-      const before = states.sums[change][pixel];
-      // A loss takes precedence over a gain.
-      const isOverruled = change === GAIN && most >= PROVISIONAL;
-      const sum = isOverruled ? 0 : this.add(pixel, change, ratios[change][pixel]);
-      if (isOverruled) states.sums[GAIN][pixel] = 0;
-      if (sum <= most) continue;
-      leader = change;
-      most = sum;
-      isNew = before === 0;
-    }
-    if (most === 0) return states.clearEvent(pixel);
-
-    const sign = leader === GAIN ? -1 : 1;
-    if (states.sign[pixel] !== sign || (isNew && states.status[pixel] === 0)) states.begin(pixel, sign, this.day);
-    if (ratios[leader][pixel] <= 0) return;
-    this.support(pixel, judgement);
-    if (most >= CONFIRMED && states.count[pixel] >= CONFIRMING_OBSERVATIONS) {
-      states.confirmed[pixel] = this.day;
-      states.status[pixel] = 2 * sign;
-    } else if (most >= PROVISIONAL) states.status[pixel] = sign;
-  }
-
-  /** Add an observation to a confirmed event. */
-  private follow(pixel: number, judgement: Judgement): void {
-    const { states } = this;
-    const { ratios, keys } = judgement;
-    const sign = states.sign[pixel];
-    let ratio = sign < 0 ? ratios[GAIN][pixel] : -MAX_EVIDENCE;
-    let loss = 0;
-    for (let change = 0; change < GAIN; change++) {
-      const own = ratios[change][pixel];
-      loss = Math.max(loss, this.add(pixel, change, sign < 0 ? own : Math.max(0, own)));
-      if (sign > 0) ratio = Math.max(ratio, own);
-    }
-    if (sign < 0 && loss >= PROVISIONAL) {
-      // A fire or a felling ends a gain at once, and is an event of its own.
-      this.onEnd(pixel, this.day);
-      states.sums[GAIN][pixel] = 0;
-      states.begin(pixel, 1, this.day);
-      states.status[pixel] = 1;
-      this.support(pixel, judgement);
-    } else if (ratio > 0) {
-      if (sign < 0) this.add(pixel, GAIN, ratio);
-      states.recovery[pixel] = Math.max(0, states.recovery[pixel] - ratio);
-      this.support(pixel, judgement);
-    } else if (sign * (valueOf(keys[pixel]) - states.level[pixel]) > Math.abs(states.departure[pixel]) / 2) {
-      // Felled woodland looks normal in winter, so only a value that has moved back from the event's level counts.
-      states.recovery[pixel] -= ratio;
-      if (states.recovery[pixel] >= RECOVERED) this.end(pixel);
-    }
-  }
-
-  private add(pixel: number, change: number, ratio: number): number {
-    const sums = this.states.sums[change];
-    return (sums[pixel] = Math.min(MAX_EVIDENCE, Math.max(0, sums[pixel] + ratio)));
-  }
-
-  private support(pixel: number, { keys, level }: Judgement): void {
-    const { states } = this;
-    const value = valueOf(keys[pixel]);
-    const count = ++states.count[pixel];
-    states.departure[pixel] += (value - level[pixel] - states.departure[pixel]) / count;
-    states.level[pixel] += (value - states.level[pixel]) / count;
-    states.supported[pixel] = this.day;
-  }
-
-  private expire(pixel: number, key: number): void {
-    const { states, day } = this;
-    const isOld = day - states.onset[pixel] - states.paused[pixel] >= this.options.newNormalYears * YEAR_DAYS;
-    if (states.confirmed[pixel] === 0) {
-      // A dip followed by snow was most likely the first snowfall.
-      const isSnowfall = states.sign[pixel] > 0 && key === SNOW_KEY;
-      if (isSnowfall || isOld || day - states.supported[pixel] > LAPSE_DAYS) states.clearEvent(pixel);
-    } else if (isOld) {
-      states.since[pixel] = states.onset[pixel];
-      this.end(pixel);
-    }
-  }
-
-  private end(pixel: number): void {
-    this.onEnd(pixel, this.day);
-    this.states.clearEvent(pixel);
+    return events;
   }
 }

@@ -58,8 +58,8 @@ export class Periods {
 
   /** The day of the first or last composite in the period that holds `day`. It is `day` itself if there is none. */
   compositeDay(day: number, which: 'first' | 'last'): number {
+    if (this.days === this.cube.days || day < this.days[0]) return day;
     const period = firstAfter(this.days, day) - 1;
-    if (period < 0 || this.days === this.cube.days) return day;
     const [first, end] = [this.start(period), this.start(period + 1)];
     return first === end ? day : this.cube.days[which === 'first' ? first : end - 1];
   }

@@ -1,12 +1,12 @@
 // Whether the land around an alert changed with it. Each block counts its pixels in coarse cells, period by period, and
 // the tracker adds up the cells near an alert, whichever blocks they lie in.
-import { blocksOf, overlap, type Size } from '../raster/blocks.js';
-import { NODATA, type Region } from '../raster/cube.js';
+import { blocksOf, overlap } from '../raster/blocks.js';
+import type { Region } from '../raster/cube.js';
 import type { AlertKind, AlertScope } from './alert.js';
 import type { Surroundings } from './events.js';
 import type { Block, Part } from './groups.js';
+import { kernel, viewOf } from './kernel.js';
 import { firstAfter } from './periods.js';
-import type { PixelStates } from './pixel-states.js';
 import { boundsOf } from './shape.js';
 
 const CELL = { width: 32, height: 32 };
@@ -22,38 +22,17 @@ const MIN_COUNTED = 4;
 /** An alert in many pieces is judged around its largest. */
 const MAX_PARTS = 16;
 
-/** Collects a block's `Surroundings`. */
+/** Collects the `Surroundings` of the block in the kernel. */
 export class SurroundingsCounter {
-  private readonly cells: Region[];
-  private readonly byDay = new Map<number, Uint8ClampedArray>();
+  private readonly byDay = new Map<number, Uint8Array>();
 
-  constructor(private readonly block: Size) {
-    this.cells = blocksOf(block, CELL);
-  }
-
-  /** Count the period that starts on `day`, in place of any earlier count of it. */
-  count(day: number, alert: Int16Array, { sign }: PixelStates): void {
-    const counts = new Uint8ClampedArray(this.cells.length * COUNT.length);
-    this.cells.forEach(({ x, y, width, height }, cell) => {
-      let [land, losses, gains] = [0, 0, 0];
-      for (let row = y; row < y + height; row += STEP) {
-        const start = row * this.block.width + x;
-        for (let pixel = start; pixel < start + width; pixel += STEP) {
-          if (alert[pixel] === NODATA) continue;
-          land++;
-          if (sign[pixel] > 0) losses++;
-          else if (sign[pixel] < 0) gains++;
-        }
-      }
-      counts.set([land, losses, gains], cell * COUNT.length);
-    });
-    this.byDay.set(day, counts);
+  /** Count the period that was just judged, which starts on `day`, in place of any earlier count of it. */
+  count(day: number): void {
+    this.byDay.set(day, viewOf(Uint8Array, 'SCRATCH', kernel().countSurroundings(CELL.width)).slice());
   }
 
   finish(): Surroundings {
-    const counts = new Uint8Array(this.byDay.size * this.cells.length * COUNT.length);
-    [...this.byDay.values()].forEach((period, at) => counts.set(period, at * period.length));
-    return { days: [...this.byDay.keys()], counts };
+    return { days: [...this.byDay.keys()], counts: Buffer.concat([...this.byDay.values()]) };
   }
 }
 

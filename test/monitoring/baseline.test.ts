@@ -1,7 +1,10 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Baseline } from '../../src/monitoring/baseline.js';
+import { beginBlock } from '../../src/monitoring/key-planes.js';
 import { resolveAlertOptions } from '../../src/monitoring/options.js';
+import { Periods } from '../../src/monitoring/periods.js';
+import { COLUMNS, setStates } from '../../src/monitoring/pixel-states.js';
 import { Flag, isObserved, NODATA } from '../../src/raster/cube.js';
 import { seededRandom } from '../../src/util/random.js';
 import { simulate } from './simulated.js';
@@ -39,9 +42,12 @@ it('scores as the formula says, for any width, cloud, length of history and limi
     const random = seededRandom(seed);
     const anyDay = (first) => (random.below(2) ? 0 : cube.days[first + random.below(200)]);
     const [since, onset] = [0, 300].map((first) => Uint16Array.from({ length: width }, () => anyDay(first)));
-    const baseline = new Baseline(cube, options);
+    const baseline = new Baseline(cube, beginBlock(cube, new Periods(cube), options).byComposite, options);
+    const states = new Uint16Array(COLUMNS.length * width);
+    states.set([...since.map((_, pixel) => Math.sign(pixel)), ...since, ...onset]);
+    setStates(states);
     for (let t = 0; t < cube.days.length; t += 1 + random.below(40)) {
-      baseline.score(t, since, onset).forEach((score, pixel) => {
+      baseline.score(t).forEach((score, pixel) => {
         const wanted = expected(cube, t, pixel, [since[pixel], onset[pixel]], options);
         expect(Math.abs(score - wanted)).toBeLessThan(1 + Math.abs(wanted) / 200);
       });

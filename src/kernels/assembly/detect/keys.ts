@@ -3,40 +3,50 @@
 //   marginal  value + OFFSET - 32768    negative
 //   snow      SNOW_KEY
 //   others    NODATA
-// monitoring/evidence.ts reads keys too.
-import { GOOD, MARGINAL, NODATA } from '../shared/cells';
+import { GOOD, MARGINAL, NODATA, SNOW } from '../shared/cells';
+import { FLAGS, planeBytes, VALUES } from './block';
+import { isPositive, shorts } from './lanes';
 
 export const OFFSET: i16 = 16384;
 export const SNOW_KEY: i16 = NODATA + 1;
-const SNOW = 2;
 const MAX_VALUE: i16 = 10000;
 
 function isObserved(keys: v128): v128 {
-  return i16x8.gt_s(keys, i16x8.splat(SNOW_KEY));
+  return i16x8.gt_s(keys, shorts(SNOW_KEY));
 }
 
 function isGood(keys: v128): v128 {
-  return i16x8.gt_s(keys, i16x8.splat(0));
+  return isPositive(keys);
+}
+
+/** value + OFFSET. A key that is no observation gives 0 or 1, which is less than any observation does. */
+function withoutFlag(keys: v128): v128 {
+  return v128.and(keys, shorts(0x7fff));
 }
 
 function valueOf(keys: v128): v128 {
-  return i16x8.sub(v128.and(keys, i16x8.splat(0x7fff)), i16x8.splat(OFFSET));
+  return i16x8.sub(withoutFlag(keys), shorts(OFFSET));
 }
 
-// Exported in a list, because the compiler warns of a vector in the signature of an `export function`.
-export { isGood, isObserved, valueOf };
+export { isGood, isObserved, valueOf, withoutFlag };
 
-/** Merge a scene into a plane of keys: for each pixel the best flag, and of equal flags the highest value. */
-export function mergeKeys(keys: usize, values: usize, flags: usize, pixels: i32): void {
-  const nodata = i16x8.splat(NODATA);
-  for (let pixel: usize = 0; pixel < <usize>pixels; pixel += 8) {
-    const flag = v128.load8x8_u(flags + pixel);
-    const given = v128.load(values + 2 * pixel);
-    const value = i16x8.min_s(i16x8.max_s(given, i16x8.splat(-MAX_VALUE)), i16x8.splat(MAX_VALUE));
-    const good = i16x8.add(value, i16x8.splat(OFFSET));
-    let key = v128.bitselect(i16x8.splat(SNOW_KEY), nodata, i16x8.eq(flag, i16x8.splat(<i16>SNOW)));
-    key = v128.bitselect(v128.or(good, nodata), key, i16x8.eq(flag, i16x8.splat(<i16>MARGINAL)));
-    key = v128.bitselect(good, key, i16x8.eq(flag, i16x8.splat(<i16>GOOD)));
-    v128.store(keys + 2 * pixel, i16x8.max_s(key, v128.load(keys + 2 * pixel)));
-  }
+export function clearKeys(keys: usize): void {
+  for (let at: usize = 0; at < planeBytes; at += 16) v128.store(keys + at, shorts(NODATA));
+}
+
+/**
+ * Merge the scene in VALUES and FLAGS into a plane of keys: for each pixel the best flag, and of equal flags the highest
+ * value. The first scene replaces what the plane held.
+ */
+export function mergeScene(keys: usize, isFirst: bool): void {
+  const end = planeBytes;
+  let at: usize = 0;
+  do {
+    const flag = v128.load8x8_u(at >> 1, FLAGS);
+    const value = i16x8.min_s(i16x8.max_s(v128.load(at, VALUES), shorts(-MAX_VALUE)), shorts(MAX_VALUE));
+    const observed = v128.and(i16x8.add(value, shorts(OFFSET)), i16x8.lt_s(flag, shorts(<i16>MARGINAL + 1)));
+    const sign = v128.and(i16x8.gt_s(flag, shorts(<i16>GOOD)), shorts(NODATA));
+    const key = i16x8.sub(v128.or(observed, sign), i16x8.eq(flag, shorts(<i16>SNOW)));
+    v128.store(keys + at, isFirst ? key : i16x8.max_s(key, v128.load(keys + at)));
+  } while ((at += 16) < end);
 }

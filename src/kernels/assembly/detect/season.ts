@@ -1,11 +1,15 @@
-// What eight pixels showed in one season of earlier years: the level and variance when clear, and how often they dipped.
+// What each pixel showed in one season of earlier years: the level and variance when clear, and how often it dipped.
 //
 // Each year gives five samples: three near ones (the same period and its neighbours), then two far ones (a period
-// further out). A pixel uses the far ones only if it has few near ones.
-import { NODATA } from '../shared/cells';
-import { isGood, isObserved, OFFSET, SNOW_KEY } from './keys';
+// further out). A pixel uses the far ones only if it has few near ones. Samples more than DIP below their mean are taken
+// for cloud, and the others are the clear ones.
+import { NODATA, SCALE } from '../shared/cells';
+import { square } from '../screen/lanes';
+import { ALERT, baselineYears, DIP_SHARE, LEVEL, minYears, planeBytes, TALLY, VARIANCE } from './block';
+import { isGood, isObserved, OFFSET, SNOW_KEY, valueOf } from './keys';
+import { floats, high, isPositive, low, shorts, truncated } from './lanes';
+import { isLimited, keysOf, MAX_SAMPLES, SAMPLE, SAMPLES } from './samples';
 
-const MAX_YEARS = 20;
 const MIN_SAMPLES: i16 = 3;
 const ENOUGH_NEAR: i16 = 8;
 /** With this many good samples, a good observation is compared with them alone. */
@@ -16,179 +20,183 @@ const DIP: i16 = 1300;
 const DROPPED_BITS = 6;
 const HALF_DROPPED: i16 = 32;
 
-/** What is known of eight pixels is a record of vectors, at these offsets. They are Int16, but `variance` is two of floats. */
-export enum Field {
-  level = 0,
-  variance = 16,
-  samples = 48,
-  dips = 64,
-  years = 80,
-  /** Set where the season has both good and marginal samples. */
-  isFlagged = 96,
-  /** Set where a sample was snow. */
-  hasSnow = 112,
-  /** Set where there is enough history. The fields above hold only for such pixels, and only if they are observed. */
-  isKnown = 128,
-  size = 144,
+/** A tally is the number of samples in its low seven bits, the number of dips in the next seven, and these two flags. */
+export enum Tally {
+  countBits = 7,
+  /** The samples are of more than one year. */
+  hasYears = 0x4000,
+  /** The season has both good and marginal samples. */
+  isFlagged = 0x8000,
 }
 
-// A sample is two Int32: the address of its plane of keys, and its day.
-const SAMPLE: usize = 8;
 const YEAR: usize = 5 * SAMPLE;
-const table = memory.data(MAX_YEARS * 5 * 8, 16);
-// The keys in use, with room for one of padding, and for each year the best of its near keys.
-const gathered = memory.data((MAX_YEARS * 5 + 1) * 16, 16);
-const bestOfYear = memory.data(MAX_YEARS * 16, 16);
+/** The keys in use for eight pixels, with room for one of padding, and for each year the best of its near keys. */
+const GATHERED = memory.data(MAX_SAMPLES * 16, 16);
+const BEST_OF_YEAR = memory.data(MAX_SAMPLES * 16, 16);
+/** For those pixels: how many of the keys are observations, and in how many years. */
+const COUNT = memory.data(16, 16);
+const YEARS = memory.data(16, 16);
 
-export function storeSample(index: i32, plane: usize, day: i32): void {
-  store<usize>(table + SAMPLE * index, plane);
-  store<i32>(table + SAMPLE * index, day, 4);
-}
-
-/** One sample's keys, or NODATA where its day is not from `since` to `since + span`. */
-function keysOf(sample: usize, offset: usize, since: v128, span: v128, isLimited: bool): v128 {
-  const keys = v128.load(load<usize>(sample) + offset);
-  if (!isLimited) return keys;
-  const usable = i16x8.le_u(i16x8.sub(v128.load16_splat(sample, 4), since), span);
-  return v128.bitselect(keys, i16x8.splat(NODATA), usable);
-}
-
-function countObserved(a: v128, b: v128, c: v128): v128 {
-  return i16x8.neg(i16x8.add(i16x8.add(isObserved(a), isObserved(b)), isObserved(c)));
-}
-
-/** Fill `record` for the pixels at byte `offset` of the planes of keys, of `since` and of `onset`. */
-export function describe(
-  record: usize,
-  offset: usize,
-  keys: usize,
-  sincePlane: usize,
-  onsetPlane: usize,
-  years: i32,
-  minYears: i16,
-): void {
-  const observed = isObserved(v128.load(keys + offset));
-  const since = v128.load(sincePlane + offset);
-  const onset = v128.load(onsetPlane + offset);
-  const nodata = i16x8.splat(NODATA);
-  const span = i16x8.sub(i16x8.sub(onset, i16x8.splat(1)), since);
-  const isLimited = v128.any_true(v128.or(since, onset));
-  let end = gathered;
-  let n = i16x8.splat(0);
-  let seenYears = n;
-  for (let year = 0; year < years; year++, end += 48) {
-    const sample = table + YEAR * year;
-    const a = inline.always(keysOf(sample, offset, since, span, isLimited));
-    const b = inline.always(keysOf(sample + SAMPLE, offset, since, span, isLimited));
-    const c = inline.always(keysOf(sample + 2 * SAMPLE, offset, since, span, isLimited));
-    v128.store(end, a);
-    v128.store(end, b, 16);
-    v128.store(end, c, 32);
+/** Gather the near samples. Returns the end of the keys, as an offset into GATHERED. */
+function gatherNear(at: usize, limited: bool): usize {
+  const last = SAMPLES + YEAR * baselineYears;
+  let n = shorts(0);
+  let years = n;
+  let end: usize = 0;
+  let sample = SAMPLES;
+  do {
+    const a = inline.always(keysOf(sample, at, limited));
+    const b = inline.always(keysOf(sample + SAMPLE, at, limited));
+    const c = inline.always(keysOf(sample + 2 * SAMPLE, at, limited));
     const best = i16x8.max_s(i16x8.max_s(a, b), c);
-    v128.store(bestOfYear + 16 * year, best);
-    n = i16x8.add(n, inline.always(countObserved(a, b, c)));
-    seenYears = i16x8.sub(seenYears, isObserved(best));
-  }
+    v128.store(end, a, GATHERED);
+    v128.store(end, b, GATHERED + 16);
+    v128.store(end, c, GATHERED + 32);
+    v128.store(end, best, BEST_OF_YEAR);
+    n = i16x8.sub(n, i16x8.add(i16x8.add(isObserved(a), isObserved(b)), isObserved(c)));
+    years = i16x8.sub(years, isObserved(best));
+    end += 48;
+  } while ((sample += YEAR) < last);
+  v128.store(COUNT, n);
+  v128.store(YEARS, years);
+  return end;
+}
 
-  const isShort = i16x8.lt_s(n, i16x8.splat(ENOUGH_NEAR));
-  if (v128.any_true(v128.and(isShort, v128.or(observed, v128.not(isEnough(n, seenYears, minYears)))))) {
-    seenYears = i16x8.splat(0);
-    for (let year = 0; year < years; year++, end += 32) {
-      const sample = table + YEAR * year + 3 * SAMPLE;
-      const a = v128.bitselect(inline.always(keysOf(sample, offset, since, span, isLimited)), nodata, isShort);
-      const b = v128.bitselect(inline.always(keysOf(sample + SAMPLE, offset, since, span, isLimited)), nodata, isShort);
-      v128.store(end, a);
-      v128.store(end, b, 16);
-      n = i16x8.sub(n, i16x8.add(isObserved(a), isObserved(b)));
-      seenYears = i16x8.sub(seenYears, isObserved(i16x8.max_s(i16x8.max_s(a, b), v128.load(bestOfYear + 16 * year))));
+/** Add the far samples of the pixels that are `short` of near ones. */
+function gatherFar(at: usize, end: usize, short: v128, limited: bool): usize {
+  const last = SAMPLES + YEAR * baselineYears;
+  const greatest = v128.xor(short, shorts(NODATA));
+  let n = v128.load(COUNT);
+  let years = shorts(0);
+  let near: usize = 0;
+  let sample = SAMPLES;
+  do {
+    const a = i16x8.min_s(inline.always(keysOf(sample + 3 * SAMPLE, at, limited)), greatest);
+    const b = i16x8.min_s(inline.always(keysOf(sample + 4 * SAMPLE, at, limited)), greatest);
+    v128.store(end, a, GATHERED);
+    v128.store(end, b, GATHERED + 16);
+    n = i16x8.sub(n, i16x8.add(isObserved(a), isObserved(b)));
+    years = i16x8.sub(years, isObserved(i16x8.max_s(i16x8.max_s(a, b), v128.load(near, BEST_OF_YEAR))));
+    end += 32;
+    near += 48;
+  } while ((sample += YEAR) < last);
+  v128.store(COUNT, n);
+  v128.store(YEARS, years);
+  return end;
+}
+
+function hasEnough(): v128 {
+  const hasYears = i16x8.gt_s(v128.load(YEARS), shorts(minYears - 1));
+  return v128.and(i16x8.gt_s(v128.load(COUNT), shorts(MIN_SAMPLES - 1)), hasYears);
+}
+
+/** Fill ALERT (0 where there is enough history, or else NODATA), LEVEL, VARIANCE, TALLY and DIP_SHARE. */
+export function describeSeason(keys: usize, before: usize): void {
+  let at: usize = 0;
+  do {
+    const key = v128.load(keys + at);
+    const limited = inline.always(isLimited(at));
+    let end = limited ? gatherNear(at, true) : inline.always(gatherNear(at, false));
+    let isKnown = inline.always(hasEnough());
+    const short = i16x8.lt_s(v128.load(COUNT), shorts(ENOUGH_NEAR));
+    if (v128.any_true(v128.andnot(short, v128.andnot(isKnown, isObserved(key))))) {
+      end = inline.always(gatherFar(at, end, short, limited));
+      isKnown = inline.always(hasEnough());
     }
-  }
-  v128.store(record + Field.years, seenYears);
-  const isKnown = isEnough(n, seenYears, minYears);
-  v128.store(record + Field.isKnown, isKnown);
-  if (v128.any_true(v128.and(isKnown, observed))) summarise(record, end, n, isGood(v128.load(keys + offset)));
+    v128.store(at, v128.andnot(shorts(NODATA), isKnown), ALERT);
+    const wanted = v128.and(isKnown, isObserved(key));
+    if (v128.any_true(wanted)) inline.always(summarise(at, end, key, v128.load(before + at), wanted));
+    else {
+      v128.store(at, shorts(NODATA), LEVEL);
+      v128.store(at, shorts(0), DIP_SHARE);
+    }
+  } while ((at += 16) < planeBytes);
 }
 
-function isEnough(n: v128, years: v128, minYears: i16): v128 {
-  return v128.and(i16x8.ge_s(n, i16x8.splat(MIN_SAMPLES)), i16x8.ge_s(years, i16x8.splat(minYears)));
-}
-
-function low(lanes: v128): v128 {
-  return f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(lanes));
-}
-
-function high(lanes: v128): v128 {
-  return f32x4.convert_i32x4_s(i32x4.extend_high_i16x8_u(lanes));
-}
-
-function narrow(first: v128, second: v128): v128 {
-  return i16x8.narrow_i32x4_s(i32x4.trunc_sat_f32x4_s(first), i32x4.trunc_sat_f32x4_s(second));
-}
-
-/** The statistics of the keys gathered up to `end`, of which `n` are observations. */
-function summarise(record: usize, end: usize, n: v128, good: v128): void {
-  const zero = i16x8.splat(0);
-  const one = i16x8.splat(1);
-  const bits = i16x8.splat(0x7fff);
+/** The statistics of the gathered keys, for the `wanted` of eight pixels that show `key` and showed `before`. */
+function summarise(at: usize, end: usize, key: v128, before: v128, wanted: v128): void {
+  const zero = shorts(0);
+  v128.store(end, shorts(NODATA), GATHERED);
   let goodCount = zero;
-  let snow = zero;
   let goodSum = zero;
   let sum = zero;
-  for (let at = gathered; at < end; at += 16) {
-    const keys = v128.load(at);
-    // A key that is no observation adds 0.
-    const coarse = i16x8.shr_u(v128.and(keys, bits), DROPPED_BITS);
-    sum = i16x8.add(sum, coarse);
-    goodSum = i16x8.add(goodSum, v128.and(coarse, isGood(keys)));
-    goodCount = i16x8.sub(goodCount, isGood(keys));
-    snow = v128.or(snow, i16x8.eq(keys, i16x8.splat(SNOW_KEY)));
-  }
-  v128.store(record + Field.isFlagged, v128.and(i16x8.gt_s(goodCount, zero), i16x8.lt_s(goodCount, n)));
-  const goodOnly = v128.and(good, i16x8.ge_s(goodCount, i16x8.splat(ENOUGH_GOOD)));
-  n = i16x8.max_s(v128.bitselect(goodCount, n, goodOnly), one);
-  sum = v128.bitselect(goodSum, sum, goodOnly);
-  const unit = f32x4.splat(<f32>(1 << DROPPED_BITS));
-  const floored = narrow(f32x4.div(f32x4.mul(low(sum), unit), low(n)), f32x4.div(f32x4.mul(high(sum), unit), high(n)));
-  const mean = i16x8.add(floored, i16x8.splat(HALF_DROPPED));
+  let hasSnow = zero;
+  let pair: usize = 0;
+  do {
+    const a = v128.load(pair, GATHERED);
+    const b = v128.load(pair, GATHERED + 16);
+    sum = i16x8.add(sum, i16x8.add(i16x8.shr_u(a, DROPPED_BITS), i16x8.shr_u(b, DROPPED_BITS)));
+    const goodA = i16x8.shr_u(i16x8.max_s(a, zero), DROPPED_BITS);
+    goodSum = i16x8.add(goodSum, i16x8.add(goodA, i16x8.shr_u(i16x8.max_s(b, zero), DROPPED_BITS)));
+    goodCount = i16x8.sub(goodCount, i16x8.add(isGood(a), isGood(b)));
+    hasSnow = v128.or(hasSnow, v128.or(i16x8.eq(a, shorts(SNOW_KEY)), i16x8.eq(b, shorts(SNOW_KEY))));
+  } while ((pair += 32) < end);
+  // Each key that is not good has added its sign bit too. Without that, a key of no observation has added 0.
+  sum = i16x8.sub(sum, i16x8.shl(i16x8.sub(shorts(<i16>(pair >> 4)), goodCount), 15 - DROPPED_BITS));
 
-  // Sum the clear samples' deviations from that mean, in units of 4, and their squares. `dot` takes two samples at once.
-  const leastKey = v128.andnot(i16x8.splat(SNOW_KEY), goodOnly);
-  const leastDeviation = i16x8.splat(-DIP);
-  let clear = zero;
-  let sumLow = zero;
-  let sumHigh = zero;
-  let squaresLow = zero;
-  let squaresHigh = zero;
-  v128.store(end, i16x8.splat(NODATA));
-  for (let at = gathered; at < end; at += 32) {
-    let a = i16x8.sub(v128.and(v128.load(at), bits), mean);
-    let b = i16x8.sub(v128.and(v128.load(at, 16), bits), mean);
-    const isClearA = v128.and(i16x8.gt_s(v128.load(at), leastKey), i16x8.gt_s(a, leastDeviation));
-    const isClearB = v128.and(i16x8.gt_s(v128.load(at, 16), leastKey), i16x8.gt_s(b, leastDeviation));
+  const isFlagged = v128.and(isPositive(goodCount), i16x8.lt_s(goodCount, v128.load(COUNT)));
+  const goodOnly = v128.and(isGood(key), i16x8.gt_s(goodCount, shorts(ENOUGH_GOOD - 1)));
+  const n = i16x8.max_s(v128.bitselect(goodCount, v128.load(COUNT), goodOnly), shorts(1));
+  sum = v128.bitselect(goodSum, sum, goodOnly);
+  const sumLow = f32x4.convert_i32x4_s(i32x4.shl(i32x4.extend_low_i16x8_u(sum), DROPPED_BITS));
+  const sumHigh = f32x4.convert_i32x4_s(i32x4.shl(i32x4.extend_high_i16x8_u(sum), DROPPED_BITS));
+  const floored = inline.always(truncated(f32x4.div(sumLow, low(n)), f32x4.div(sumHigh, high(n))));
+  const mean = i16x8.add(floored, shorts(HALF_DROPPED));
+
+  const dips = i16x8.sub(n, inline.always(describeClear(at, end, mean, goodOnly)));
+  const hasYears = v128.and(i16x8.gt_s(v128.load(YEARS), shorts(1)), shorts(<i16>Tally.hasYears));
+  const flags = v128.or(hasYears, v128.and(isFlagged, shorts(<i16>Tally.isFlagged)));
+  v128.store(at, v128.or(v128.or(n, i16x8.shl(dips, Tally.countBits)), flags), TALLY);
+
+  // A low value is put down to snow if it follows snow, or if it is marginal in a season that has had snow.
+  const level = v128.load(at, LEVEL);
+  const mayBeSnow = v128.or(i16x8.eq(before, shorts(SNOW_KEY)), v128.andnot(hasSnow, isGood(key)));
+  const isJudged = v128.andnot(wanted, v128.and(mayBeSnow, i16x8.lt_s(valueOf(key), level)));
+  v128.store(at, v128.bitselect(level, shorts(NODATA), isJudged), LEVEL);
+  const shareLow = f32x4.mul(f32x4.div(low(dips), f32x4.add(low(n), floats(1))), floats(SCALE));
+  const shareHigh = f32x4.mul(f32x4.div(high(dips), f32x4.add(high(n), floats(1))), floats(SCALE));
+  v128.store(at, v128.and(inline.always(truncated(shareLow, shareHigh)), isJudged), DIP_SHARE);
+}
+
+/** Store the LEVEL and VARIANCE of eight pixels' clear samples, and return how many those are. */
+function describeClear(at: usize, end: usize, mean: v128, goodOnly: v128): v128 {
+  // Where only good samples count, the others keep their sign bit, and so fall below the floor as the dips do.
+  const bits = v128.or(goodOnly, shorts(0x7fff));
+  const floor = i16x8.sub(mean, shorts(DIP));
+  let clear = shorts(0);
+  let sumLow = clear;
+  let sumHigh = clear;
+  let squaresLow = clear;
+  let squaresHigh = clear;
+  let pair: usize = 0;
+  // Sum the deviations from the mean, in units of 4, and their squares. `dot` takes two samples at once.
+  do {
+    let a = v128.and(v128.load(pair, GATHERED), bits);
+    let b = v128.and(v128.load(pair, GATHERED + 16), bits);
+    const isClearA = i16x8.gt_s(a, floor);
+    const isClearB = i16x8.gt_s(b, floor);
     clear = i16x8.sub(clear, i16x8.add(isClearA, isClearB));
-    a = i16x8.shr_s(v128.and(a, isClearA), 2);
-    b = i16x8.shr_s(v128.and(b, isClearB), 2);
+    a = i16x8.shr_s(v128.and(i16x8.sub(a, mean), isClearA), 2);
+    b = i16x8.shr_s(v128.and(i16x8.sub(b, mean), isClearB), 2);
     const first = v128.shuffle<i16>(a, b, 0, 8, 1, 9, 2, 10, 3, 11);
-    const second = v128.shuffle<i16>(a, b, 4, 12, 5, 13, 6, 14, 7, 15);
-    sumLow = i32x4.add(sumLow, i32x4.dot_i16x8_s(first, one));
-    sumHigh = i32x4.add(sumHigh, i32x4.dot_i16x8_s(second, one));
+    const last = v128.shuffle<i16>(a, b, 4, 12, 5, 13, 6, 14, 7, 15);
+    sumLow = i32x4.add(sumLow, i32x4.dot_i16x8_s(first, shorts(1)));
+    sumHigh = i32x4.add(sumHigh, i32x4.dot_i16x8_s(last, shorts(1)));
     squaresLow = i32x4.add(squaresLow, i32x4.dot_i16x8_s(first, first));
-    squaresHigh = i32x4.add(squaresHigh, i32x4.dot_i16x8_s(second, second));
-  }
-  v128.store(record + Field.hasSnow, snow);
-  v128.store(record + Field.samples, n);
-  v128.store(record + Field.dips, i16x8.sub(n, clear));
-  clear = i16x8.max_s(clear, one);
-  const shiftLow = inline.always(moments(record + Field.variance, sumLow, squaresLow, low(clear)));
-  const shiftHigh = inline.always(moments(record + Field.variance + 16, sumHigh, squaresHigh, high(clear)));
-  v128.store(record + Field.level, i16x8.add(i16x8.sub(mean, i16x8.splat(OFFSET)), narrow(shiftLow, shiftHigh)));
+    squaresHigh = i32x4.add(squaresHigh, i32x4.dot_i16x8_s(last, last));
+  } while ((pair += 32) < end);
+  const count = i16x8.max_s(clear, shorts(1));
+  const shiftLow = inline.always(moments(VARIANCE + 2 * at, sumLow, squaresLow, low(count)));
+  const shiftHigh = inline.always(moments(VARIANCE + 2 * at + 16, sumHigh, squaresHigh, high(count)));
+  v128.store(at, i16x8.add(i16x8.sub(mean, shorts(OFFSET)), inline.always(truncated(shiftLow, shiftHigh))), LEVEL);
+  return clear;
 }
 
 /** Store four pixels' variance, and return their mean deviation. */
 function moments(variance: usize, sum: v128, squares: v128, count: v128): v128 {
-  const scale = f32x4.div(f32x4.splat(4), count);
+  const scale = f32x4.div(floats(4), count);
   const mean = f32x4.mul(f32x4.convert_i32x4_s(sum), scale);
-  const meanSquare = f32x4.mul(f32x4.mul(f32x4.convert_i32x4_s(squares), scale), f32x4.splat(4));
-  v128.store(variance, f32x4.pmax(f32x4.splat(0), f32x4.sub(meanSquare, f32x4.mul(mean, mean))));
+  const meanSquare = f32x4.mul(f32x4.mul(f32x4.convert_i32x4_s(squares), scale), floats(4));
+  v128.store(variance, f32x4.pmax(floats(0), f32x4.sub(meanSquare, square(mean))));
   return mean;
 }
