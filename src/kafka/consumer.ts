@@ -3,8 +3,9 @@ import { VerdureError } from '../errors.js';
 import { withBackoff } from '../util/backoff.js';
 import { waitFor } from '../util/waits.js';
 import type { KafkaClient, Offsets } from './client.js';
-import { offsetsOutOfRange } from './kafkajs-patches.js';
+import { beforeRejoin, offsetsOutOfRange } from './kafkajs-patches.js';
 import { UNREADABLE_HEADER } from './large-batch.js';
+import { COMMIT_TRIES, OffsetCommits } from './offset-commits.js';
 import { explainRefusal, startsWithoutOffset, type OffsetReset } from './offset-resets.js';
 import { PartitionQueue, type Incoming } from './partition-queue.js';
 
@@ -19,8 +20,12 @@ export interface Claim {
 export interface ConsumeOptions {
   topic: string;
   group: string;
-  /** The message's offset is committed once this resolves. */
-  handle: (message: Incoming, claim: Claim) => Promise<void>;
+  /**
+   * The message's offset is committed once this resolves, and before the partition's next message begins. If it resolves
+   * to `repeatable`, the next one begins at once, and the commit is joined with later ones. So say that only if handling
+   * the message again does no harm until the next `confirm`, which commits it.
+   */
+  handle: (message: Incoming, claim: Claim) => Promise<'repeatable' | void>;
   /** Read from these offsets, and advance them in place. No offsets are then committed for the group. */
   positions?: Offsets;
   /** Called each time that `positions` have advanced. */
@@ -32,8 +37,6 @@ export interface ConsumeOptions {
   /** Leaves the group once the messages in progress are done. */
   signal: AbortSignal;
 }
-
-const COMMIT_TRIES = 8;
 
 /**
  * Consume a topic in a consumer group until `signal` aborts. Rejects with `STORE` when the connection is lost.
@@ -63,10 +66,11 @@ class GroupConsumer {
   /** For each revoked partition, resolves when its last message has ended. */
   private readonly tails = new Map<number, Promise<void>>();
   private readonly consumer: Consumer;
+  private readonly commits: OffsetCommits;
   /** Resolves once the partitions of the last rebalance are checked for missed messages. */
   private checked: Promise<unknown> = Promise.resolve();
   private isRunning = (): boolean => true;
-  private memberId?: string;
+  private memberId = '';
   private leaving = false;
   private end: (failure?: { error: unknown }) => void = () => {};
 
@@ -74,7 +78,13 @@ class GroupConsumer {
     private readonly client: KafkaClient,
     private readonly options: ConsumeOptions,
   ) {
-    this.consumer = client.consumer(options.group);
+    const { topic, group } = options;
+    this.consumer = client.consumer(group);
+    this.commits = new OffsetCommits(
+      (positions) =>
+        this.consumer.commitOffsets(positions.map(({ partition, offset }) => ({ topic, partition, offset: String(offset) }))),
+      (error) => this.end({ error }),
+    );
   }
 
   async run(): Promise<void> {
@@ -110,6 +120,8 @@ class GroupConsumer {
       refusals.unsubscribe();
       this.leaving = true;
       await Promise.all([...this.queues.values()].map((queue) => queue.close()).concat([...this.tails.values()]));
+      await this.commits.close().catch(() => {});
+      beforeRejoin.delete(this.memberId);
       await consumer.disconnect().catch(() => {});
     }
   }
@@ -127,6 +139,8 @@ class GroupConsumer {
       this.queues.delete(partition);
       this.consumer.resume([{ topic, partitions: [partition] }]);
     }
+    beforeRejoin.delete(this.memberId);
+    beforeRejoin.set(memberId, () => this.commits.flush());
     this.memberId = memberId;
     for (const [partition, offset] of positions ?? []) this.consumer.seek({ topic, partition, offset: String(offset) });
     const unread = partitions.filter((partition) => !this.queues.has(partition));
@@ -172,10 +186,10 @@ class GroupConsumer {
 
   private openQueue(partition: number): PartitionQueue {
     const { topic, handle, positions, onAdvance } = this.options;
-    // Check ownership here: Kafka accepts a commit for any partition from any consumer in the group, and a stopped
-    // kafkajs consumer skips commits silently.
+    // A stopped kafkajs consumer skips commits silently.
+    const isOwned = (): boolean => this.queues.get(partition) === queue && this.isRunning();
     const checkOwned = (): void => {
-      if (this.queues.get(partition) === queue && this.isRunning()) return;
+      if (isOwned()) return;
       throw new VerdureError('STORE', `Partition ${partition} of ${topic} is no longer assigned to this instance.`);
     };
     const commit = async (offset: number, signal: AbortSignal): Promise<void> => {
@@ -185,7 +199,7 @@ class GroupConsumer {
       }
       const once = async (): Promise<void> => {
         checkOwned();
-        await this.consumer.commitOffsets([{ topic, partition, offset: String(offset) }]);
+        await this.commits.now({ partition, offset, isOwned });
         checkOwned();
       };
       const retry = (error: unknown, tries: number): boolean =>
@@ -195,15 +209,17 @@ class GroupConsumer {
     const queue: PartitionQueue = new PartitionQueue(
       {
         work: async (message, signal) => {
-          // Repeat the last commit as a test: the coordinator refuses commits from a consumer that it has dropped.
+          // A commit is the test: the coordinator refuses those of a consumer that it has dropped.
           const confirm = (): Promise<void> =>
             commit(message.offset, signal).catch((cause: unknown) => {
               throw new VerdureError('STORE', `Kafka did not confirm that this instance owns partition ${partition}.`, {
                 cause,
               });
             });
-          await handle(message, { signal, confirm });
-          await commit(message.offset + 1, signal);
+          const offset = message.offset + 1;
+          if ((await handle(message, { signal, confirm })) === 'repeatable' && !positions) {
+            this.commits.later({ partition, offset, isOwned });
+          } else await commit(offset, signal);
         },
         pass: (offset, signal) => commit(offset + 1, signal),
         hold: (held) => this.consumer[held ? 'pause' : 'resume']([{ topic, partitions: [partition] }]),

@@ -1,5 +1,5 @@
-// Patches for missing codecs, a silent offset reset and a timer bug in kafkajs 2.2.4. They use its internals, so
-// package.json pins that version.
+// Patches for missing codecs, a silent offset reset, a missing rebalance hook and a timer bug in kafkajs 2.2.4. They use
+// its internals, so package.json pins that version.
 import { createRequire } from 'node:module';
 import { Subject } from 'rxjs';
 import { packGzip, tooLarge, unpackGzip, unpackLz4, unpackSnappy, unpackZstd, type Unpack } from './codecs.js';
@@ -16,6 +16,10 @@ interface OffsetManager {
   nextOffset: (topic: string, partition: number) => { toString: () => string };
   setDefaultOffset: (this: OffsetManager, place: { topic: string; partition: number }) => Promise<void>;
 }
+interface ConsumerGroup {
+  memberId: string;
+  joinAndSync: (this: ConsumerGroup) => Promise<void>;
+}
 
 const require = createRequire(import.meta.url);
 const { CompressionCodecs, CompressionTypes } = require('kafkajs') as typeof import('kafkajs');
@@ -24,6 +28,7 @@ const { KafkaJSPartialMessageError } = require('kafkajs/src/errors') as {
 };
 const { prototype: requestQueue } = require('kafkajs/src/network/requestQueue') as { prototype: RequestQueue };
 const { prototype: offsetManager } = require('kafkajs/src/consumer/offsetManager') as { prototype: OffsetManager };
+const { prototype: consumerGroup } = require('kafkajs/src/consumer/consumerGroup') as { prototype: ConsumerGroup };
 
 /** Bytes decompressed so far from each fetch response. */
 const unpacked = new WeakMap<ArrayBufferLike, number>();
@@ -71,6 +76,15 @@ offsetManager.setDefaultOffset = function (place) {
   const offset = Number(this.nextOffset(place.topic, place.partition).toString());
   offsetsOutOfRange.next({ memberId: this.memberId, partition: place.partition, offset });
   return setDefaultOffset.call(this, place);
+};
+
+/** By member id, what to finish before a rebalance takes the partitions away. A failure does not stop the rebalance. */
+export const beforeRejoin = new Map<string, () => Promise<void>>();
+
+const joinAndSync = consumerGroup.joinAndSync;
+consumerGroup.joinAndSync = async function () {
+  await beforeRejoin.get(this.memberId)?.().catch(() => {});
+  return joinAndSync.call(this);
 };
 
 // With no request pending, kafkajs keeps setting a timer that is already due, and wakes a thousand times a second.

@@ -1,3 +1,5 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+
 /** A message read from a partition. */
 export interface Incoming {
   topic: string;
@@ -22,8 +24,11 @@ export interface PartitionHooks {
   fail: (error: unknown) => void;
 }
 
-/** Fetching pauses when this many messages are waiting, and resumes below half of that. */
-const MAX_WAITING = 64;
+/**
+ * Fetching pauses when this many messages are waiting, and resumes below half of that. A resumed partition may wait half
+ * a second for its fetch, so the rest must last that long even if they are all duplicates.
+ */
+const MAX_WAITING = 2048;
 const MAX_WAITING_BYTES = 2 ** 20;
 
 /** Handles one partition's messages in order, outside the fetch loop, while this consumer owns the partition. */
@@ -77,6 +82,8 @@ export class PartitionQueue {
     this.count(bytes, 1);
     this.tail = this.tail.then(async () => {
       try {
+        // A run of messages that wait for nothing must not keep heartbeats and probes from being answered.
+        if (!signal.aborted) await nextTurn();
         if (!signal.aborted) await step(signal);
         if (!signal.aborted) this.count(bytes, -1);
       } catch (error) {

@@ -15,6 +15,8 @@ export class Sockets {
       ? connectTls({ host, port, ...(!isIP(host) && { servername: host }), ...ssl }, onConnect)
       : connect({ host, port }, onConnect);
     this.open.add(socket);
+    // Otherwise a small request waits for the broker to acknowledge the one before it.
+    socket.setNoDelay();
     return socket.setKeepAlive(true, KEEP_ALIVE_MS).once('close', () => this.open.delete(socket));
   };
 

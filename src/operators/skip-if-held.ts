@@ -1,6 +1,6 @@
-import { concatMap, filter, map, pipe, type OperatorFunction } from 'rxjs';
+import { concatMap, filter, pipe, type OperatorFunction } from 'rxjs';
 import type { Manifest } from '../window/manifest.js';
-import { restore } from './restore.js';
+import { restoreFrom } from './restore.js';
 import { unchanged } from './run-plan.js';
 import type { Outcome, Update } from './update.js';
 
@@ -10,10 +10,10 @@ import type { Outcome, Update } from './update.js';
  */
 export function skipIfHeld(isHeld: (manifest: Manifest) => boolean): OperatorFunction<Update, Outcome> {
   return pipe(
-    concatMap(async (update) => ({ update, stored: await update.state.read() })),
-    filter(({ stored }) => !!stored && isHeld(stored.manifest)),
-    map(({ update }) => update),
-    restore(),
-    map((update) => unchanged(update)),
+    concatMap(async (update) => {
+      const head = await update.state.readHead();
+      return head.manifest && isHeld(head.manifest) ? unchanged(await restoreFrom(update, head)) : undefined;
+    }),
+    filter((outcome) => !!outcome),
   );
 }

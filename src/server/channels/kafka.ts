@@ -112,7 +112,11 @@ export class KafkaChannel implements Channel {
     }
   }
 
-  private readonly handle = async (message: Incoming, { signal, confirm }: Claim): Promise<void> => {
+  /**
+   * An event that was taken is a duplicate if it comes again, until a later one changes its tile. The fence commits its
+   * offset before that. A dead letter would be written twice, so its offset is committed at once.
+   */
+  private readonly handle = async (message: Incoming, { signal, confirm }: Claim): Promise<'repeatable' | void> => {
     const { intake, fence, metrics } = this.context;
     const attempt = { source: 'kafka', label: sourceOf(message), signal } as const;
     try {
@@ -123,6 +127,7 @@ export class KafkaChannel implements Channel {
       const event = parseEvent(message.value ?? new Uint8Array());
       await fence.during(event.tile, confirm, () => intake.takeEvent(event, attempt));
       metrics.tiles.setPartition(event.tile, message.partition);
+      return 'repeatable';
     } catch (error) {
       if (signal.aborted) throw error;
       const letter = toDeadLetter(message, reasonCode(error), messageOf(error));
