@@ -9,25 +9,22 @@ import type { Restored, Update } from './update.js';
  * The manifest is read anew each time, so any process can take over any tile.
  */
 export function restore(): OperatorFunction<Update, Restored> {
-  return concatMap(async (update) => restoreFrom(update, await update.state.readHead()));
-}
-
-/** The same, for a head that has just been read. */
-export async function restoreFrom(update: Update, head: Head): Promise<Restored> {
-  const { manifest, tombstone, version } = await finishEarlierWork(update, head);
-  update.stopwatch.lap('restore');
-  return {
-    ...update,
-    ...settingsForTile(update.stated(manifest?.method), manifest),
-    previous: manifest && { manifest, version: version! },
-    headVersion: version,
-    generation: ((manifest ?? tombstone)?.generation ?? 0) + 1,
-  };
+  return concatMap(async (update) => {
+    const { manifest, tombstone, version } = await finishEarlierWork(update);
+    update.stopwatch.lap('restore');
+    return {
+      ...update,
+      ...settingsForTile(update.stated(manifest?.method), manifest),
+      previous: manifest && { manifest, version: version! },
+      headVersion: version,
+      generation: ((manifest ?? tombstone)?.generation ?? 0) + 1,
+    };
+  });
 }
 
 /** Finish a committed update or removal, and delete what uncommitted updates wrote. Returns the head after that. */
-export async function finishEarlierWork({ state, sink }: Pick<Update, 'state' | 'sink'>, read?: Head): Promise<Head> {
-  const head = read ?? (await state.readHead());
+export async function finishEarlierWork({ state, sink }: Pick<Update, 'state' | 'sink'>): Promise<Head> {
+  const head = await state.readHead();
   const { manifest, tombstone } = head;
   if (tombstone?.removal === 'begun') {
     await sink.withdraw(tombstone);

@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import kafkajs from 'kafkajs';
-import { beforeEach, describe, expect, it, onTestFinished } from 'vitest';
+import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { isRefusal, KafkaClient } from '../../src/kafka/client.js';
 import { consume } from '../../src/kafka/consumer.js';
+import { OffsetCommits } from '../../src/kafka/offset-commits.js';
 import { withBackoff } from '../../src/util/backoff.js';
 import { USER } from '../stack/broker.js';
 import { until } from '../stack/process.js';
@@ -160,18 +161,18 @@ describe('a consumer in a group', () => {
   it('lets one stuck partition hold up no other', async () => {
     const client = connect();
     const topic = await newTopic(client, 2);
-    for (const partition of [0, 1]) await kcat(['-P', '-t', topic, '-p', partition], lines(300).join('\n'));
+    for (const partition of [0, 1]) await kcat(['-P', '-t', topic, '-p', partition], lines(3000).join('\n'));
     let release;
     const released = new Promise((resolve) => (release = resolve));
-    const { seen } = join(client, topic, async ({ partition }) => partition === 0 && (await released));
-    await until('the free partition', () => seen.length === 301);
+    const { seen } = join(client, topic, async ({ partition }) => (partition === 0 && (await released), 'repeatable'));
+    await until('the free partition', () => seen.length === 3001);
     release();
-    await until('the stuck one', () => seen.length >= 600);
-    expect(seen.filter(({ partition }) => partition === 0).map(({ value }) => String(value))).toEqual(lines(300));
+    await until('the stuck one', () => seen.length >= 6000);
+    expect(seen.filter(({ partition }) => partition === 0).map(({ value }) => String(value))).toEqual(lines(3000));
   });
 
   it('keeps the work of a partition that stays through a rebalance, and abandons one that moves', async () => {
-    const client = connect();
+    const client = connect({ sessionSeconds: 10 });
     const topic = await newTopic(client, 2);
     for (const partition of [0, 1]) await kcat(['-P', '-t', topic, '-p', partition], 'held');
     const claims = [];
@@ -188,6 +189,42 @@ describe('a consumer in a group', () => {
     release();
     await until('the commits', async () => (await committed(client, topic)).every((offset) => offset === 1));
     expect(first.seen).toHaveLength(2);
+  });
+
+  it('commits repeatable messages up to an unfinished one, and the last of them when it leaves', async () => {
+    const client = connect();
+    const topic = await newTopic(client);
+    await kcat(['-P', '-t', topic], lines(30).join('\n'));
+    let release;
+    const released = new Promise((resolve) => (release = resolve));
+    const consumer = join(client, topic, async ({ offset }) => {
+      if (offset === 10) await released;
+      if (offset === 20) void consumer.leave();
+      return 'repeatable';
+    });
+    await until('the first commit', async () => (await committed(client, topic))[0] >= 10);
+    expect(await committed(client, topic)).toEqual([10]);
+    release();
+    await until('the stop', () => consumer.seen.length > 20);
+    await consumer.leave();
+    expect([consumer.seen.length, await committed(client, topic)]).toEqual([21, [21]]);
+  });
+
+  it('commits repeatable messages before a rebalance hands their partition over', async () => {
+    // Leave out the commit that follows in time, so that only the rebalance can make it.
+    const later = vi.spyOn(OffsetCommits.prototype, 'later').mockImplementation(function (position) {
+      this.due.set(position.partition, position);
+    });
+    onTestFinished(() => later.mockRestore());
+    const client = connect({ sessionSeconds: 6 });
+    const topic = await newTopic(client, 2);
+    for (const partition of [0, 1]) await kcat(['-P', '-t', topic, '-p', partition], 'one\ntwo');
+    const first = join(client, topic, async () => 'repeatable');
+    await until('all messages', () => later.mock.calls.length === 4);
+    expect(await committed(client, topic)).toEqual([0, 0]);
+    const second = join(connect(), topic);
+    await until('the handover', () => second.joins.length > 0 && first.joins.at(-1).length === 1);
+    expect([await committed(client, topic), second.seen]).toEqual([[2, 2], []]);
   });
 
   it('finishes and commits the message in progress when it leaves', async () => {

@@ -12,7 +12,11 @@ function open() {
     fail: (error) => seen.failures.push(error),
   });
   const end = async (how, count = 1) => {
-    for (let done = 0; done < count; done++) await turn().then(() => current[how]('cause'));
+    for (let done = 0; done < count; done++) {
+      while (!current) await turn();
+      current[how]('cause');
+      current = undefined;
+    }
     await turn();
   };
   return {
@@ -26,12 +30,12 @@ function open() {
 const range = (count) => [...Array(count).keys()];
 
 describe('a partition queue', () => {
-  it('pauses fetching at 64 waiting messages, and resumes it below half', async () => {
+  it('pauses fetching at 2,048 waiting messages, and resumes it below half', async () => {
     const { seen, end, push } = open();
-    push(range(63));
+    push(range(2047));
     expect(seen.holds).toEqual([]);
-    push([63]);
-    await end('resolve', 32);
+    push([2047]);
+    await end('resolve', 1024);
     expect(seen.holds).toEqual([true]);
     await end('resolve');
     expect(seen.holds).toEqual([true, false]);
@@ -50,6 +54,14 @@ describe('a partition queue', () => {
     push([0, 1, 2, 1]);
     await end('resolve', 4);
     expect(seen.begun).toEqual([0, 1, 2, 1]);
+  });
+
+  it('lets the event loop turn between messages that wait for nothing', async () => {
+    let begun = 0;
+    const queue = new PartitionQueue({ work: async () => void begun++ });
+    for (const offset of range(10)) queue.push({ offset });
+    while (begun === 0) await turn();
+    expect(begun).toBeLessThan(3);
   });
 
   it('begins nothing after a message that failed', async () => {
