@@ -10,10 +10,12 @@ export const encodeJson = (value: unknown): Uint8Array => Buffer.from(`${JSON.st
 export const unchangedSince = (read?: { version: string }): Condition =>
   read ? { ifVersion: read.version } : { ifAbsent: true };
 
-/** Undefined when the bytes are not JSON. */
-export function parseJson<Value>(bytes: Uint8Array): Value | undefined {
+const utf8 = new TextDecoder();
+
+/** Undefined when the text is not JSON. */
+export function parseJson<Value>(text: Uint8Array | string): Value | undefined {
   try {
-    return JSON.parse(new TextDecoder().decode(bytes)) as Value;
+    return JSON.parse(typeof text === 'string' ? text : utf8.decode(text)) as Value;
   } catch {
     return undefined;
   }

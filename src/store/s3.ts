@@ -5,6 +5,7 @@ import { DeleteObjectCommand, GetObjectCommand, ListObjectsV2Command } from '@aw
 import type { GetObjectCommandOutput } from '@aws-sdk/client-s3';
 import { VerdureError } from '../errors.js';
 import { concurrently } from '../util/concurrently.js';
+import { readBody } from '../util/read-body.js';
 import { parseS3Url } from './s3-client.js';
 import { S3Connection, type Role, type S3Request } from './s3-connection.js';
 import { deleteBatch, MAX_DELETE_KEYS } from './s3-delete.js';
@@ -42,13 +43,13 @@ export class S3Store implements Store {
   }
 
   get(key: string): Promise<StoredObject | undefined> {
-    return this.read(key, async ({ body, ETag }) => ({ bytes: await bytesIn(body), version: ETag! }));
+    return this.read(key, async ({ body, ETag }) => ({ bytes: await readBody(body), version: ETag! }));
   }
 
   async getRange(key: string, offset: number, length: number): Promise<Uint8Array | undefined> {
     const range = `bytes=${offset}-${offset + Math.max(length, 1) - 1}`;
     try {
-      return await this.read(key, async ({ body }) => (await bytesIn(body)).subarray(0, length), { range });
+      return await this.read(key, async ({ body }) => (await readBody(body)).subarray(0, length), { range });
     } catch (error) {
       if (statusOf((error as Error).cause) === 416) return new Uint8Array();
       throw error;
@@ -176,15 +177,6 @@ export class S3Store implements Store {
   private urlOf(key: string): string {
     return `${this.location}/${key}`;
   }
-}
-
-/** The result has a buffer of its own, so it can be moved to a worker. */
-async function bytesIn(body: AsyncIterable<Uint8Array>): Promise<Uint8Array> {
-  const chunks: Uint8Array[] = [];
-  for await (const chunk of body) chunks.push(chunk);
-  const bytes = new Uint8Array(chunks.reduce((sum, { length }) => sum + length, 0));
-  chunks.reduce((at, chunk) => (bytes.set(chunk, at), at + chunk.length), 0);
-  return bytes;
 }
 
 /** One client for each bucket, so that connections and credentials are reused. */

@@ -2,8 +2,10 @@
 import type { ReadableStream } from 'node:stream/web';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { VerdureError } from '../../errors.js';
+import { parseJson } from '../../store/json.js';
 import { callLimit } from '../../util/call-limits.js';
 import { outsideCall, reasonOf, type Call } from '../../util/outside-call.js';
+import { readBody } from '../../util/read-body.js';
 import { VERSION } from '../../version.js';
 import { withoutUrlSecrets } from '../remote/urls.js';
 
@@ -46,26 +48,9 @@ const MAX_REFUSALS = 3;
 /** For each origin that has asked for a pause, when that ends, by `performance.now()`. */
 const pausedUntil = new Map<string, number>();
 
-export async function bytesIn(body: Body, limit: number, label: string): Promise<Buffer> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of body) {
-    if ((size += chunk.length) > limit) {
-      throw new VerdureError('INPUT', `${label} answered with over ${limit} bytes. Check the address.`);
-    }
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
-}
-
 /** Undefined when the body is not JSON. */
 export async function jsonIn(body: Body, label: string): Promise<unknown> {
-  const text = new TextDecoder().decode(await bytesIn(body, MAX_JSON_BYTES, label));
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
+  return parseJson(await readBody(body, MAX_JSON_BYTES, label));
 }
 
 /** The seconds that a busy server asks for. The Planetary Computer names them only in its message. */

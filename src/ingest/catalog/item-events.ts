@@ -2,6 +2,7 @@
 import { create } from '@bufbuild/protobuf';
 import { VerdureError } from '../../errors.js';
 import { CompositeEventSchema, type CompositeEvent } from '../../generated/verdure/v1/events_pb.js';
+import { parseJson } from '../../store/json.js';
 import { granuleOf, latestVersions, tileOf, type Granule, type GranuleOptions } from './granule.js';
 import { parseItem } from './item.js';
 import { isSigned } from './links.js';
@@ -11,18 +12,10 @@ type EventFields = Partial<Omit<CompositeEvent, '$typeName' | '$unknown'>>;
 export const hasSignedLinks = ({ item }: Granule): boolean =>
   Object.values(item.assets).some(({ href }) => isSigned(href));
 
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
 /** The event that a message stands for, if the message is itself a STAC Item. Throws `INPUT` if it is a faulty one. */
 export function eventOfBareItem(bytes: Uint8Array): CompositeEvent | undefined {
   const text = new TextDecoder().decode(bytes);
-  const json = parseJson(text) as { type?: unknown } | null | undefined;
+  const json = parseJson<{ type?: unknown } | null>(text);
   if (json?.type !== 'Feature') return undefined;
   return create(CompositeEventSchema, { tile: tileOf(parseItem(json)), items: [text] });
 }

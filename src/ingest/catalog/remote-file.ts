@@ -2,8 +2,9 @@ import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { VerdureError } from '../../errors.js';
 import { causeOf, isSystemError } from '../../util/files.js';
+import { readBody } from '../../util/read-body.js';
 import { withoutUrlSecrets } from '../remote/urls.js';
-import { bytesIn, send, type Body } from './http.js';
+import { send, type Body } from './http.js';
 import type { Links } from './links.js';
 
 /** What an answer says of the file. `range` is its Content-Range. */
@@ -49,7 +50,7 @@ export class RemoteFile {
       if (!described.range) return void (this.size = described.length);
       const [, first, last, total] = (/(\d+)-(\d+)\/(\d*)/.exec(described.range) ?? []).map(Number);
       this.checkUnchanged(total || undefined, described.etag ?? undefined);
-      const found = await bytesIn(body, length, this.label);
+      const found = await readBody(body, length, this.label);
       const isWhole = found.length === length || last + 1 === total || !total;
       if (first === offset && found.length === last - first + 1 && isWhole) return found;
       throw new Error('the answer holds other bytes than were asked for');
