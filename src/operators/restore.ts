@@ -23,8 +23,8 @@ export function restore(): OperatorFunction<Update, Restored> {
 }
 
 /** Finish a committed update or removal, and delete what uncommitted updates wrote. Returns the head after that. */
-export async function finishEarlierWork({ state, sink }: Pick<Update, 'state' | 'sink'>): Promise<Head> {
-  const head = await state.readHead();
+export async function finishEarlierWork({ state, sink }: Pick<Update, 'state' | 'sink'>, read?: Head): Promise<Head> {
+  const head = read ?? (await state.readHead());
   const { manifest, tombstone } = head;
   if (tombstone?.removal === 'begun') {
     await sink.withdraw(tombstone);

@@ -1,4 +1,5 @@
 import { catchError, of, type Observable } from 'rxjs';
+import type { Manifest } from '../window/manifest.js';
 import type { Plan } from '../window/plan.js';
 import type { SceneReport } from '../window/scene-report.js';
 import { EMPTY_STATS } from '../workers/stats.js';
@@ -7,7 +8,7 @@ import { encode } from './encode.js';
 import { publish } from './publish.js';
 import { solveBlocks } from './solve-blocks.js';
 import { track } from './track.js';
-import type { Outcome, Planned, Restored } from './update.js';
+import type { Outcome, Planned, Restored, Update } from './update.js';
 
 export const NO_CHECKS: SceneReport = { setAside: [], notes: [], dateJump: false };
 
@@ -33,17 +34,26 @@ export function runPlan(update: Omit<Planned, 'plan'>, plan: Plan | undefined): 
 }
 
 export function unchanged({ tile, settings, previous, stopwatch }: Restored, checks = NO_CHECKS): Outcome {
+  return unchangedTile({ tile, stopwatch }, settings.method, previous?.manifest, checks);
+}
+
+export function unchangedTile(
+  { tile, stopwatch }: Pick<Update, 'tile' | 'stopwatch'>,
+  method: string,
+  manifest: Manifest | undefined,
+  checks = NO_CHECKS,
+): Outcome {
   return {
-    ...EMPTY_STATS,
     tile,
     status: 'unchanged',
-    method: settings.method,
-    newest: previous?.manifest.composites.at(-1)?.date,
+    method,
+    newest: manifest?.composites.at(-1)?.date,
     revisions: [],
     alerts: [],
     alertsOmitted: 0,
     outOfRange: 0,
     checks,
+    ...EMPTY_STATS,
     seconds: stopwatch.seconds,
   };
 }

@@ -1,7 +1,7 @@
 import { concatMap, filter, pipe, type OperatorFunction } from 'rxjs';
 import type { Manifest } from '../window/manifest.js';
-import { restoreFrom } from './restore.js';
-import { unchanged } from './run-plan.js';
+import { finishEarlierWork } from './restore.js';
+import { unchangedTile } from './run-plan.js';
 import type { Outcome, Update } from './update.js';
 
 /**
@@ -12,7 +12,9 @@ export function skipIfHeld(isHeld: (manifest: Manifest) => boolean): OperatorFun
   return pipe(
     concatMap(async (update) => {
       const head = await update.state.readHead();
-      return head.manifest && isHeld(head.manifest) ? unchanged(await restoreFrom(update, head)) : undefined;
+      if (!head.manifest || !isHeld(head.manifest)) return undefined;
+      await finishEarlierWork(update, head);
+      return unchangedTile(update, head.manifest.method, head.manifest);
     }),
     filter((outcome) => !!outcome),
   );

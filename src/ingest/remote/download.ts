@@ -79,7 +79,7 @@ export class Downloader {
   }
 
   holds(path: string): boolean {
-    return [this.folder, realpathSync(this.folder)].some((folder) => isInside(folder, path));
+    return isInside(this.folder, path) || (this.used > 0 && isInside(realpathSync(this.folder), path));
   }
 
   /** Replace the local path of each copy in `text` with its URL. */

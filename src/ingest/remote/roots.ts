@@ -35,7 +35,7 @@ export function isInside(folder: string, path: string): boolean {
 
 function realPath(path: string): string | undefined {
   try {
-    return realpathSync(path);
+    return realpathSync.native(path);
   } catch {
     return undefined;
   }
@@ -44,7 +44,9 @@ function realPath(path: string): string | undefined {
 function covers(root: Reference, { kind, location }: Reference): boolean {
   if (root.kind !== kind) return false;
   if (kind !== 'path') return location.startsWith(root.location.replace(/\/*$/, '/'));
-  return [root.location, realPath(root.location)].some((folder) => folder && isInside(folder, location));
+  if (isInside(root.location, location)) return true;
+  const real = realPath(root.location);
+  return !!real && isInside(real, location);
 }
 
 /** The folders, S3 prefixes and web addresses under which an event's files may lie. */
