@@ -10,6 +10,7 @@ import type { Outcome, Progress } from './operators/update.js';
 import { checkSettings, type Settings } from './settings.js';
 import type { Announce } from './sinks/tiles.js';
 import type { Store } from './store/store.js';
+import { removeSpareFolders } from './util/scratch.js';
 import { Pool } from './util/worker-pool.js';
 import type { Amendment } from './window/amend.js';
 import type { Manifest } from './window/manifest.js';
@@ -119,6 +120,7 @@ export function createInternalPipeline({ store, settings, announce, ...options }
       queue.complete();
       await drained;
       progress.complete();
+      removeSpareFolders();
       await workers.close();
     },
   };

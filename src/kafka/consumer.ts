@@ -82,7 +82,9 @@ class GroupConsumer {
     this.consumer = client.consumer(group);
     this.commits = new OffsetCommits(
       (positions) =>
-        this.consumer.commitOffsets(positions.map(({ partition, offset }) => ({ topic, partition, offset: String(offset) }))),
+        this.consumer.commitOffsets(
+          positions.map(({ partition, offset }) => ({ topic, partition, offset: String(offset) })),
+        ),
       (error) => this.end({ error }),
     );
   }

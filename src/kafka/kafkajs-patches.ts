@@ -83,7 +83,9 @@ export const beforeRejoin = new Map<string, () => Promise<void>>();
 
 const joinAndSync = consumerGroup.joinAndSync;
 consumerGroup.joinAndSync = async function () {
-  await beforeRejoin.get(this.memberId)?.().catch(() => {});
+  await beforeRejoin
+    .get(this.memberId)?.()
+    .catch(() => {});
   return joinAndSync.call(this);
 };
 

@@ -63,7 +63,8 @@ export class OffsetCommits {
     try {
       if (positions.length > 0) await this.send(positions);
     } catch (error) {
-      for (const position of positions) if (!this.due.has(position.partition)) this.due.set(position.partition, position);
+      for (const position of positions)
+        if (!this.due.has(position.partition)) this.due.set(position.partition, position);
       throw error;
     }
   }

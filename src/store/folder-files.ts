@@ -1,8 +1,9 @@
 /**
  * The file operations of a folder store. Those that the page cache answers at once are synchronous, since a trip to
- * the thread pool costs several times as much. Whatever waits for the disk, or may be large, is not.
+ * the thread pool costs several times as much. Whatever waits for the disk, or may be large, is not. Freeing a
+ * file's or a folder's blocks may wait for the disk.
  */
-import { closeSync, existsSync, fdatasync, fsync, mkdirSync, openSync, readFileSync, statSync } from 'node:fs';
+import { close, closeSync, fdatasync, fsync, mkdirSync, openSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { copyFile, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { promisify } from 'node:util';
@@ -30,21 +31,56 @@ export async function readWhole(path: string): Promise<Uint8Array | undefined> {
   }
 }
 
-/** Make the folder of `path`, then `act`. Another run may prune it in between, hence the repeats. */
+/** False when the folder cannot be listed. */
+export function isEmpty(folder: string): boolean {
+  try {
+    return readdirSync(folder).length === 0;
+  } catch {
+    return false;
+  }
+}
+
+/** Call `act`, and make the folder of `path` if it lacks that. Another run may prune it in between, hence the repeats. */
 export function inFolderOf<Result>(path: string, act: () => Result): Result {
   for (let tries = 1; ; tries++) {
     try {
-      if (!existsSync(dirname(path))) mkdirSync(dirname(path), { recursive: true });
+      if (tries > 1) mkdirSync(dirname(path), { recursive: true });
       return act();
     } catch (error) {
-      if (codeOf(error) !== 'ENOENT' || tries === 5) throw error;
+      if (codeOf(error) !== 'ENOENT' || tries === 6) throw error;
     }
   }
 }
 
+/**
+ * Give `replace` the content of the file that it may replace, or undefined if there is none. The file stays open
+ * meanwhile, so that its blocks are freed by a `close` in the thread pool, and not by the rename.
+ */
+export function withOldContent(path: string, replace: (content: Uint8Array | undefined) => void): void {
+  let file: number;
+  try {
+    file = openSync(path, 'r');
+  } catch (error) {
+    return replace(absentAsUndefined(error));
+  }
+  let content: Uint8Array;
+  try {
+    content = readFileSync(file);
+    // Windows does not replace a file that is open.
+    if (process.platform !== 'win32') return replace(content);
+  } finally {
+    if (process.platform === 'win32') closeSync(file);
+    else close(file, () => {});
+  }
+  replace(content);
+}
+
 export async function writeDurably(path: string, body: Body): Promise<void> {
   const isSmall = !('file' in body) && body.length <= SMALL_BYTES;
-  if (!isSmall) await inFolderOf(path, () => ('file' in body ? copyFile(body.file, path) : writeFile(path, body)));
+  if (!isSmall) {
+    mkdirSync(dirname(path), { recursive: true });
+    await ('file' in body ? copyFile(body.file, path) : writeFile(path, body));
+  }
   const file = inFolderOf(path, () => openSync(path, isSmall ? 'w' : 'r+'));
   try {
     if (isSmall) writeAt(file, body, 0);

@@ -1,19 +1,27 @@
-import { createHash, randomUUID } from 'node:crypto';
-import { linkSync, renameSync, rmdirSync, unlinkSync } from 'node:fs';
-import { open, readdir, rm, unlink } from 'node:fs/promises';
+import { hash, randomUUID } from 'node:crypto';
+import { linkSync, renameSync, statSync, unlinkSync } from 'node:fs';
+import { open, readdir, rm, rmdir, unlink } from 'node:fs/promises';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { codeOf, VerdureError } from '../errors.js';
 import { concurrently } from '../util/concurrently.js';
 import { causeOf, OWNER, removeAbandoned } from '../util/files.js';
 import { waitFor } from '../util/waits.js';
-import { absentAsUndefined, flushFolder, inFolderOf, readWhole, writeDurably } from './folder-files.js';
+import {
+  absentAsUndefined,
+  flushFolder,
+  inFolderOf,
+  isEmpty,
+  readWhole,
+  withOldContent,
+  writeDurably,
+} from './folder-files.js';
 import { withLock } from './folder-lock.js';
 import type { Body, Condition, Store, StoredObject } from './store.js';
 
 const STAGING = '.state/tmp';
 const NO_HARD_LINKS = ['EPERM', 'ENOTSUP', 'ENOSYS', 'EMLINK'];
 
-const digestOf = (data: Uint8Array | string): string => createHash('sha1').update(data).digest('hex');
+const digestOf = (data: Uint8Array | string): string => hash('sha1', data);
 
 /** A store in a local folder. Objects are written aside, flushed to disk, and then moved into place. */
 export class FolderStore implements Store {
@@ -70,11 +78,12 @@ export class FolderStore implements Store {
   async delete(keys: readonly string[]): Promise<void> {
     await concurrently(keys, 8, (key) => this.attempt('delete', key, (path) => unlink(path).catch(absentAsUndefined)));
     const folders = keys.map((key) => dirname(this.pathOf(key)));
-    for (const folder of new Set(folders)) this.prune(folder);
+    for (const folder of new Set(folders)) await this.prune(folder);
   }
 
   list(prefix: string): Promise<string[]> {
     return this.attempt('list', prefix, async (path) => {
+      if (!statSync(path, { throwIfNoEntry: false })) return [];
       const keys = (await filesUnder(path)).map((file) => relative(this.location, file).replaceAll(sep, '/'));
       return keys.filter((key) => !key.startsWith(`${STAGING}/`)).sort();
     });
@@ -91,25 +100,25 @@ export class FolderStore implements Store {
     unlinkSync(staged);
   }
 
-  private replace(key: string, staged: string, version: string | undefined): Promise<void> {
+  private async replace(key: string, staged: string, version: string | undefined): Promise<void> {
     const path = this.pathOf(key);
-    return withLock(join(this.staging, `lock-${digestOf(key)}`), staged, async (held) => {
-      if ((await this.get(key))?.version !== version) throw this.conflict(key);
-      try {
+    const commit = (held: string): void =>
+      withOldContent(path, (content) => {
+        if ((content && digestOf(content)) !== version) throw this.conflict(key);
         inFolderOf(path, () => renameSync(held, path));
-      } catch (error) {
-        throw codeOf(error) === 'ENOENT' ? this.conflict(key) : error;
-      }
-      await flushFolder(dirname(path));
+      });
+    await withLock(digestOf(key), staged, commit).catch((error: unknown) => {
+      throw codeOf(error) === 'ENOENT' ? this.conflict(key) : error;
     });
+    await flushFolder(dirname(path));
   }
 
   /** Remove `folder` and its parents while they are empty. */
-  private prune(folder: string): void {
+  private async prune(folder: string): Promise<void> {
     try {
-      for (let path = folder; path !== this.location; path = dirname(path)) rmdirSync(path);
+      for (let path = folder; path !== this.location && isEmpty(path); path = dirname(path)) await rmdir(path);
     } catch {
-      // Not empty.
+      // Another run has written to it, or removed it.
     }
   }
 

@@ -1,18 +1,25 @@
 import { randomBytes } from 'node:crypto';
-import { rmSync } from 'node:fs';
-import { mkdir, rm } from 'node:fs/promises';
+import { existsSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, unlinkSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { VerdureError } from '../errors.js';
 import { causeOf, OWNER, removeAbandoned } from './files.js';
 
+/** A folder with more in it is removed in the thread pool, since emptying it could hold up the event loop. */
+const QUICK = { files: 16, bytes: 2 ** 20 };
+const SPARE_MS = 1000;
+
 const inUse = new Set<string>();
+/** Emptied folders, for use within `SPARE_MS`. Making and removing a folder costs many times as much as renaming one. */
+const spares: string[] = [];
+let idle: NodeJS.Timeout | undefined;
 let tidied: Promise<void> | undefined;
 
 /** Remove what killed runs left, and register a clean-up in case this process exits early. */
 function tidy(): Promise<void> {
   process.once('exit', () =>
-    inUse.forEach((folder) => rmSync(folder, { recursive: true, force: true, maxRetries: 3 })),
+    [...inUse, ...spares].forEach((folder) => rmSync(folder, { recursive: true, force: true, maxRetries: 3 })),
   );
   return removeAbandoned(tmpdir());
 }
@@ -25,18 +32,59 @@ export function scratchError(cause: unknown): VerdureError {
   return new VerdureError('STORE', message, { cause });
 }
 
-/** Call `use` with an empty temporary folder, and remove the folder afterwards. */
+const newPath = (): string => join(tmpdir(), OWNER + meaninglessName());
+
+/** Call `use` with an empty temporary folder. Afterwards that path is gone, and it is never given out again. */
 export async function withScratch<Result>(use: (folder: string) => Promise<Result>): Promise<Result> {
   await (tidied ??= tidy());
-  const folder = join(tmpdir(), OWNER + meaninglessName());
-  await mkdir(folder, { mode: 0o700 }).catch((error: unknown) => {
-    throw scratchError(error);
-  });
+  const folder = takeFolder();
   inUse.add(folder);
+  let isKept = false;
   try {
-    return await use(folder);
+    const result = await use(folder);
+    // Not after a failure, when work that was broken off may still be writing.
+    isKept = keepAsSpare(folder);
+    return result;
   } finally {
-    await rm(folder, { recursive: true, force: true });
+    if (!isKept) await rm(folder, { recursive: true, force: true });
     inUse.delete(folder);
   }
+}
+
+export function removeSpareFolders(): void {
+  for (const folder of spares.splice(0)) {
+    try {
+      rmSync(folder, { recursive: true });
+    } catch {
+      // It is gone already, or a later run will remove it as abandoned.
+    }
+  }
+}
+
+function takeFolder(): string {
+  const [spare, folder] = [spares.at(-1), newPath()];
+  // TMPDIR may have changed, or been cleared.
+  if (spare && dirname(spare) === dirname(folder) && existsSync(spare)) return spares.pop()!;
+  try {
+    mkdirSync(folder, { mode: 0o700 });
+  } catch (error) {
+    throw scratchError(error);
+  }
+  return folder;
+}
+
+/** Empty and rename a folder that holds only a few small files. Returns whether it did. */
+function keepAsSpare(folder: string): boolean {
+  const spare = newPath();
+  try {
+    const paths = readdirSync(folder).map((name) => join(folder, name));
+    if (paths.length > QUICK.files || paths.some((path) => lstatSync(path).size > QUICK.bytes)) return false;
+    for (const path of paths) unlinkSync(path);
+    renameSync(folder, spare);
+  } catch {
+    return false;
+  }
+  spares.push(spare);
+  (idle ??= setTimeout(removeSpareFolders, SPARE_MS).unref()).refresh();
+  return true;
 }

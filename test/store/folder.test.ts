@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { withLock } from '../../src/store/folder-lock.js';
@@ -24,10 +24,10 @@ describe('a folder store', () => {
       const { FolderStore } = await import('#dist/store/folder.js');
       const { updateJson } = await import('#dist/store/json.js');
       const store = new FolderStore(process.argv[1]);
-      for (let step = 0; step < 30; step++) await updateJson(store, 'count', (count = 0) => count + 1);`;
+      for (let step = 0; step < 100; step++) await updateJson(store, 'count', (count = 0) => count + 1);`;
     const count = () => run(process.execPath, ['--input-type=module', '-e', counter, folder], { cwd: ROOT });
     await Promise.all([count(), count(), count()]);
-    expect((await getJson(new FolderStore(folder), 'count')).value).toBe(90);
+    expect((await getJson(new FolderStore(folder), 'count')).value).toBe(300);
   });
 
   it('removes what a dead process staged, and keeps what a live one did', async () => {
@@ -42,14 +42,25 @@ describe('a folder store', () => {
 
   it('takes the lock from a frozen holder, who then cannot write', async () => {
     const folder = temporaryFolder();
-    const [lock, slow, quick, target] = ['lock', 'slow', 'quick', 'target'].map((name) => join(folder, name));
+    const [slow, quick, target] = ['slow', 'quick', 'target'].map((name) => join(folder, name));
     for (const file of [slow, quick]) writeFileSync(file, file);
-    const frozen = withLock(lock, slow, async (held) => {
-      await withLock(lock, quick, async (taken) => renameSync(taken, target));
-      renameSync(held, target);
+    let frozen;
+    await withLock('k', slow, (held) => (frozen = held));
+    const began = performance.now();
+    await withLock('k', quick, (held) => renameSync(held, target));
+    expect(performance.now() - began).toBeGreaterThan(3000);
+    expect(() => renameSync(frozen, target)).toThrow('ENOENT');
+    expect([readdirSync(folder), readFileSync(target, 'utf8')]).toEqual([['target'], quick]);
+  });
+
+  it('leaves no file and no empty folder after a lost race and a delete', async () => {
+    const folder = temporaryFolder();
+    const store = new FolderStore(folder);
+    await store.put('a/b/k', Buffer.from('x'));
+    await expect(store.put('a/b/k', Buffer.from('y'), { ifVersion: 'old' })).rejects.toMatchObject({
+      code: 'CONFLICT',
     });
-    await expect(frozen).rejects.toMatchObject({ code: 'ENOENT' });
-    expect(String((await new FolderStore(folder).get('target')).bytes)).toBe(quick);
-    expect(existsSync(lock)).toBe(false);
+    await store.delete(['a/b/k']);
+    expect(readdirSync(folder, { recursive: true }).sort()).toEqual(['.state', join('.state', 'tmp')]);
   });
 });

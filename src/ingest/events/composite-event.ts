@@ -80,5 +80,12 @@ export function optionsOf(event: CompositeEvent): DiscoverOptions {
     expectsQuality: event.lacksQuality,
     checkGranules: !event.overrideName,
   };
-  return { ...Object.fromEntries(given), ...switches, scale, offset, nodata, outline: event.area ? outlineFromJson(event.area) : undefined };
+  return {
+    ...Object.fromEntries(given),
+    ...switches,
+    scale,
+    offset,
+    nodata,
+    outline: event.area ? outlineFromJson(event.area) : undefined,
+  };
 }
