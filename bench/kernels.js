@@ -41,7 +41,7 @@ function kernelCases() {
       ['Gram of seasons', 23 * cells, () => kernel.addGramOfSlabs(18, 23, 64, a, 64, c, 24)],
       ['Gram of years', 18 * cells, () => kernel.addGramOfRows(18, 1472, a, 1472, c, 20)],
       ['eigenvectors 64 x 64, as 9 n^3', 9 * 64 ** 3, () => kernel.symmetricEigen(64, copyOfGram(), values, b)],
-      ['inverse 64 x 64', 2 * 64 ** 3, () => kernel.invertWithRidge(64, copyOfGram(), 0.1)],
+      ['Cholesky factor 64 x 64', 64 ** 3 / 3, () => kernel.factorise(64, copyOfGram(), 0.1, values)],
     ],
   };
 }

@@ -95,14 +95,17 @@ describe('the Gram kernels', () => {
   });
 });
 
-describe('invertWithRidge', () => {
-  it('agrees with ml-matrix, also where only the ridge makes an inverse possible', () => {
+describe('solveFactorised', () => {
+  it('agrees with ml-matrix, also where only the ridge makes a solution possible', () => {
     check(size(40), size(50), (seed, n, rank) => {
       const a = randomMatrix(seed, n, rank);
       const gram = a.mmul(a.transpose());
       const address = put(Matrix.zeros(padded(n), n).setSubMatrix(gram, 0, 0));
-      kernel.invertWithRidge(n, address, 0.5);
-      expect(largest(read(address, n, n).sub(inverse(Matrix.eye(n, n, 0.5).add(gram))))).toBeLessThan(1e-3);
+      const b = randomMatrix(seed + 1, n, rank);
+      const [x, work] = [put(Matrix.zeros(padded(n), rank).setSubMatrix(b, 0, 0)), put(Matrix.zeros(4, n + rank))];
+      kernel.factorise(n, address, 0.5, work);
+      kernel.solveFactorised(n, address, padded(rank), x, work);
+      expect(largest(read(x, n, rank).sub(inverse(Matrix.eye(n, n, 0.5).add(gram)).mmul(b)))).toBeLessThan(1e-3);
     });
   });
 });

@@ -2,10 +2,10 @@
 import { addProduct, sumLanes } from './shared/vector';
 
 export { resetArena, takeFloats } from './shared/arena';
+export { factorise, solveFactorised } from './shared/cholesky';
 export { symmetricEigen } from './shared/eigen';
 export { gemm } from './shared/gemm';
 export { addGramOfRows, addGramOfSlabs, gramOfColumns } from './shared/gram';
-export { invertWithRidge } from './shared/invert';
 
 /** 96 operations a round, all in registers. This measures the peak speed of a GEMM without fused multiply-add. */
 export function multiplyAndAdd(rounds: i32, seed: f32): f32 {

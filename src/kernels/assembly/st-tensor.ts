@@ -1,15 +1,15 @@
 // ST-Tensor on one patch at a time. methods/st-tensor/solver.ts calls these in order.
 import { resetArena } from './shared/arena';
 import { allocateAdmm } from './st-tensor/admm';
-import { allocateClimatology, fitClimatology } from './st-tensor/climatology';
+import { allocateClimatology, fitClimatology, totalWeights } from './st-tensor/climatology';
 import { setFolded } from './st-tensor/modes';
-import { allocatePatch, rows } from './st-tensor/patch';
+import { allocatePatch, gather, holdUnseenPixels, rows } from './st-tensor/patch';
 import { allocateShrink } from './st-tensor/shrink';
 import { allocateStart, startGaps } from './st-tensor/start';
 import { allocateTail } from './st-tensor/tail';
 
 export { solveTensor } from './st-tensor/admm';
-export { gather, hasGap, scatter, selectPatch, stripFlags, stripValues } from './st-tensor/patch';
+export { hasGap, scatter, selectPatch, stripFlags, stripValues } from './st-tensor/patch';
 export { change, iterations, weights } from './st-tensor/report';
 export { solveTail } from './st-tensor/tail';
 
@@ -17,6 +17,7 @@ export { solveTail } from './st-tensor/tail';
 export function prepare(
   composites: i32,
   perYear: i32,
+  mostYears: i32,
   side: i32,
   width: i32,
   step: i32,
@@ -25,7 +26,7 @@ export function prepare(
 ): void {
   resetArena();
   setFolded(folded);
-  allocatePatch(composites, perYear, side, width, step);
+  allocatePatch(composites, perYear, mostYears, side, width, step);
   allocateClimatology(reach);
   allocateStart();
   allocateShrink();
@@ -33,8 +34,14 @@ export function prepare(
   allocateTail();
 }
 
+/** Read the selected patch from the strip. Existing estimates before composite `keepBefore` are held fixed. */
+export function read(keepBefore: i32, marginalTrust: f32): void {
+  gather(keepBefore, marginalTrust);
+  fitClimatology(marginalTrust);
+  holdUnseenPixels(totalWeights);
+}
+
 /** Give the gaps first estimates. Departures from the climatology are measured in the last `recent` composites. */
 export function start(recent: i32, withDepartures: bool): void {
-  fitClimatology();
   startGaps(max(0, rows - recent), withDepartures);
 }

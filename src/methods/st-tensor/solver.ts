@@ -9,6 +9,7 @@ interface Exports {
   prepare(
     composites: number,
     perYear: number,
+    mostYears: number,
     side: number,
     width: number,
     step: number,
@@ -16,7 +17,7 @@ interface Exports {
     folded: boolean,
   ): void;
   selectPatch(x: number, width: number, height: number): void;
-  gather(keepBefore: number, marginalTrust: number): void;
+  read(keepBefore: number, marginalTrust: number): void;
   hasGap(from: number): number;
   start(recent: number, withDepartures: boolean): void;
   solveTensor(
@@ -39,6 +40,8 @@ interface Exports {
 }
 
 const getKernel = lazyKernel<Exports>('st-tensor');
+/** A warm solve's tensor holds this many years. More cost time, and fill no better. Its climatology uses them all. */
+const WARM_YEARS = 3;
 
 /** Solves the patches of one cube, a strip at a time. Solvers share the thread's kernel: use only the newest. */
 export class Solver {
@@ -62,13 +65,14 @@ export class Solver {
     const { kernel } = this;
     const step = stepFor(cube.width * options.patch);
     const reach = options.start === 'mean' ? Infinity : options.seasonDays;
-    kernel.prepare(cube.days.length, cube.perYear, options.patch, cube.width, step, reach, options.folded);
+    this.open = cube.days.length - task.from;
+    this.warm = task.warm !== undefined && this.open <= cube.perYear && task.from >= cube.perYear;
+    const years = this.warm ? WARM_YEARS : Math.ceil(cube.days.length / cube.perYear);
+    kernel.prepare(cube.days.length, cube.perYear, years, options.patch, cube.width, step, reach, options.folded);
     const { buffer } = kernel.memory;
     this.values = { cells: new Int16Array(buffer, kernel.stripValues.value), start: 0, step };
     this.flags = { cells: new Uint8Array(buffer, kernel.stripFlags.value), start: 0, step };
     this.weights = new Float32Array(buffer, kernel.weights.value, 3);
-    this.open = cube.days.length - task.from;
-    this.warm = task.warm !== undefined && this.open <= cube.perYear && task.from >= cube.perYear;
   }
 
   /** Fill the gaps of patches that lie side by side. */
@@ -90,7 +94,7 @@ export class Solver {
     const { from } = this.task;
     const { days, perYear } = this.cube;
     kernel.selectPatch(x, width, height);
-    kernel.gather(warm ? from : 0, options.marginalTrust);
+    kernel.read(warm ? from : 0, options.marginalTrust);
     if (!kernel.hasGap(from)) return undefined;
 
     // A departure has faded within a year. A cold solve also estimates the padding of its first year.

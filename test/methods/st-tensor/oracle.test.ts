@@ -48,6 +48,7 @@ describe('a warm update agrees with a dense solve', () => {
     ['of one', {}, 1, {}],
     ['of a whole year', {}, 23, {}],
     ['after a part year', { width: 5, length: 60 }, 7, {}],
+    ['on a window of more years than its tensor holds', { width: 5, length: 125 }, 7, {}],
     ['unfolded', {}, 7, { folded: false }],
   ])('%s', (_, shape, count, given) => {
     const { cube } = mixedScene({ ...SMALL, flagAt: cloudedDates, ...shape });

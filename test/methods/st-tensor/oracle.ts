@@ -127,9 +127,11 @@ export class PlainPatch {
     const { x, modes, free, rows, pixels, padding } = this;
     free.apply((t, pixel) => t * pixels >= padding && t < rows - count && free.set(t, pixel, 0));
     this.start(rows - count - this.perYear);
+    const isInLastYears = ([t]) => t >= rows - 3 * this.perYear;
+    this.fibres = this.fibres.map((mode) => mode.map((cells) => cells.filter(isInLastYears)).filter(({ length }) => length));
     const precisions = modes.map((n) => {
       const m = this.unfold(n, x);
-      return inverse(m.mmul(m.transpose()).add(Matrix.eye(m.rows, m.rows, 1e-5 * squares(x)))).div(modes.length);
+      return inverse(m.mmul(m.transpose()).add(Matrix.eye(m.rows, m.rows, 1e-5 * squares(m)))).div(modes.length);
     });
     const cells = this.fibres[0].flat().filter(([t, pixel]) => t >= rows - count && free.get(t, pixel));
     const gradientAt = (tensor) => {

@@ -6,7 +6,7 @@
 // 1.878 is that range in a unit normal. It leans upward because cloud spoils the low end, and 1 + 3 / n allows for
 // having estimated it from few samples.
 import { NODATA } from '../shared/cells';
-import { square } from '../screen/lanes';
+import { square } from '../shared/vector';
 import { ANOMALY, minYears, planeBytes, STRIP } from './block';
 import { isObserved, OFFSET, valueOf, withoutFlag } from './keys';
 import { floats, high, isZero, low, rounded, shorts } from './lanes';

@@ -7,7 +7,7 @@
 //   ln f(x | m + d, hypot(s, BLUR d)) - ln f(x | m, s) - DRIFT
 // in hundredths, within limits. It is computed for three sizes of loss and for one gain.
 import { SCALE } from '../shared/cells';
-import { square } from '../screen/lanes';
+import { square } from '../shared/vector';
 import { boldness, CLOUD, EVIDENCE, gains, LEVEL, minChange, PLANE, TALLY, VARIANCE } from './block';
 import { valueOf } from './keys';
 import { floats, low, nearestIntegers } from './lanes';

@@ -4,7 +4,7 @@
 // further out). A pixel uses the far ones only if it has few near ones. Samples more than DIP below their mean are taken
 // for cloud, and the others are the clear ones.
 import { NODATA, SCALE } from '../shared/cells';
-import { square } from '../screen/lanes';
+import { square } from '../shared/vector';
 import { ALERT, baselineYears, DIP_SHARE, LEVEL, minYears, planeBytes, TALLY, VARIANCE } from './block';
 import { isGood, isObserved, OFFSET, SNOW_KEY, valueOf } from './keys';
 import { floats, high, isPositive, low, shorts, truncated } from './lanes';

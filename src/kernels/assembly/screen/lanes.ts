@@ -7,10 +7,6 @@ function all(value: f32): v128 {
   return f32x4.splat(value);
 }
 
-function square(v: v128): v128 {
-  return f32x4.mul(v, v);
-}
-
 function clamp(v: v128, low: v128, high: v128): v128 {
   return f32x4.pmin(f32x4.pmax(v, low), high);
 }
@@ -25,4 +21,4 @@ function shrunk(sum: v128, weight: v128, prior: v128, strength: f32): v128 {
 }
 
 // Exported separately, or the compiler warns that JavaScript cannot pass a v128.
-export { addTo, all, clamp, shrunk, square };
+export { addTo, all, clamp, shrunk };

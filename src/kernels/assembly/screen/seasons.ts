@@ -2,8 +2,9 @@
 // 1 / (1 + (its depth below the envelope / the pixel's tolerance)^4), so cloud hardly counts at all.
 import { take } from '../shared/arena';
 import { NODATA, SCALE } from '../shared/cells';
+import { square } from '../shared/vector';
 import { envelope, movement, observed } from './envelope';
-import { addTo, all, shrunk, square, VECTOR } from './lanes';
+import { addTo, all, shrunk, VECTOR } from './lanes';
 import { clearBySeason, composites, seasonOf, seasons, takeBySeason } from './timeline';
 
 /** The share of a departure from the seasonal mean that the next observation keeps. */

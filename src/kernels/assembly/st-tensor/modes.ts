@@ -19,10 +19,9 @@ export function orderOf(mode: i32): i32 {
   return mode == PIXEL ? pixels : mode == SEASON ? seasons : years;
 }
 
-/** Floats in the matrix of the largest mode, before any patch is selected. */
-export function largestMatrix(): i32 {
-  const order = roundUp4(max(row, max(seasons, years)));
-  return order * order;
+/** Floats in a row of the largest mode's matrix, before any patch is selected. */
+export function largestOrder(): i32 {
+  return roundUp4(max(row, max(seasons, years)));
 }
 
 /** How many singular values the unfolding has, without the pixels never seen. */

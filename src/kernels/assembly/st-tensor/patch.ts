@@ -13,6 +13,8 @@ export let years = 0;
 export let rows = 0;
 /** Rows before the first composite. They complete the first year, and are gaps. */
 let padding = 0;
+/** Composites of the strip that precede the tensor. They count only in the climatology. */
+let older = 0;
 export let pixels = 0;
 /** Pixels with an observation. The others are held at zero, where they change no singular value. */
 export let seenPixels = 0;
@@ -29,18 +31,21 @@ let seen: usize = 0;
 /** A strip of the cube, one patch high. Cell (t, y, x) is at t stripStep + y stripWidth + x. */
 export let stripValues: usize = 0;
 export let stripFlags: usize = 0;
-let stripStep = 0;
-let stripWidth = 0;
-let left = 0;
-let width = 0;
-let height = 0;
+export let stripStep = 0;
+export let stripWidth = 0;
+/** The patch's place in it. */
+export let left = 0;
+export let width = 0;
+export let height = 0;
 
-export function allocatePatch(composites: i32, compositesPerYear: i32, side: i32, cubeWidth: i32, step: i32): void {
+/** The tensor holds the last `mostYears` years of the strip, or all of it if that is less. */
+export function allocatePatch(composites: i32, compositesPerYear: i32, mostYears: i32, side: i32, cubeWidth: i32, step: i32): void {
   perYear = compositesPerYear;
   seasons = min(perYear, composites);
-  years = (composites + seasons - 1) / seasons;
+  years = min(mostYears, (composites + seasons - 1) / seasons);
   rows = years * seasons;
-  padding = rows - composites;
+  padding = max(0, rows - composites);
+  older = max(0, composites - rows);
   row = roundUp4(side * side);
   stripStep = step;
   stripWidth = cubeWidth;
@@ -59,6 +64,14 @@ export function selectPatch(x: i32, patchWidth: i32, patchHeight: i32): void {
   row = roundUp4(pixels);
 }
 
+function rowOf(composite: i32): i32 {
+  return composite + padding - older;
+}
+
+export function compositeAt(index: i32): i32 {
+  return index - padding + older;
+}
+
 /** From four trusts, the weights of the cells as observations. */
 function weightAt(trusts: usize): v128 {
   return f32x4.pmax(v128.load(trusts), f32x4.splat(0));
@@ -71,13 +84,12 @@ function freeAt(trusts: usize): v128 {
 
 export { freeAt, weightAt };
 
-/** Read the patch from the strip. Existing estimates before composite `keepBefore` are held fixed. */
+/** Fill `tensor` and `trust`. Existing estimates before composite `keepBefore` are held fixed. */
 export function gather(keepBefore: i32, marginalTrust: f32): void {
   memory.fill(tensor, 0, (padding * row) << 2);
   memory.fill(trust, 0, (padding * row) << 2);
-  gatherComposites(0, keepBefore, HELD, marginalTrust);
-  gatherComposites(keepBefore, rows - padding, 0, marginalTrust);
-  holdUnseenPixels();
+  gatherComposites(older, max(older, keepBefore), HELD, marginalTrust);
+  gatherComposites(max(older, keepBefore), compositeAt(rows), 0, marginalTrust);
 }
 
 /**
@@ -101,7 +113,7 @@ function gatherComposites(from: i32, to: i32, estimateTrust: f32, marginalTrust:
   for (let t = from; t < to; t++) {
     let start = <usize>(t * stripStep + left);
     for (
-      let first = at(0, (padding + t) * row), last = at(first, pixels);
+      let first = at(0, rowOf(t) * row), last = at(first, pixels);
       first < last;
       first += line, start += nextLine
     ) {
@@ -122,13 +134,12 @@ function gatherComposites(from: i32, to: i32, estimateTrust: f32, marginalTrust:
   }
 }
 
-function holdUnseenPixels(): void {
+/** `weights` has each pixel's total weight of observations. */
+export function holdUnseenPixels(weights: usize): void {
   seenPixels = 0;
   for (let pixel = 0; pixel < row; pixel++) {
-    let t = pixel < pixels ? rows - 1 : -1;
-    while (t >= 0 && get(trust, t * row + pixel) <= 0) t--;
-    set(seen, pixel, <f32>(t + 1));
-    if (t >= 0) seenPixels++;
+    set(seen, pixel, pixel < pixels ? get(weights, pixel) : 0);
+    if (get(seen, pixel) > 0) seenPixels++;
     else hold(pixel);
   }
 }
@@ -149,19 +160,19 @@ export function hasGap(from: i32): bool {
   for (let pixel = 0; pixel < pixels; pixel++) {
     if (get(seen, pixel) == 0) continue;
     const cell = (pixel / width) * stripWidth + left + (pixel % width);
-    for (let t = from; t < rows - padding; t++) if (isGapAt(t * stripStep + cell)) return true;
+    for (let t = from; t < compositeAt(rows); t++) if (isGapAt(t * stripStep + cell)) return true;
   }
   return false;
 }
 
 /** Write the estimates of those gaps to the strip. */
 export function scatter(from: i32): void {
-  for (let t = from; t < rows - padding; t++) {
+  for (let t = from; t < compositeAt(rows); t++) {
     for (let y = 0; y < height; y++) {
       const start = t * stripStep + y * stripWidth + left;
       for (let cell = start, pixel = y * width; cell < start + width; cell++, pixel++) {
         if (!isGapAt(cell) || get(seen, pixel) == 0) continue;
-        const value = <i32>nearest(get(tensor, (padding + t) * row + pixel) * SCALE);
+        const value = <i32>nearest(get(tensor, rowOf(t) * row + pixel) * SCALE);
         store<i16>(stripValues + (cell << 1), max(-(<i32>SCALE), min(<i32>SCALE, value)));
       }
     }

@@ -3,7 +3,7 @@ import { takeFloats } from '../shared/arena';
 import { symmetricEigen } from '../shared/eigen';
 import { gemm } from '../shared/gemm';
 import { at, dot, get, roundUp4, scale, set } from '../shared/vector';
-import { gramOf, largestMatrix, MODES, multiplyMode, orderOf } from './modes';
+import { gramOf, largestOrder, MODES, multiplyMode, orderOf } from './modes';
 
 let matrixSize = 0;
 /** V for each mode, kept between iterations. */
@@ -13,7 +13,7 @@ let work: usize = 0;
 let spectrum: usize = 0;
 
 export function allocateShrink(): void {
-  matrixSize = largestMatrix();
+  matrixSize = largestOrder() * largestOrder();
   bases = takeFloats(MODES * matrixSize);
   gram = takeFloats(matrixSize);
   work = takeFloats(matrixSize);

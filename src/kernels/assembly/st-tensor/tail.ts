@@ -2,32 +2,39 @@
 // its tangent there bounds it from above. With P_n = w_n (G_n + ridge I)^-1, conjugate gradients find the step D in
 //   min  sum_n <(X + D)(n), P_n (X + D)(n)> + DAMPING |D|^2.
 import { takeFloats } from '../shared/arena';
+import { factorise, solveFactorised } from '../shared/cholesky';
 import { gemm } from '../shared/gemm';
-import { invertWithRidge } from '../shared/invert';
-import { addScaled, at, dot, get, roundUp4, scale } from '../shared/vector';
-import { gramOf, isUsed, largestMatrix, MODES, orderOf, PIXEL, SEASON, YEAR } from './modes';
+import { addScaled, at, dot, get, roundUp4, scale, set, transpose } from '../shared/vector';
+import { gramOf, isUsed, largestOrder, orderOf, PIXEL, SEASON, YEAR } from './modes';
 import { freeAt, pixels, row, rows, seasons, tensor, trust, years } from './patch';
 import { beginSolve, change, iterations, recordStep, weights } from './report';
 
-/** Relative to the tensor's sum of squares. It keeps each inverse accurate enough in float32. */
+/** Relative to the tensor's sum of squares. It keeps each solve accurate enough in float32. */
 const RIDGE: f32 = 1e-5;
 /** Holds the gaps near their first estimates, as the cold solve's few iterations do. */
 const DAMPING: f32 = 0.5;
 
-let matrixSize = 0;
-let precisions: usize = 0;
+/** The factor of one G_n + ridge I. The pixel mode's comes last, and stays. */
+let factor: usize = 0;
+/** The last columns of (G_n + ridge I)^-1 for the season mode and the year mode. */
+let ofSeasons: usize = 0;
+let ofYears: usize = 0;
 let residual: usize = 0;
 let direction: usize = 0;
 let image: usize = 0;
 let work: usize = 0;
+let scratch: usize = 0;
 
 export function allocateTail(): void {
-  matrixSize = largestMatrix();
-  precisions = takeFloats(MODES * matrixSize);
-  residual = takeFloats(seasons * row);
-  direction = takeFloats(seasons * row);
-  image = takeFloats(seasons * row);
-  work = takeFloats(seasons * row);
+  const most = roundUp4(seasons);
+  factor = takeFloats(largestOrder() * largestOrder());
+  ofSeasons = takeFloats(most * most);
+  ofYears = takeFloats(4 * roundUp4(years));
+  residual = takeFloats(most * row);
+  direction = takeFloats(most * row);
+  image = takeFloats(most * row);
+  work = takeFloats(most * row);
+  scratch = takeFloats(4 * largestOrder());
 }
 
 /** Solve the last `count` composites, a year at most. */
@@ -35,11 +42,9 @@ export function solveTail(count: i32, tolerance: f32, mostIterations: i32): void
   const cells = count * row;
   const tail = at(tensor, (rows - count) * row);
   const ridge = RIDGE * beginSolve(rows - count);
-  for (let mode = 0; mode < MODES; mode++) {
-    if (!isUsed(mode)) continue;
-    gramOf(mode, tensor, precisionOf(mode));
-    invertWithRidge(orderOf(mode), precisionOf(mode), ridge);
-  }
+  if (isUsed(SEASON)) findLastColumns(SEASON, ridge, count, ofSeasons);
+  if (isUsed(YEAR)) findLastColumns(YEAR, ridge, 1, ofYears);
+  factoriseGram(PIXEL, ridge);
   applyPrecisions(count, tail, seasons, years, residual);
   scale(cells, -1, residual, residual);
   memory.copy(direction, residual, cells << 2);
@@ -59,8 +64,19 @@ export function solveTail(count: i32, tolerance: f32, mostIterations: i32): void
   } while (change >= tolerance && iterations < mostIterations);
 }
 
-function precisionOf(mode: i32): usize {
-  return at(precisions, mode * matrixSize);
+function factoriseGram(mode: i32, ridge: f32): void {
+  gramOf(mode, tensor, factor);
+  factorise(orderOf(mode), factor, ridge, scratch);
+}
+
+/** The last `count` columns of (G_n + ridge I)^-1, in rows of roundUp4(count) floats. */
+function findLastColumns(mode: i32, ridge: f32, count: i32, to: usize): void {
+  const order = orderOf(mode),
+    width = roundUp4(count);
+  factoriseGram(mode, ridge);
+  memory.fill(to, 0, (roundUp4(order) * width) << 2);
+  for (let column = 0; column < count; column++) set(to, (order - count + column) * width + column, 1);
+  solveFactorised(order, factor, width, to, scratch);
 }
 
 /**
@@ -68,17 +84,21 @@ function precisionOf(mode: i32): usize {
  * X counts as zero but for its last `seasonsHeld` seasons and `yearsHeld` years.
  */
 function applyPrecisions(count: i32, tail: usize, seasonsHeld: i32, yearsHeld: i32, to: usize): void {
-  const cells = count * row;
-  gemm(count, row, pixels, tail, row, 1, precisionOf(PIXEL), row, to, row);
+  const cells = count * row,
+    width = roundUp4(count);
+  memory.copy(to, tail, cells << 2);
+  memory.fill(at(to, cells), 0, ((width - count) * row) << 2);
+  transpose(width, row, to, work);
+  solveFactorised(pixels, factor, width, work, scratch);
+  transpose(row, width, work, to);
   scale(cells, get(weights, PIXEL), to, to);
   if (isUsed(SEASON)) {
-    const pRow = roundUp4(seasons);
-    const corner = at(precisionOf(SEASON), (seasons - count) * pRow + seasons - seasonsHeld);
-    gemm(count, row, seasonsHeld, corner, pRow, 1, at(tail, (count - seasonsHeld) * row), row, work, row);
+    const held = at(ofSeasons, (seasons - seasonsHeld) * width);
+    gemm(count, row, seasonsHeld, held, 1, width, at(tail, (count - seasonsHeld) * row), row, work, row);
     addScaled(cells, get(weights, SEASON), work, to);
   }
   for (let back = 0; back < yearsHeld && isUsed(YEAR); back++) {
-    const entry = get(precisionOf(YEAR), (years - 1) * roundUp4(years) + years - 1 - back);
+    const entry = get(ofYears, 4 * (years - 1 - back));
     addScaled(cells, get(weights, YEAR) * entry, at(tail, -back * seasons * row), to);
   }
   const trusts = at(trust, (rows - count) * row);
