@@ -6,7 +6,7 @@ import { firstPublished } from '#dist/evaluation/live.js';
 import { addTally, compare, emptyTally, maeOf } from '#dist/evaluation/metrics.js';
 import { readSampleArea } from '#dist/evaluation/read.js';
 import { methodNamed } from '#dist/methods/registry.js';
-import { seasonOf } from '#dist/methods/uncertainty/spread.js';
+import { seasonOf } from '#dist/methods/uncertainty/deviations.js';
 import { Flag, isObserved, NODATA, SCALE } from '#dist/raster/cube.js';
 import { resolveSettings } from '#dist/settings.js';
 import { seededRandom } from '#dist/util/random.js';

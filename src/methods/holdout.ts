@@ -16,10 +16,17 @@ const WITHHELD_SHARE = 0.125;
 export interface Holdout {
   /** The cube's flags as that solve saw them. */
   flags: Uint8Array;
+  /** Every observation that it did not see. */
+  covered: number[];
+  /** Those that are scored. */
   cells: number[];
   /** For each of `cells`, the estimate minus the observation, in index units. */
   errors: number[];
+  /** For each patch and date, its place, and its part of `cells`. */
+  samples: (Cloud & { first: number; end: number })[];
 }
+
+export const noHoldout = ({ flags }: Cube): Holdout => ({ flags, covered: [], cells: [], errors: [], samples: [] });
 
 /** Sums of a holdout's errors. They add up across blocks. */
 export interface WithheldError {
@@ -35,22 +42,32 @@ export interface WithheldError {
  */
 export function runHoldout(cube: Cube, task: Task, method: Method, options: OptionValues, seed: number): Holdout {
   const { only, clouds, hidden } = sample(cube, task.warm?.changedFrom ?? task.from, seed);
-  if (only.length === 0) return { flags: cube.flags, cells: [], errors: [] };
+  if (only.length === 0) return noHoldout(cube);
 
   const start = task.from * cube.width * cube.height;
   const [saved, flags] = [recycledCopy(cube.values.subarray(start)), recycledCopy(cube.flags)];
+  const holdout = { ...noHoldout(cube), flags };
   for (const cloud of clouds) {
     for (const cell of cellsUnder(cube, cloud)) {
       if (!isObserved(flags[cell])) continue;
       cube.values[cell] = NODATA;
       flags[cell] = Flag.cloud;
+      holdout.covered.push(cell);
     }
   }
   method.complete({ ...cube, flags }, { ...task, only }, options);
-  const cells = hidden.filter((cell) => cube.values[cell] !== NODATA);
-  const errors = cells.map((cell) => (cube.values[cell] - saved[cell - start]) / SCALE);
+  const { cells, errors, samples } = holdout;
+  for (const part of hidden) {
+    const first = cells.length;
+    for (const cell of goodUnder(cube, part)) {
+      if (cube.values[cell] === NODATA) continue;
+      cells.push(cell);
+      errors.push((cube.values[cell] - saved[cell - start]) / SCALE);
+    }
+    samples.push({ ...part, first, end: cells.length });
+  }
   cube.values.set(saved, start);
-  return { flags, cells, errors };
+  return holdout;
 }
 
 export function errorOf({ errors }: Holdout): WithheldError {
@@ -67,14 +84,14 @@ interface Cloud extends Region {
   t: number;
 }
 
-/** The patches to solve, the clouds to lay over them, and the good cells of those patches that the clouds hide. */
-function sample(cube: Cube, first: number, seed: number): { only: Region[]; clouds: Cloud[]; hidden: number[] } {
+/** The patches to solve, the clouds to lay over them, and the parts of those patches that are scored. */
+function sample(cube: Cube, first: number, seed: number): { only: Region[]; clouds: Cloud[]; hidden: Cloud[] } {
   const newest = cube.days.length - 1;
   const draw = (...parts: number[]): number => hashToUnit(seed, cube.days[newest], ...parts);
   const patches = blocksOf(cube, PATCH);
   const whole = { x: 0, y: 0, width: cube.width, height: cube.height };
   const wanted = Math.max(MIN_PATCHES, Math.ceil(patches.length / PATCHES_PER_SAMPLE));
-  const [only, clouds, hidden]: [Region[], Cloud[], number[]] = [[], [], []];
+  const [only, clouds, hidden]: [Region[], Cloud[], Cloud[]] = [[], [], []];
   const lots = patches.map((_, index) => draw(index));
   for (const index of [...patches.keys()].sort((a, b) => lots[a] - lots[b])) {
     const [patch, before] = [patches[index], hidden.length];
@@ -83,14 +100,17 @@ function sample(cube: Cube, first: number, seed: number): { only: Region[]; clou
       // Clouds hide half a patch, a whole one, or its surroundings too.
       const size = Math.floor(3 * draw(index, t, 1));
       const part = { ...patch, height: size === 0 ? Math.ceil(patch.height / 2) : patch.height, t };
-      const good = cellsUnder(cube, part).filter((cell) => cube.flags[cell] === Flag.good);
-      if (good.length > 0) clouds.push(size === 2 ? { ...intersect(part, whole, PATCH.width), t } : part);
-      hidden.push(...good);
+      if (goodUnder(cube, part).length === 0) continue;
+      clouds.push(size === 2 ? { ...intersect(part, whole, PATCH.width), t } : part);
+      hidden.push(part);
     }
     if (hidden.length > before && only.push(patch) === wanted) break;
   }
   return { only, clouds, hidden };
 }
+
+const goodUnder = (cube: Cube, cloud: Cloud): number[] =>
+  cellsUnder(cube, cloud).filter((cell) => cube.flags[cell] === Flag.good);
 
 function cellsUnder(cube: Cube, { t, x, y, width, height }: Cloud): number[] {
   const cells: number[] = [];

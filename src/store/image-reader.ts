@@ -1,4 +1,4 @@
-import { GeoTIFF, type GeoTIFFImage } from 'geotiff';
+import type { GeoTIFF, GeoTIFFImage } from 'geotiff';
 import { messageOf, REPAIR, VerdureError } from '../errors.js';
 import { NODATA, type Region } from '../raster/cube.js';
 import type { Store } from './store.js';
@@ -24,6 +24,8 @@ export class ImageReader {
       return bytes;
     };
     const head = await range(0, HEAD_BYTES);
+    // Loaded on first use, since most runs read no published image.
+    const { GeoTIFF } = await import('geotiff');
     const slice = async ({ offset, length }: { offset: number; length: number }): Promise<ArrayBufferLike> => {
       const inHead = offset + length <= head.length || head.length < HEAD_BYTES;
       return new Uint8Array(inHead ? head.subarray(offset, offset + length) : await range(offset, length)).buffer;

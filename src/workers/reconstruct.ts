@@ -1,4 +1,4 @@
-import { errorOf, runHoldout, type Holdout } from '../methods/holdout.js';
+import { errorOf, noHoldout, runHoldout, type Holdout } from '../methods/holdout.js';
 import type { Completion, Task } from '../methods/method.js';
 import { methodNamed } from '../methods/registry.js';
 import { Screening } from '../methods/screen/screening.js';
@@ -106,7 +106,7 @@ function complete(cube: Cube, task: BlockTask): Completion & { holdout: Holdout 
     return {
       reports: [],
       model: carried?.[0] ?? new Uint8Array(),
-      holdout: { flags: cube.flags, cells: [], errors: [] },
+      holdout: noHoldout(cube),
     };
   }
   const method = methodNamed(settings.method);

@@ -128,7 +128,9 @@ export class PlainPatch {
     free.apply((t, pixel) => t * pixels >= padding && t < rows - count && free.set(t, pixel, 0));
     this.start(rows - count - this.perYear);
     const isInLastYears = ([t]) => t >= rows - 3 * this.perYear;
-    this.fibres = this.fibres.map((mode) => mode.map((cells) => cells.filter(isInLastYears)).filter(({ length }) => length));
+    this.fibres = this.fibres.map((mode) =>
+      mode.map((cells) => cells.filter(isInLastYears)).filter(({ length }) => length),
+    );
     const precisions = modes.map((n) => {
       const m = this.unfold(n, x);
       return inverse(m.mmul(m.transpose()).add(Matrix.eye(m.rows, m.rows, 1e-5 * squares(m)))).div(modes.length);

@@ -39,7 +39,14 @@ export let width = 0;
 export let height = 0;
 
 /** The tensor holds the last `mostYears` years of the strip, or all of it if that is less. */
-export function allocatePatch(composites: i32, compositesPerYear: i32, mostYears: i32, side: i32, cubeWidth: i32, step: i32): void {
+export function allocatePatch(
+  composites: i32,
+  compositesPerYear: i32,
+  mostYears: i32,
+  side: i32,
+  cubeWidth: i32,
+  step: i32,
+): void {
   perYear = compositesPerYear;
   seasons = min(perYear, composites);
   years = min(mostYears, (composites + seasons - 1) / seasons);
@@ -112,11 +119,7 @@ function gatherComposites(from: i32, to: i32, estimateTrust: f32, marginalTrust:
     nextLine = <usize>stripWidth;
   for (let t = from; t < to; t++) {
     let start = <usize>(t * stripStep + left);
-    for (
-      let first = at(0, rowOf(t) * row), last = at(first, pixels);
-      first < last;
-      first += line, start += nextLine
-    ) {
+    for (let first = at(0, rowOf(t) * row), last = at(first, pixels); first < last; first += line, start += nextLine) {
       for (let i = first, cell = start; i < first + line; i += 32, cell += 8) {
         const own = v128.load(values + (cell << 1));
         const flag = v128.load8x8_u(flags + cell);
