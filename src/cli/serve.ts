@@ -63,6 +63,7 @@ Examples:
 
 async function run({ config, ignored }: Awaited<ReturnType<typeof configFrom>>): Promise<void> {
   const [{ serve }, { createLog }] = await Promise.all([import('../server/service.js'), import('../server/log.js')]);
+  (await import('./engine.js')).optimiseLater();
   const log = createLog(config);
   if (ignored.length > 0) log.warn({ variables: ignored }, 'ignoring variables that are not settings');
   const stop = new AbortController();
