@@ -173,3 +173,22 @@ describe.each(METHODS.map((method) => [method.name, method]))('%s', (_, method) 
     expect(() => solved(method, cube, WHOLE, { nonesuch: 1 })).toThrow(/has no option "nonesuch"/);
   });
 });
+
+test.each(METHODS.filter(({ options }) => options.rounding))(
+  '$name rounds its estimates, and nothing else',
+  (method) => {
+    const { cube } = scene({ valueAt: (random) => SCALE - random.below(40) });
+    const exact = solved(method, cube, WHOLE, { rounding: 0.0001 }).cube;
+    for (const [step, options] of [
+      [16, {}],
+      [73, { rounding: 0.0073 }],
+    ]) {
+      const rounded = solved(method, cube, WHOLE, options).cube;
+      const gaps = [...cube.flags.keys()].filter((cell) => isGap(cube.flags[cell]));
+      const isRight = (value, cell) =>
+        value % step === 0 && Math.abs(value - Math.min(exact.values[cell], SCALE - (SCALE % step))) <= step / 2 + 1;
+      expect(breaches(cube, rounded)).toEqual([]);
+      expect(gaps.filter((cell) => !isRight(rounded.values[cell], cell))).toEqual([]);
+    }
+  },
+);

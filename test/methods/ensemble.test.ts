@@ -19,7 +19,7 @@ function solved(method, length, task, earlier = []) {
   const values = observed.slice(0, length * PIXELS);
   values.set(earlier);
   const cube = { width: SIDE, height: SIDE, days: evenDays(length), perYear: 23, values };
-  return { values, ...method.complete({ ...cube, flags: flags.slice(0, values.length) }, task) };
+  return { values, ...method.complete({ ...cube, flags: flags.slice(0, values.length) }, task, { rounding: 1e-4 }) };
 }
 
 const meanOf = (a, b) => a.values.map((value, cell) => Math.round((value + b.values[cell]) / 2));

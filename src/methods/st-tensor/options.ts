@@ -1,4 +1,5 @@
 import type { OptionsOf } from '../../util/option-specs.js';
+import { ROUNDING } from '../rounding.js';
 
 export const OPTIONS = {
   patch: { default: 8, min: 4, max: 16, integer: true, help: 'side of a patch in pixels' },
@@ -14,6 +15,7 @@ export const OPTIONS = {
   refresh: { default: 8, min: 1, max: 1000, integer: true, help: 'iterations that share one set of singular vectors' },
   tolerance: { default: 2e-3, min: 1e-6, max: 0.1, help: 'relative change of the gaps at which a solve has converged' },
   maxIterations: { default: 50, min: 1, max: 1000, integer: true, help: 'iterations after which a solve gives up' },
+  rounding: ROUNDING,
 } as const;
 
 export type Options = OptionsOf<typeof OPTIONS>;

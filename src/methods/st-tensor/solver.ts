@@ -2,6 +2,7 @@ import { lazyKernel, type Exported } from '../../kernels/load.js';
 import { copyRuns, stepFor, type Runs } from '../../kernels/runs.js';
 import type { Cube, Region } from '../../raster/cube.js';
 import type { SolveReport, Task } from '../method.js';
+import { storedStep } from '../rounding.js';
 import type { Options } from './options.js';
 
 /** See kernels/assembly/st-tensor.ts. */
@@ -31,7 +32,7 @@ interface Exports {
     maxIterations: number,
   ): void;
   solveTail(count: number, tolerance: number, maxIterations: number): void;
-  scatter(from: number): void;
+  scatter(from: number, step: number): void;
   stripValues: Exported;
   stripFlags: Exported;
   iterations: Exported;
@@ -103,7 +104,7 @@ export class Solver {
     const adaptive = options.weights === 'adaptive';
     if (warm) kernel.solveTail(open, tolerance, maxIterations);
     else kernel.solveTensor(beta, growth, epsilon, adaptive, rankShare, refresh, tolerance, maxIterations);
-    kernel.scatter(from);
+    kernel.scatter(from, storedStep(options.rounding));
     const change = kernel.change.value;
     const [pixel, season, year] = this.weights;
     return {

@@ -2,6 +2,7 @@ import type { Size } from '../../raster/blocks.js';
 import type { Cube } from '../../raster/cube.js';
 import { resolveOptions } from '../../util/option-specs.js';
 import type { Completion, Method, SolveReport, Task } from '../method.js';
+import { storedStep } from '../rounding.js';
 import { fitWindow, type FitState, type Fit } from './fit.js';
 import { floatsAt, swtsaKernel, type Ranks, type SwtsaKernel } from './kernel.js';
 import { BlockModel } from './model.js';
@@ -80,7 +81,7 @@ function slideAlong(
     if (kernel.observedWeight.value > 0) fits.push(fitWindow(kernel, fits.at(-1) ?? previous, caps, options));
     else kernel.fitSeasons();
     if (options.residuals) kernel.addResiduals(first - start, end - start);
-    kernel.fillGaps(first - start, end - start);
+    kernel.fillGaps(first - start, end - start, storedStep(options.rounding));
   }
   return fits;
 }

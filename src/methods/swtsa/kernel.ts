@@ -28,7 +28,7 @@ interface Exports extends Record<Address | 'stripValues' | 'stripFlags' | 'obser
   expandCore(): void;
   updateTimeFactor(noise: number, stale: boolean): number;
   addResiduals(first: number, end: number): void;
-  fillGaps(first: number, end: number): void;
+  fillGaps(first: number, end: number, step: number): void;
 }
 
 export type SwtsaKernel = Kernel<Exports>;

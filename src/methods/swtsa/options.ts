@@ -1,4 +1,5 @@
 import type { OptionsOf } from '../../util/option-specs.js';
+import { ROUNDING } from '../rounding.js';
 
 export const SWTSA_OPTIONS = {
   window: { default: 24, min: 1, max: 96, integer: true, help: 'composites in the sliding window' },
@@ -12,6 +13,7 @@ export const SWTSA_OPTIONS = {
   lookAhead: { default: true, help: 'fill the middle third of each window, not only its newest composite' },
   seasonal: { default: true, help: 'model departures from the seasonal mean, not raw values' },
   residuals: { default: true, help: 'add what the model leaves at nearby dates and pixels' },
+  rounding: ROUNDING,
 } as const;
 
 export type SwtsaOptions = OptionsOf<typeof SWTSA_OPTIONS>;

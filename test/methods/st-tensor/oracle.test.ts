@@ -6,7 +6,7 @@ import { apart } from '../../support/series.js';
 import { PlainPatch } from './oracle.js';
 import { mixedScene, windowOf } from './scene.js';
 
-const exact = (given) => resolveOptions('st-tensor', stTensor.options, { tolerance: 1e-6, ...given });
+const exact = (given) => resolveOptions('st-tensor', stTensor.options, { tolerance: 1e-6, rounding: 1e-4, ...given });
 /** In stored units, of which rounding takes a half. */
 const AGREEMENT = 1.5;
 const SMALL = { width: 4, height: 3, length: 69, noise: 0.02 };

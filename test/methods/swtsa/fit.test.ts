@@ -5,7 +5,7 @@ import { floatsAt, swtsaKernel } from '../../../src/methods/swtsa/kernel.js';
 import { Flag, SCALE } from '../../../src/raster/cube.js';
 import { atRandom, cubeOf, gapError, lowRank, PLAIN, solve } from './cubes.js';
 
-const ranked = (timeRank, rowRank, columnRank) => ({ ...PLAIN, timeRank, rowRank, columnRank });
+const ranked = (timeRank, rowRank, columnRank) => ({ ...PLAIN, rounding: 1e-4, timeRank, rowRank, columnRank });
 const EXACT = { tolerance: 1e-4, iterations: 300 };
 const check = (numRuns, ...parts) => fc.assert(fc.property(...parts), { seed: 11, numRuns });
 const firstCell = (x, y, t) => x + y + t === 0;

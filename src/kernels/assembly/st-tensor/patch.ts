@@ -1,7 +1,7 @@
 // The patch being solved: an f32 tensor of years x seasons x pixels. Each composite is one row of `row` floats, so cell
 // (year, season, pixel) is at (year seasons + season) row + pixel.
 import { take, takeFloats } from '../shared/arena';
-import { isGap, MARGINAL, NODATA, SCALE } from '../shared/cells';
+import { isGap, MARGINAL, NODATA, SCALE, toEstimate } from '../shared/cells';
 import { at, get, roundUp4, set } from '../shared/vector';
 
 /** The `trust` of a cell that is held fixed: it is not an observation, and is not to be estimated. */
@@ -168,15 +168,14 @@ export function hasGap(from: i32): bool {
   return false;
 }
 
-/** Write the estimates of those gaps to the strip. */
-export function scatter(from: i32): void {
+/** Write the estimates of those gaps to the strip, as multiples of `step`. */
+export function scatter(from: i32, step: i32): void {
   for (let t = from; t < compositeAt(rows); t++) {
     for (let y = 0; y < height; y++) {
       const start = t * stripStep + y * stripWidth + left;
       for (let cell = start, pixel = y * width; cell < start + width; cell++, pixel++) {
         if (!isGapAt(cell) || get(seen, pixel) == 0) continue;
-        const value = <i32>nearest(get(tensor, rowOf(t) * row + pixel) * SCALE);
-        store<i16>(stripValues + (cell << 1), max(-(<i32>SCALE), min(<i32>SCALE, value)));
+        store<i16>(stripValues + (cell << 1), toEstimate(get(tensor, rowOf(t) * row + pixel), step));
       }
     }
   }

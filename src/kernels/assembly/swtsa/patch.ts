@@ -1,7 +1,7 @@
 // One patch of a strip. A strip is whole rows of a block, for every composite, as Int16 values and as flags.
 // An image of the patch is `height` rows of `stride` floats in index units; the padding has no weight.
 import { take, takeFloats } from '../shared/arena';
-import { GOOD, isGap, MARGINAL, SCALE } from '../shared/cells';
+import { GOOD, isGap, MARGINAL, SCALE, toEstimate } from '../shared/cells';
 import { at, get, roundUp4, set } from '../shared/vector';
 
 const MARGINAL_WEIGHT: f32 = 0.3;
@@ -93,12 +93,12 @@ export function readImage(t: i32, values: usize, weights: usize): void {
   }
 }
 
-/** Copy `image` into the gaps of composite `t`. */
-export function writeGaps(t: i32, image: usize): void {
+/** Copy `image` into the gaps of composite `t`, as multiples of `step`. */
+export function writeGaps(t: i32, image: usize, step: i32): void {
   for (let y = 0; y < height; y++) {
     for (let x = 0, cell = rowStart(t, y), pixel = y * stride; x < width; x++, cell++, pixel++) {
       if (!needsFilling(t, y, x)) continue;
-      store<i16>(stripValues + (cell << 1), <i32>nearest(min<f32>(max<f32>(get(image, pixel), -1), 1) * SCALE));
+      store<i16>(stripValues + (cell << 1), toEstimate(get(image, pixel), step));
     }
   }
 }

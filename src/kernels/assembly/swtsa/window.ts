@@ -79,9 +79,9 @@ export function fitSeasons(): f64 {
 }
 
 /** Write the fit into the gaps of the window's images `first` up to `end`. This overwrites `fit`. */
-export function fillGaps(first: i32, end: i32): void {
+export function fillGaps(first: i32, end: i32, step: i32): void {
   for (let t = first; t < end; t++) {
     if (centred) addScaled(cells, 1, seasonalMean(start + t), at(fit, t * cells));
-    writeGaps(start + t, at(fit, t * cells));
+    writeGaps(start + t, at(fit, t * cells), step);
   }
 }
