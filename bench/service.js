@@ -26,6 +26,12 @@ const { values: options } = parseArgs({
   },
 });
 
+/**
+ * A fast build drains a few thousand duplicates between two samples, and before its code is compiled. So the events are
+ * sent again and again up to this count, and each build drains them for at most this long.
+ */
+const REPLAY = { events: 50_000, seconds: 20 };
+
 /** Every tile gets the same files, date after date. */
 async function makeEvents(folder) {
   const landscape = new Landscape({ width: Number(options.side), height: Number(options.side) });
@@ -51,8 +57,8 @@ async function sample(port, outcome) {
   };
 }
 
-/** The rate from the first event that is seen done to the last. */
-async function measure(port, outcome, total) {
+/** The rate from the first event that is seen done to the last, or for `maxSeconds`. */
+async function measure(port, outcome, total, maxSeconds) {
   const samples = [
     await until('an event', () =>
       sample(port, outcome).then(
@@ -61,7 +67,9 @@ async function measure(port, outcome, total) {
       ),
     ),
   ];
-  while (samples.at(-1).events < total) samples.push(await sleep(250).then(() => sample(port, outcome)));
+  while (samples.at(-1).events < total && samples.at(-1).seconds - samples[0].seconds < maxSeconds) {
+    samples.push(await sleep(250).then(() => sample(port, outcome)));
+  }
   const [first, last] = [samples[0], samples.at(-1)];
   const events = last.events - first.events;
   return {
@@ -72,7 +80,7 @@ async function measure(port, outcome, total) {
 }
 
 /** Start a new process, with all the events waiting in Kafka. So it knows duplicates only from the store. */
-async function run({ root, name, outcome }, { client, broker, s3, folder, events }) {
+async function run({ root, name, outcome, events, maxSeconds }, { client, broker, s3, folder }) {
   const topic = `${name}.composites`;
   await client.ensureTopics([{ name: topic, partitions: 12 }]);
   await client.send(topic, events);
@@ -97,7 +105,7 @@ async function run({ root, name, outcome }, { client, broker, s3, folder, events
     { stdio: 'inherit', env: { ...process.env, ...(s3 && awsEnvironment(s3.endpoint)) } },
   );
   try {
-    return await measure(port, outcome, events.length);
+    return await measure(port, outcome, events.length, maxSeconds);
   } finally {
     if (service.kill()) await once(service, 'exit');
   }
@@ -113,11 +121,16 @@ try {
   );
   const builds = { ...(options.beside && { other: options.beside }), this: join(import.meta.dirname, '..') };
   const rows = {};
-  for (const [what, outcome] of Object.entries({ new: 'updated', duplicates: 'unchanged' })) {
+  const replayed = new Array(Math.ceil(REPLAY.events / events.length)).fill(events).flat();
+  const phases = {
+    new: { outcome: 'updated', events, maxSeconds: Infinity },
+    duplicates: { outcome: 'unchanged', events: replayed, maxSeconds: REPLAY.seconds },
+  };
+  for (const [what, phase] of Object.entries(phases)) {
     for (const [name, root] of Object.entries(builds)) {
       rows[`${what}, ${name} build`] = await run(
-        { root, name, outcome },
-        { client, broker: kafka.broker, s3, folder, events },
+        { root, name, ...phase },
+        { client, broker: kafka.broker, s3, folder },
       );
     }
     const [own, other] = [rows[`${what}, this build`], rows[`${what}, other build`]];
