@@ -1,7 +1,7 @@
 import { concatMap, type MonoTypeOperatorFunction } from 'rxjs';
 import { concurrently } from '../util/concurrently.js';
 import { blockSinceIn } from '../window/blank-blocks.js';
-import { stepsOf, type Tracked } from './update.js';
+import { stepsOf, type Solved } from './update.js';
 
 const PIXELS_PER_JOB = 1_000_000;
 const MAX_IMAGES_PER_JOB = 16;
@@ -9,7 +9,7 @@ const MAX_IMAGES_PER_JOB = 16;
 const JOBS_PER_WORKER = 4;
 
 /** Emits each update once its images are assembled and in the store. Nothing links to them yet. */
-export function encode(): MonoTypeOperatorFunction<Tracked> {
+export function encode(): MonoTypeOperatorFunction<Solved> {
   return concatMap(async (update) => {
     const { plan, workers, sink, scratch } = update;
     const { grid, block } = plan.next;

@@ -6,6 +6,7 @@ import { EMPTY_STATS } from '../workers/stats.js';
 import { commit } from './commit.js';
 import { encode } from './encode.js';
 import { publish } from './publish.js';
+import { sideBySide } from './side-by-side.js';
 import { solveBlocks } from './solve-blocks.js';
 import { track } from './track.js';
 import type { Outcome, Planned, Restored, Update } from './update.js';
@@ -20,8 +21,7 @@ export function runPlan(update: Omit<Planned, 'plan'>, plan: Plan | undefined): 
   if (!plan) return of(unchanged(update, update.checks));
   return of({ ...update, plan }).pipe(
     solveBlocks(),
-    track(),
-    encode(),
+    sideBySide(track(), encode()),
     commit(),
     publish(),
     catchError(async (error: unknown) => {

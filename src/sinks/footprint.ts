@@ -15,8 +15,20 @@ export interface Footprint {
 /** A straight side of a grid is a curve in degrees. */
 const STEPS_A_SIDE = 6;
 
+const MAX_CACHED = 1024;
+const cached = new Map<string, Footprint | undefined>();
+
 /** A tile's outline in WGS 84, or undefined when it has no coordinate system or lies off the globe. */
 export async function footprintOf(grid: Grid): Promise<Footprint | undefined> {
+  const key = JSON.stringify(grid);
+  if (cached.has(key)) return cached.get(key);
+  const footprint = await computeFootprint(grid);
+  if (cached.size >= MAX_CACHED) cached.delete(cached.keys().next().value!);
+  cached.set(key, footprint);
+  return footprint;
+}
+
+async function computeFootprint(grid: Grid): Promise<Footprint | undefined> {
   const projection = await loadProjection(grid);
   if (!projection) return undefined;
   const { width, height } = grid;

@@ -69,17 +69,22 @@ export class TileSink {
     const outdated = publishedIn(manifest).filter(
       ({ date, published }) => published.current === manifest.update || relinked.has(date),
     );
-    await concurrently(outdated, REQUESTS, (composite) =>
-      putIfNewer(store, keys.item(composite.date), generation, itemOf(manifest, composite, footprint)),
-    );
     const revisions = revisedBy(manifest).map(({ date, published, scenes }): Revision => {
       const { revision, current } = published;
       const [item, image] = [keys.item(date), keys.image(date, current)];
       return { id: `${tile}/${date}/${revision}`, tile, date, revision, observed: scenes.length > 0, item, image };
     });
     const hasNews = revisions.length > 0 || !!change;
-    if (hasNews) await followMerges(store, tile, alerts);
-    if (hasNews) await putIfNewer(store, keys.alerts, generation, toGeoJson(alerts));
+    const writeItems = (): Promise<unknown> =>
+      concurrently(outdated, REQUESTS, (composite) =>
+        putIfNewer(store, keys.item(composite.date), generation, itemOf(manifest, composite, footprint)),
+      );
+    const writeAlerts = async (): Promise<void> => {
+      await followMerges(store, tile, alerts);
+      await putIfNewer(store, keys.alerts, generation, toGeoJson(alerts));
+    };
+    await concurrently(hasNews ? [writeItems, writeAlerts] : [writeItems], 2, (write) => write());
+    // Only now, since it links to both.
     await putIfNewer(store, keys.collection, generation, collectionOf(manifest, footprint));
     await concurrently(change?.removedDates ?? [], REQUESTS, (date) =>
       deleteIfOlder(store, keys.item(date), generation),

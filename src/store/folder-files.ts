@@ -11,7 +11,7 @@ import { codeOf } from '../errors.js';
 import { writeAt } from '../util/files.js';
 import type { Body } from './store.js';
 
-const SMALL_BYTES = 1 << 18;
+const SMALL_BYTES = 1 << 20;
 const flushAll = promisify(fsync);
 const flushFile = promisify(fdatasync);
 

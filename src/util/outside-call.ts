@@ -62,6 +62,16 @@ export async function outsideCall<Result>(options: CallOptions, work: (call: Cal
   }
 }
 
+async function* tapChunks(
+  body: AsyncIterable<Uint8Array>,
+  see: (chunk: Uint8Array) => void,
+): AsyncGenerator<Uint8Array> {
+  for await (const chunk of body) {
+    see(chunk);
+    yield chunk;
+  }
+}
+
 async function tryOnce<Result>(wait: Wait, options: CallOptions, work: (call: Call) => Promise<Result>) {
   options.signal?.throwIfAborted();
   const rate = callLimit('kilobytesPerSecond');
@@ -78,15 +88,13 @@ async function tryOnce<Result>(wait: Wait, options: CallOptions, work: (call: Ca
   const call: Call = {
     signal: controller.signal,
     allowFor: (bytes) => void (timeout += secondsFor(bytes)),
-    async *metered(body) {
-      for await (const chunk of body) {
+    metered: (body) =>
+      tapChunks(body, ({ length }) => {
         controller.signal.throwIfAborted();
         moved = true;
-        behind = Math.max(0, behind - secondsFor(chunk.length));
-        wait.seconds = Math.max(0, wait.seconds - secondsFor(chunk.length));
-        yield chunk;
-      }
-    },
+        behind = Math.max(0, behind - secondsFor(length));
+        wait.seconds = Math.max(0, wait.seconds - secondsFor(length));
+      }),
   };
   const stopListening = onAbort(options.signal, (reason) => controller.abort(reason));
   try {

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { randomInt } from 'node:crypto';
 import { existsSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, unlinkSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -25,7 +25,7 @@ function tidy(): Promise<void> {
 }
 
 /** Tiles, layers and dates are read from folder names too, so a random name must use letters that spell none. */
-export const meaninglessName = (): string => Array.from(randomBytes(16), (byte) => 'fjkuwxyz'[byte % 8]).join('');
+export const meaninglessName = (): string => Array.from({ length: 16 }, () => 'fjkuwxyz'[randomInt(8)]).join('');
 
 export function scratchError(cause: unknown): VerdureError {
   const message = `Cannot use scratch space in ${tmpdir()}: ${causeOf(cause)}. Make room there, or set TMPDIR.`;

@@ -3,6 +3,7 @@ import type { DescMessage, MessageShape } from '@bufbuild/protobuf';
 import { BinaryReader } from '@bufbuild/protobuf/wire';
 
 const REGISTRY_HEADER_BYTES = 5;
+const utf8 = new TextDecoder();
 
 export type Encoding = 'protobuf' | 'json';
 
@@ -21,7 +22,7 @@ export function encode<Schema extends DescMessage>(
  */
 export function decode<Schema extends DescMessage>(schema: Schema, framed: Uint8Array): MessageShape<Schema> {
   const bytes = withoutRegistryFraming(framed);
-  const text = new TextDecoder().decode(bytes);
+  const text = utf8.decode(bytes);
   return /^\s*\{/.test(text) ? fromJsonString(schema, text) : fromBinary(schema, bytes);
 }
 
