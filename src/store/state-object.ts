@@ -35,8 +35,10 @@ const getKernel = lazyKernel<{
   prepare(width: number, height: number, count: number): void;
   pack(count: number): number;
   unpack(count: number): void;
-  planes: Exported;
+  values: Exported;
+  flags: Exported;
   code: Exported;
+  marks: Exported;
 }>('pack');
 
 interface Header {
@@ -44,6 +46,7 @@ interface Header {
   planes: [key: string, screened: number][];
   size: [width: number, height: number];
   flagBytes: number;
+  verdictBytes: number;
 }
 
 interface HeaderOfFormat1 {
@@ -52,34 +55,50 @@ interface HeaderOfFormat1 {
   flagBytes: number;
 }
 
+const deflate = (bytes: Uint8Array): Buffer => deflateRawSync(bytes, { strategy: constants.Z_RLE });
+
+/** A matrix of bytes with `rows` rows, turned over. Deflate does better with the first bytes of all numbers together. */
+function transposed(bytes: Uint8Array, rows: number): Uint8Array {
+  const [turned, columns] = [new Uint8Array(bytes.length), bytes.length / rows];
+  for (let row = 0, at = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++) turned[column * rows + row] = bytes[at++];
+  }
+  return turned;
+}
+
 /**
  * A state object of planes: CRC-32 and the header's length (both 32-bit little-endian), a JSON header, the deflated
- * flags and steps from one screened pixel to the next, the screened cells' Int16 estimates, and the packed values.
+ * marks, the deflated verdicts, and the packed values. The verdicts are the UInt32 steps from one screened pixel to the
+ * next, and then those cells' Int16 estimates, both transposed.
  */
 export function encodePlanes(set: PlaneSet, { width, height }: Size): Uint8Array {
-  const { keys, screenedCounts, pixels } = set;
-  const steps = pixels.map((pixel, at) => pixel - (at > 0 ? pixels[at - 1] : 0));
-  const flags = deflateRawSync(Buffer.concat([set.flags, bytesOf(steps)]), { strategy: constants.Z_RLE });
-  const planes = keys.map((key, at): [string, number] => [key, screenedCounts[at]]);
-  const header: Header = { planes, size: [width, height], flagBytes: flags.length };
-  const text = Buffer.from(JSON.stringify(header));
-
+  const { keys, screenedCounts, pixels, estimates } = set;
   const kernel = getKernel();
   kernel.prepare(width, height, keys.length);
-  new Int16Array(kernel.memory.buffer, kernel.planes.value).set(set.values);
-  const code = new Uint8Array(kernel.memory.buffer, kernel.code.value, kernel.pack(keys.length));
-  return seal(bytesOf(Uint32Array.of(text.length)), text, flags, bytesOf(set.estimates), code);
+  const { buffer } = kernel.memory;
+  new Int16Array(buffer, kernel.values.value).set(set.values);
+  new Uint8Array(buffer, kernel.flags.value).set(set.flags);
+  const code = new Uint8Array(buffer, kernel.code.value, kernel.pack(keys.length));
+  const marks = deflate(new Uint8Array(buffer, kernel.marks.value, set.flags.length));
+
+  const steps = pixels.slice();
+  for (let at = 1; at < steps.length; at++) steps[at] -= pixels[at - 1];
+  const verdicts = deflate(Buffer.concat([steps, estimates].map((list) => transposed(bytesOf(list), list.length))));
+  const planes = keys.map((key, at): [string, number] => [key, screenedCounts[at]]);
+  const header: Header = { planes, size: [width, height], flagBytes: marks.length, verdictBytes: verdicts.length };
+  const text = Buffer.from(JSON.stringify(header));
+  return seal(bytesOf(Uint32Array.of(text.length)), text, marks, verdicts, code);
 }
 
 export function decodePlanes(object: Uint8Array, label: string, isShared = false): PlaneSet {
   const bytes = unseal(object, label);
   const flagsAt = 4 + bytes.readUInt32LE(0);
   const header = JSON.parse(bytes.toString('utf8', 4, flagsAt)) as Header | HeaderOfFormat1;
-  const flags = inflateRawSync(bytes.subarray(flagsAt, flagsAt + header.flagBytes), { chunkSize: 1 << 18 });
+  const marks = inflateRawSync(bytes.subarray(flagsAt, flagsAt + header.flagBytes), { chunkSize: 1 << 18 });
   const rest = bytes.subarray(flagsAt + header.flagBytes);
-  if (!('size' in header)) return decodeFormat1(header, flags, rest, isShared);
+  if (!('size' in header)) return decodeFormat1(header, marks, rest, isShared);
 
-  const { planes, size } = header;
+  const { planes, size, verdictBytes } = header;
   const set = allocatePlanes(
     planes.map(([key]) => key),
     planes.map(([, count]) => count),
@@ -87,16 +106,19 @@ export function decodePlanes(object: Uint8Array, label: string, isShared = false
     isShared,
   );
   const { pixels, estimates } = set;
-  set.flags.set(flags.subarray(0, set.flags.length));
-  bytesOf(pixels).set(flags.subarray(set.flags.length));
+  const verdicts = inflateRawSync(rest.subarray(0, verdictBytes));
+  bytesOf(pixels).set(transposed(verdicts.subarray(0, pixels.byteLength), pixels.BYTES_PER_ELEMENT));
   for (let at = 1; at < pixels.length; at++) pixels[at] += pixels[at - 1];
-  bytesOf(estimates).set(rest.subarray(0, estimates.byteLength));
+  bytesOf(estimates).set(transposed(verdicts.subarray(pixels.byteLength), estimates.BYTES_PER_ELEMENT));
 
   const kernel = getKernel();
   kernel.prepare(...size, planes.length);
-  new Uint8Array(kernel.memory.buffer, kernel.code.value).set(rest.subarray(estimates.byteLength));
+  const { buffer } = kernel.memory;
+  new Uint8Array(buffer, kernel.marks.value).set(marks);
+  new Uint8Array(buffer, kernel.code.value).set(rest.subarray(verdictBytes));
   kernel.unpack(planes.length);
-  set.values.set(new Int16Array(kernel.memory.buffer, kernel.planes.value, set.values.length));
+  set.values.set(new Int16Array(buffer, kernel.values.value, set.values.length));
+  set.flags.set(new Uint8Array(buffer, kernel.flags.value, set.flags.length));
   return set;
 }
 
