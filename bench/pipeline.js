@@ -4,6 +4,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { bytesRead } from './pipeline/bytes-read.js';
 import { besideNumpy } from './pipeline/numpy.js';
 import { fullTile, paperSize, scaleDates, scalePixels, twoWorkers } from './pipeline/sizes.js';
 import { warmUpdate } from './pipeline/update.js';
@@ -12,6 +13,7 @@ const PARTS = {
   numpy: besideNumpy,
   paper: paperSize,
   update: warmUpdate,
+  bytes: bytesRead,
   workers: twoWorkers,
   pixels: scalePixels,
   dates: scaleDates,

@@ -77,8 +77,8 @@ function predict(y: i32): void {
   store<i16>(end, load<i16>(end - 2, Own.above), Own.above);
   store<i16>(ROW + Row.value - 2, load<i16>(ROW, Own.above));
 
-  const usualShare = all(<i16>load<i8>(fit, Fit.usualShare) << 8);
-  const lastShare = all(<i16>load<i8>(fit, Fit.lastShare) << 8);
+  const usualShare = all((<i16>load<i8>(fit, Fit.usualShare)) << 8);
+  const lastShare = all((<i16>load<i8>(fit, Fit.lastShare)) << 8);
   const hasSteps = all(-(<i16>load<u8>(fit, Fit.hasSteps)));
   const usuals = usual + <usize>y * rowBytes - ROW;
   const lasts = last + <usize>y * rowBytes - ROW;
@@ -144,7 +144,11 @@ export function packRow(y: i32, values: usize, flags: usize, marks: usize): void
   at = 0;
   do {
     const value = v128.load(values + at);
-    v128.store(at, v128.bitselect(v128.load(at, ROW + Row.offset), value, i16x8.eq(value, all(NODATA))), ROW + Row.value);
+    v128.store(
+      at,
+      v128.bitselect(v128.load(at, ROW + Row.offset), value, i16x8.eq(value, all(NODATA))),
+      ROW + Row.value,
+    );
   } while ((at += 16) < end);
   learn();
   writeRow(ROW, ROW + end);
