@@ -13,7 +13,7 @@ export const TREND_OPTIONS = {
     integer: true,
     help: 'fits; all but the last lift marginal and filled values to the trend',
   },
-  tolerance: { default: 1e-3, min: 1e-6, max: 0.01, help: 'residual, in index units, at which the last fits stop' },
+  tolerance: { default: 1e-3, min: 1e-6, max: 0.01, help: 'residual, in index units, at which a fit stops' },
 } as const;
 
 interface Exports {

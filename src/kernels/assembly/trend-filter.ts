@@ -5,9 +5,6 @@ import { at, set } from './shared/vector';
 import { allocateFactor, factorise, times } from './trend-filter/factor';
 import { allocateTrend, fitTrend, LANES, resetTrend, series, STEP, trend } from './trend-filter/solve';
 
-/** Passes before the last two hardly affect the result, so they stop at this many times the tolerance. */
-const EARLY_SLACK: f32 = 4;
-
 /** Part of a cube: cell (t, pixel) is at t step + pixel. The values are smoothed in place. */
 export let values: usize = 0;
 export let flags: usize = 0;
@@ -77,7 +74,7 @@ function smoothLanes(first: i32, lanes: i32): void {
   gather(first, chosen);
   resetTrend(count);
   for (let pass = 1; pass <= passes; pass++) {
-    fitTrend(count, pass < passes - 1 ? EARLY_SLACK * tolerance : tolerance);
+    fitTrend(count, tolerance);
     if (pass < passes && !lift()) break;
   }
   scatter(first, chosen);
