@@ -67,8 +67,13 @@ async function measure(port, outcome, total, maxSeconds) {
       ),
     ),
   ];
-  while (samples.at(-1).events < total && samples.at(-1).seconds - samples[0].seconds < maxSeconds) {
-    samples.push(await sleep(250).then(() => sample(port, outcome)));
+  for (let pause = 100; samples.at(-1).events < total; ) {
+    samples.push(await sleep(pause).then(() => sample(port, outcome)));
+    const [seconds, done] = ['seconds', 'events'].map((key) => samples.at(-1)[key] - samples[0][key]);
+    if (seconds > maxSeconds) break;
+    // A sample costs the service some work, so take few, but enough near the end to see when that comes.
+    const secondsLeft = (seconds * (total - samples.at(-1).events)) / Math.max(done, 1);
+    pause = Math.min(1000, Math.max(100, 250 * secondsLeft));
   }
   const [first, last] = [samples[0], samples.at(-1)];
   const events = last.events - first.events;
