@@ -67,7 +67,7 @@ async function measure(port, outcome, total, maxSeconds) {
       ),
     ),
   ];
-  for (let pause = 100; samples.at(-1).events < total; ) {
+  for (let pause = 100; samples.at(-1).events < total;) {
     samples.push(await sleep(pause).then(() => sample(port, outcome)));
     const [seconds, done] = ['seconds', 'events'].map((key) => samples.at(-1)[key] - samples[0][key]);
     if (seconds > maxSeconds) break;

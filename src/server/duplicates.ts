@@ -19,9 +19,10 @@ export function duplicateTest(event: CompositeEvent): ((manifest: Manifest) => b
   if (statesMore || event.datesFile || event.files.length === 0) return undefined;
   const paths = event.files.map((file) => (/^https?:/.test(file) ? file.replace(/[?#].*/s, '') : file));
   const name = paths[0].slice(paths[0].lastIndexOf('/') + 1);
-  const stamp = event.stamp || productInName(name).stamp;
+  const stampInName = productInName(name).stamp;
+  const stamp = event.stamp || stampInName;
   // Only a provider's own name is sure to hold a single date.
-  const date = event.date || (hasMarkedDate(name) && productInName(name).stamp && dateInName(name)?.date);
+  const date = event.date || (hasMarkedDate(name) && stampInName && dateInName(name)?.date);
   if (!stamp || !date) return undefined;
   const names = namesDigest(paths);
   return ({ product, composites }) =>

@@ -3,8 +3,21 @@
  * the thread pool costs several times as much. Whatever waits for the disk, or may be large, is not. Freeing a
  * file's or a folder's blocks may wait for the disk.
  */
-import { close, closeSync, fdatasync, fsync, mkdirSync, openSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { copyFile, readFile, writeFile } from 'node:fs/promises';
+import { hash } from 'node:crypto';
+import {
+  close,
+  closeSync,
+  fdatasync,
+  fsync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFile,
+  readFileSync,
+  readSync,
+  renameSync,
+} from 'node:fs';
+import { copyFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { promisify } from 'node:util';
 import { codeOf } from '../errors.js';
@@ -14,20 +27,41 @@ import type { Body } from './store.js';
 const SMALL_BYTES = 1 << 20;
 const flushAll = promisify(fsync);
 const flushFile = promisify(fdatasync);
+const readRest = promisify(readFile);
+/** Small files are read into this, which spares asking for their size. */
+const room = Buffer.allocUnsafeSlow(SMALL_BYTES);
 
 export function absentAsUndefined(error: unknown): undefined {
   if (codeOf(error) !== 'ENOENT') throw error;
   return undefined;
 }
 
-/** Undefined when there is no such file. */
-export async function readWhole(path: string): Promise<Uint8Array | undefined> {
+function openIfThere(path: string): number | undefined {
   try {
-    const size = statSync(path, { throwIfNoEntry: false })?.size;
-    if (size === undefined) return undefined;
-    return size <= SMALL_BYTES ? readFileSync(path) : await readFile(path);
+    return openSync(path, 'r');
   } catch (error) {
     return absentAsUndefined(error);
+  }
+}
+
+/** The file's next `SMALL_BYTES`, or fewer at its end. They are valid until the next call. */
+function readSome(file: number): Buffer {
+  let size = 0;
+  for (let count = 1; count > 0 && size < SMALL_BYTES; size += count) {
+    count = readSync(file, room, size, SMALL_BYTES - size, null);
+  }
+  return room.subarray(0, size);
+}
+
+/** Undefined when there is no such file. */
+export async function readWhole(path: string): Promise<Uint8Array | undefined> {
+  const file = openIfThere(path);
+  if (file === undefined) return undefined;
+  try {
+    const start = Buffer.from(readSome(file));
+    return start.length < SMALL_BYTES ? start : Buffer.concat([start, await readRest(file)]);
+  } finally {
+    closeSync(file);
   }
 }
 
@@ -52,27 +86,28 @@ export function inFolderOf<Result>(path: string, act: () => Result): Result {
   }
 }
 
+export const digestOf = (data: Uint8Array | string): string => hash('sha1', data);
+
+function digestOfFile(file: number): string {
+  const start = readSome(file);
+  return digestOf(start.length < SMALL_BYTES ? start : Buffer.concat([start, readFileSync(file)]));
+}
+
 /**
- * Give `replace` the content of the file that it may replace, or undefined if there is none. The file stays open
- * meanwhile, so that its blocks are freed by a `close` in the thread pool, and not by the rename.
+ * Rename `source` to `path` if the file there has `digest`, or with no digest, if there is none. Returns whether it did.
+ * The old file stays open meanwhile, so that its blocks are freed by a `close` in the thread pool, and not by the rename.
  */
-export function withOldContent(path: string, replace: (content: Uint8Array | undefined) => void): void {
-  let file: number;
+export function replaceIfSame(source: string, path: string, digest: string | undefined): boolean {
+  let old = openIfThere(path);
   try {
-    file = openSync(path, 'r');
-  } catch (error) {
-    return replace(absentAsUndefined(error));
-  }
-  let content: Uint8Array;
-  try {
-    content = readFileSync(file);
+    if ((old === undefined ? undefined : digestOfFile(old)) !== digest) return false;
     // Windows does not replace a file that is open.
-    if (process.platform !== 'win32') return replace(content);
+    if (old !== undefined && process.platform === 'win32') old = void closeSync(old);
+    inFolderOf(path, () => renameSync(source, path));
+    return true;
   } finally {
-    if (process.platform === 'win32') closeSync(file);
-    else close(file, () => {});
+    if (old !== undefined) close(old, () => {});
   }
-  replace(content);
 }
 
 export async function writeDurably(path: string, body: Body): Promise<void> {

@@ -18,7 +18,7 @@ const PATIENCE_MS = 3000;
 export async function withLock(name: string, staged: string, commit: (held: string) => void): Promise<void> {
   const [folder, suffix] = [dirname(staged), `.lock-${name}`];
   const own = basename(staged) + suffix;
-  const held = join(folder, own);
+  const held = staged + suffix;
   let firstSeen = new Map<string, number>();
   for (;;) {
     renameSync(staged, held);

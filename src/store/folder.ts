@@ -1,4 +1,4 @@
-import { hash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { linkSync, renameSync, statSync, unlinkSync } from 'node:fs';
 import { open, readdir, rm, rmdir, unlink } from 'node:fs/promises';
 import { dirname, join, relative, resolve, sep } from 'node:path';
@@ -8,11 +8,12 @@ import { causeOf, OWNER, removeAbandoned } from '../util/files.js';
 import { waitFor } from '../util/waits.js';
 import {
   absentAsUndefined,
+  digestOf,
   flushFolder,
   inFolderOf,
   isEmpty,
   readWhole,
-  withOldContent,
+  replaceIfSame,
   writeDurably,
 } from './folder-files.js';
 import { withLock } from './folder-lock.js';
@@ -21,16 +22,17 @@ import type { Body, Condition, Store, StoredObject } from './store.js';
 const STAGING = '.state/tmp';
 const NO_HARD_LINKS = ['EPERM', 'ENOTSUP', 'ENOSYS', 'EMLINK'];
 
-const digestOf = (data: Uint8Array | string): string => hash('sha1', data);
-
 /** A store in a local folder. Objects are written aside, flushed to disk, and then moved into place. */
 export class FolderStore implements Store {
   readonly location: string;
   private readonly staging: string;
+  /** The location, ending in a separator. */
+  private readonly root: string;
   private tidied?: Promise<void>;
 
   constructor(folder: string) {
     this.location = resolve(folder);
+    this.root = join(this.location, sep);
     this.staging = join(this.location, STAGING);
   }
 
@@ -62,7 +64,7 @@ export class FolderStore implements Store {
   put(key: string, body: Body, condition?: Condition): Promise<void> {
     return this.attempt('write', key, async (path) => {
       await (this.tidied ??= removeAbandoned(this.staging));
-      const staged = join(this.staging, OWNER + randomUUID());
+      const staged = this.staging + sep + OWNER + randomUUID();
       try {
         await writeDurably(staged, body);
         if (!condition) inFolderOf(path, () => renameSync(staged, path));
@@ -102,11 +104,9 @@ export class FolderStore implements Store {
 
   private async replace(key: string, staged: string, version: string | undefined): Promise<void> {
     const path = this.pathOf(key);
-    const commit = (held: string): void =>
-      withOldContent(path, (content) => {
-        if ((content && digestOf(content)) !== version) throw this.conflict(key);
-        inFolderOf(path, () => renameSync(held, path));
-      });
+    const commit = (held: string): void => {
+      if (!replaceIfSame(held, path, version)) throw this.conflict(key);
+    };
     await withLock(digestOf(key), staged, commit).catch((error: unknown) => {
       throw codeOf(error) === 'ENOENT' ? this.conflict(key) : error;
     });
@@ -130,7 +130,7 @@ export class FolderStore implements Store {
     if (/(^|\/)\.\.?(\/|$)|^\/|[\\\0]/.test(key)) {
       throw new VerdureError('INPUT', `${JSON.stringify(key)} is not a key inside ${this.location}.`);
     }
-    return join(this.location, key);
+    return this.root + key.replaceAll('/', sep);
   }
 
   private async attempt<Result>(verb: string, key: string, act: (path: string) => Promise<Result>): Promise<Result> {

@@ -60,7 +60,15 @@ export class TileState {
     const object = await this.store.get(this.keys.manifest);
     if (!object) return {};
     const parse = (): Head => this.parseHead(object.bytes);
-    return { ...(this.held?.head(object.bytes, parse) ?? parse()), version: object.version };
+    const { manifest, tombstone } = this.held?.head(object.bytes, parse) ?? parse();
+    // A folder store hashes the object for its version, which a duplicate never asks for.
+    return {
+      manifest,
+      tombstone,
+      get version() {
+        return object.version;
+      },
+    };
   }
 
   private parseHead(text: Uint8Array): Head {

@@ -1,7 +1,7 @@
 import { codeOf, messageOf } from '../errors.js';
 import { withBackoff } from './backoff.js';
 import { callLimit } from './call-limits.js';
-import { onAbort, untilAborted } from './signals.js';
+import { onAbort } from './signals.js';
 import { registerWait, type Subject, type Wait } from './waits.js';
 
 export interface CallOptions extends Subject {
@@ -77,16 +77,25 @@ async function tryOnce<Result>(wait: Wait, options: CallOptions, work: (call: Ca
   const rate = callLimit('kilobytesPerSecond');
   const secondsFor = (bytes: number): number => bytes / 1000 / rate;
   const controller = new AbortController();
+  // The try ends at once when it is broken off, whether or not the work notices.
+  let reject: (reason: unknown) => void;
+  const abort = (reason: unknown): void => {
+    reject(reason);
+    controller.abort(reason);
+  };
   let timeout = options.timeoutSeconds ?? callLimit('timeoutSeconds');
   let behind = 0;
   let moved = false;
   wait.onTick = (seconds) => {
     if ((behind += seconds) <= timeout) return;
     const fault = moved ? `less than ${rate} kB a second` : 'no answer';
-    controller.abort(new CallTimeout(`${fault} for ${Number(timeout.toPrecision(3))} s`));
+    abort(new CallTimeout(`${fault} for ${Number(timeout.toPrecision(3))} s`));
   };
   const call: Call = {
-    signal: controller.signal,
+    // Node makes the signal when it is first asked for, which is costly, and many calls never ask.
+    get signal() {
+      return controller.signal;
+    },
     allowFor: (bytes) => void (timeout += secondsFor(bytes)),
     metered: (body) =>
       tapChunks(body, ({ length }) => {
@@ -96,9 +105,12 @@ async function tryOnce<Result>(wait: Wait, options: CallOptions, work: (call: Ca
         wait.seconds = Math.max(0, wait.seconds - secondsFor(length));
       }),
   };
-  const stopListening = onAbort(options.signal, (reason) => controller.abort(reason));
+  const stopListening = onAbort(options.signal, abort);
   try {
-    return await untilAborted(controller.signal, work(call));
+    return await new Promise<Result>((resolve, fail) => {
+      reject = fail;
+      work(call).then(resolve, fail);
+    });
   } finally {
     wait.onTick = undefined;
     stopListening();

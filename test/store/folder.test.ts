@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -51,6 +52,16 @@ describe('a folder store', () => {
     expect(performance.now() - began).toBeGreaterThan(3000);
     expect(() => renameSync(frozen, target)).toThrow('ENOENT');
     expect([readdirSync(folder), readFileSync(target, 'utf8')]).toEqual([['target'], quick]);
+  });
+
+  it.each([0, 2 ** 20 - 1, 2 ** 20, 2 ** 21 + 1])('reads and replaces an object of %i bytes', async (size) => {
+    const store = new FolderStore(temporaryFolder());
+    const bytes = randomBytes(size);
+    await store.put('k', bytes);
+    const read = await store.get('k');
+    await store.put('k', Buffer.concat([bytes, Buffer.from('x')]), { ifVersion: read.version });
+    await expect(store.put('k', bytes, { ifVersion: read.version })).rejects.toMatchObject({ code: 'CONFLICT' });
+    expect(bytes.equals(read.bytes)).toBe(true);
   });
 
   it('leaves no file and no empty folder after a lost race and a delete', async () => {
