@@ -18,7 +18,7 @@ const LAYERS = {
   simulation: { uses: ['raster'] },
   window: { uses: ['methods', 'raster'] },
   store: { uses: ['kernels', 'raster', 'window'] },
-  ingest: { uses: ['generated', 'raster', 'store', 'vector', 'window'] },
+  ingest: { uses: ['generated', 'kernels', 'raster', 'store', 'vector', 'window'] },
   kafka: { uses: ['generated', 'ingest'] },
   sinks: { uses: ['monitoring', 'raster', 'store', 'vector', 'window'] },
   zones: { uses: ['kernels', 'monitoring', 'raster', 'sinks', 'store', 'vector', 'window'] },

@@ -29,9 +29,13 @@ export function blocksOf(raster: Size, block: Size): Region[] {
   });
 }
 
-/** Copy `region` out of an image that is `width` pixels wide. */
-export function crop<Pixels extends Int16Array | Uint8Array>(image: Pixels, width: number, region: Region): Pixels {
-  const part = new (image.constructor as new (length: number) => Pixels)(region.width * region.height);
+/** Copy `region` out of an image that is `width` pixels wide, into `part`. */
+export function crop<Pixels extends Int16Array | Uint8Array>(
+  image: Pixels,
+  width: number,
+  region: Region,
+  part = new (image.constructor as new (length: number) => Pixels)(region.width * region.height),
+): Pixels {
   for (let row = 0; row < region.height; row++) {
     const start = (region.y + row) * width + region.x;
     part.set(image.subarray(start, start + region.width), row * region.width);

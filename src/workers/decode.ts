@@ -46,29 +46,30 @@ export async function decodeRows({ scratch, grid, block, rows, scenes, slots }: 
     return { ...sumValues(planes[scene], read, grid), values: 0, flags: 0 };
   });
 
-  const adjacent = slots.at(-1)! - slots[0] === slots.length - 1;
-  const missing = emptyPlane(block.width * block.height);
+  const [missing, cropped] = [emptyPlane(block.width * block.height), emptyPlane(block.width * block.height)];
   blocks.forEach(({ region, index }, at) => {
-    const cells = region.width * region.height;
-    const blank = { values: missing.values.subarray(0, cells), flags: missing.flags.subarray(0, cells) };
+    const [blank, part] = [missing, cropped].map((plane) => firstCells(plane, region.width * region.height));
     const checksums = ({ values, flags }: Plane) => [crc32(bytesOf(values), index), crc32(flags, index)];
     let ofBlank: number[] | undefined;
-    const parts = scenes.map((_, scene) => {
-      const part = reached[scene][at] ? cropPlane(planes[scene], read!.width, within(region)) : blank;
-      const [values, flags] = part === blank ? (ofBlank ??= checksums(blank)) : checksums(part);
-      sums[scene].values += values;
-      sums[scene].flags += flags;
-      return part;
+    writeScenes(scenesFile(scratch, index), slots, (scene) => {
+      const plane = reached[scene][at] ? cropPlane(planes[scene], read!.width, within(region), part) : blank;
+      const own = plane === blank ? (ofBlank ??= checksums(blank)) : checksums(plane);
+      sums[scene].values += own[0];
+      sums[scene].flags += own[1];
+      return plane;
     });
-    const path = scenesFile(scratch, index);
-    if (adjacent) writeScenes(path, slots[0], parts);
-    else parts.forEach((part, scene) => writeScenes(path, slots[scene], [part]));
   });
   return sums;
 }
 
-function cropPlane({ values, flags }: Plane, width: number, region: Region): Plane {
-  return { values: crop(values, width, region), flags: crop(flags, width, region) };
+function firstCells({ values, flags }: Plane, count: number): Plane {
+  return { values: values.subarray(0, count), flags: flags.subarray(0, count) };
+}
+
+function cropPlane({ values, flags }: Plane, width: number, region: Region, target: Plane): Plane {
+  crop(values, width, region, target.values);
+  crop(flags, width, region, target.flags);
+  return target;
 }
 
 function clearValues(values: Int16Array, width: number, region: Region): void {

@@ -2,7 +2,7 @@
  * Scratch files. Scenes are decoded date by date, solved block by block and published date by date again; these files
  * carry the pixels from one order to the next, so that no step holds a whole tile.
  */
-import { constants, existsSync, readdirSync, readSync } from 'node:fs';
+import { closeSync, constants, existsSync, openSync, readdirSync, readvSync, writevSync } from 'node:fs';
 import { join } from 'node:path';
 import { Flag, NODATA, type Plane } from '../raster/cube.js';
 import { bytesOf, joinParts, splitParts } from '../util/bytes.js';
@@ -24,23 +24,32 @@ function isBlank({ flags }: Plane): boolean {
 }
 
 /**
- * Put a block's planes into its file as scenes `first` and on. Each is a byte that marks it as written, its values and
- * its flags. Planes in which every cell is missing do not create the file.
+ * Put a block's planes into its file, each at its slot: the values, the flags, and a byte that marks it as written.
+ * `planeFor` may give the same arrays each time. Planes in which every cell is missing do not create the file.
  */
-export function writeScenes(path: string, first: number, planes: readonly Plane[]): void {
-  if (planes.every(isBlank) && !existsSync(path)) return;
-  const bytes = Buffer.concat(planes.flatMap(({ values, flags }) => [WRITTEN, bytesOf(values), flags]));
-  withFile(path, constants.O_CREAT | constants.O_WRONLY, (file) => writeAt(file, bytes, first * slotBytes(planes[0])));
+export function writeScenes(path: string, slots: readonly number[], planeFor: (index: number) => Plane): void {
+  let file: number | undefined;
+  try {
+    slots.forEach((slot, index) => {
+      const plane = planeFor(index);
+      if (file === undefined && isBlank(plane) && !existsSync(path)) return;
+      file ??= openSync(path, constants.O_CREAT | constants.O_WRONLY);
+      const parts = [bytesOf(plane.values), plane.flags, WRITTEN];
+      const start = slot * slotBytes(plane);
+      // A disk that is filling up cuts a write short. Only the next write says why.
+      if (writevSync(file, parts, start) < slotBytes(plane)) writeAt(file, Buffer.concat(parts), start);
+    });
+  } finally {
+    if (file !== undefined) closeSync(file);
+  }
 }
 
 /** A scene that was never written is all missing. */
 export function readScene(file: number, scene: number, target: Plane): Plane {
-  const [start, mark] = [scene * slotBytes(target), new Uint8Array(1)];
-  readSync(file, mark, 0, 1, start);
-  if (mark[0] === 0) return { values: target.values.fill(NODATA), flags: target.flags.fill(Flag.missing) };
-  readAt(file, target.values, start + 1);
-  readAt(file, target.flags, start + 1 + target.values.byteLength);
-  return target;
+  const mark = new Uint8Array(1);
+  const count = readvSync(file, [target.values, target.flags, mark], scene * slotBytes(target));
+  if (count > 0 && count < slotBytes(target)) throw new Error('a scratch file ended early');
+  return mark[0] ? target : { values: target.values.fill(NODATA), flags: target.flags.fill(Flag.missing) };
 }
 
 /** Which blocks any of the update's scenes has something in. */

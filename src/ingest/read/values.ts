@@ -4,6 +4,7 @@ import type { Layer, QualityRole } from '../../window/scene-source.js';
 import { COMMON_FILLS, type Profile } from '../products/profiles.js';
 import { flagOf } from '../products/quality.js';
 import { parseMaskRule } from '../products/stated.js';
+import { sceneKernel, STRIP_CELLS, TABLE_ENTRIES } from './kernel.js';
 
 /** Placeholder for an out-of-range value, until `reconcile` compares it with its flag. */
 const OUT_OF_RANGE = 32767;
@@ -41,24 +42,34 @@ function convert(
     return;
   }
   const signed = samples instanceof Int16Array || samples instanceof Int8Array;
-  const name = `${key} ${signed}`;
+  const name = `${key} ${signed} ${samples.BYTES_PER_ELEMENT}`;
   if (!tables.has(name)) {
     if (tables.size >= MAX_CACHED_TABLES) tables.clear();
-    tables.set(
-      name,
-      new Int16Array(65536).map((_, bits) => convertOne(signed ? (bits << 16) >> 16 : bits)),
-    );
+    const count = 2 ** (8 * samples.BYTES_PER_ELEMENT);
+    tables.set(name, tableOf(convertOne, signed ? -count / 2 : 0, count));
   }
-  (target instanceof Int16Array ? lookUpValues : lookUpFlags)(samples, tables.get(name)!, target as never);
+  lookUp(samples, tables.get(name)!, target);
 }
 
-// These two loops are identical on purpose: V8 then optimizes each for a single array type.
-function lookUpValues(samples: Samples, table: Int16Array, target: Int16Array): void {
-  for (let cell = 0; cell < target.length; cell++) target[cell] = table[samples[cell] & 0xffff];
+function tableOf(convertOne: (stored: number) => number, first: number, count: number): Int16Array {
+  const table = new Int16Array(TABLE_ENTRIES);
+  for (let stored = first; stored < first + count; stored++) table[stored & 0xffff] = convertOne(stored);
+  return table;
 }
 
-function lookUpFlags(samples: Samples, table: Int16Array, target: Uint8Array): void {
-  for (let cell = 0; cell < target.length; cell++) target[cell] = table[samples[cell] & 0xffff];
+/** The kernel keeps one table for values and one for flags, since scenes ask for them in turn. */
+function lookUp(samples: Samples, table: Int16Array, target: Int16Array | Uint8Array): void {
+  const kernel = sceneKernel();
+  const isFlags = target instanceof Uint8Array;
+  const slot = Number(isFlags);
+  if (kernel.loaded[slot] !== table) kernel.tables.set((kernel.loaded[slot] = table), slot * TABLE_ENTRIES);
+  for (let start = 0; start < target.length; start += STRIP_CELLS) {
+    const cells = Math.min(STRIP_CELLS, target.length - start);
+    kernel.values.set(samples.subarray(start, start + cells));
+    kernel.run.lookUp(slot, cells);
+    if (isFlags) kernel.run.narrow(cells);
+    target.set((isFlags ? kernel.flags : kernel.values).subarray(0, cells), start);
+  }
 }
 
 /** The values of an index layer: NODATA for a fill, OUT_OF_RANGE for what cannot be an index. It may reuse `samples`. */
@@ -110,16 +121,15 @@ export function qualityFlags(samples: Samples, { role, rule, nodata }: Layer, { 
 
 /** Make values and flags agree, and count the values out of range that would have been observations. */
 export function reconcile(values: Int16Array, flags: Uint8Array): number {
-  const [marginal, missing] = [Flag.marginal, Flag.missing];
+  const kernel = sceneKernel();
   let outOfRange = 0;
-  for (let cell = 0; cell < values.length; cell++) {
-    const value = values[cell];
-    if (flags[cell] > marginal) values[cell] = NODATA;
-    else if (value === NODATA || value === OUT_OF_RANGE) {
-      if (value === OUT_OF_RANGE) outOfRange++;
-      values[cell] = NODATA;
-      flags[cell] = missing;
-    }
+  for (let start = 0; start < values.length; start += STRIP_CELLS) {
+    const cells = Math.min(STRIP_CELLS, values.length - start);
+    kernel.values.set(values.subarray(start, start + cells));
+    kernel.flags.set(flags.subarray(start, start + cells));
+    outOfRange += kernel.run.reconcile(cells);
+    values.set(kernel.values.subarray(0, cells), start);
+    flags.set(kernel.flags.subarray(0, cells), start);
   }
   return outOfRange;
 }

@@ -1,14 +1,14 @@
 import { createRequire } from 'node:module';
-import { inflateSync } from 'node:zlib';
+import { inflate } from './inflate.js';
 import { Compression, isFloat, type Layout } from './layout.js';
 import { decodeLzma } from './lzma.js';
 import { decodeLzw } from './lzw.js';
 
-/** Unpacks one chunk. It never gives more than `limit` bytes, the size of a whole chunk. */
+/**
+ * Unpacks one chunk. It never gives more than `limit` bytes, the size of a whole chunk. A result that is not a promise
+ * may be overwritten by the next call.
+ */
 type Codec = (input: Uint8Array, limit: number, layout: Layout) => Uint8Array | Promise<Uint8Array>;
-
-const inflate = (input: Uint8Array, limit: number): Uint8Array =>
-  inflateSync(input, { maxOutputLength: limit, chunkSize: Math.max(64, limit + 1) });
 
 function unpackBits(input: Uint8Array, limit: number): Uint8Array {
   const output = new Uint8Array(limit);
@@ -54,11 +54,13 @@ async function unzstd(input: Uint8Array, limit: number): Promise<Uint8Array> {
   return output.subarray(0, written);
 }
 
+const inflateToKeep = (input: Uint8Array, limit: number): Uint8Array => new Uint8Array(inflate(input, limit));
+
 /** LERC keeps NaN cells in a mask, and leaves zeros in their place. */
 async function unlerc(input: Uint8Array, limit: number, layout: Layout): Promise<Uint8Array> {
   const lerc = createRequire(import.meta.url)('lerc') as typeof import('lerc');
   await lerc.load();
-  const unwrap = [undefined, inflate, unzstd][layout.lercWrapper];
+  const unwrap = [undefined, inflateToKeep, unzstd][layout.lercWrapper];
   const blob = unwrap ? await unwrap(input, 2 * limit + 1024) : input;
   const { width, height, depthCount } = lerc.getBlobInfo(blob);
   if (width !== layout.chunkWidth || height > layout.chunkHeight || depthCount !== layout.chunkBands) {

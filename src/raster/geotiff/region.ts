@@ -6,21 +6,18 @@ import { readNodata } from './metadata.js';
 import type { Tiff } from './open.js';
 import { toSamples } from './samples.js';
 
-/** Rows `top` up to `bottom` of a chunk. */
-async function readRows(tiff: Tiff, chunk: number, top: number, bottom: number): Promise<Samples> {
-  const { layout } = tiff;
-  const [row, offset] = [rowBytes(layout), layout.offsets[chunk]];
-  if (layout.compression === Compression.none) {
-    return toSamples(tiff.read(offset + top * row, (bottom - top) * row), layout);
-  }
-  const stored = tiff.read(offset, layout.byteCounts[chunk]);
-  try {
-    const bytes = await CODECS[layout.compression](stored, row * layout.chunkHeight, layout);
-    if (bytes.length < bottom * row) throw new Error('too few bytes');
-    return toSamples(bytes.subarray(top * row, bottom * row), layout);
-  } catch (cause) {
-    throw new TiffFault(`is damaged: its data at byte ${offset} cannot be unpacked`, { cause });
-  }
+/** A sample's index within a pixel, and its output. */
+type Target = [sample: number, output: Samples];
+
+/** Where a chunk meets `region`: in the chunk from column `left` and row `top`, and in the region from cell `to`. */
+function partIn({ chunkWidth, chunkHeight, across, down }: Layout, chunk: number, region: Region) {
+  const x = (chunk % across) * chunkWidth - region.x;
+  const y = (Math.floor(chunk / across) % down) * chunkHeight - region.y;
+  const left = Math.max(0, -x);
+  const top = Math.max(0, -y);
+  const width = Math.min(chunkWidth, region.width - x) - left;
+  const height = Math.min(chunkHeight, region.height - y) - top;
+  return { left, top, width, height, to: (y + top) * region.width + x + left, step: region.width };
 }
 
 function copyRun(target: Samples, to: number, source: Samples, from: number, count: number, stride: number): void {
@@ -28,20 +25,42 @@ function copyRun(target: Samples, to: number, source: Samples, from: number, cou
   else for (const end = to + count; to < end; from += stride) target[to++] = source[from];
 }
 
-/** Copy the part of `region` that lies in one chunk. Each target is a sample's index within a pixel, and its output. */
-async function copyChunk(tiff: Tiff, chunk: number, region: Region, targets: [number, Samples][]): Promise<void> {
-  const { chunkWidth, chunkHeight, chunkBands, across, down } = tiff.layout;
-  const [left, top] = [(chunk % across) * chunkWidth, (Math.floor(chunk / across) % down) * chunkHeight];
-  const [x, y] = [Math.max(left, region.x), Math.max(top, region.y)];
-  const width = Math.min(left + chunkWidth, region.x + region.width) - x;
-  const height = Math.min(top + chunkHeight, region.y + region.height) - y;
-  const source = await readRows(tiff, chunk, y - top, y - top + height);
-  const wholeRows = width === chunkWidth && width === region.width;
-  const [runs, length] = wholeRows ? [1, width * height] : [height, width];
+/** Copy `part` from its whole, unpacked `rows`. */
+function copyPart(rows: Uint8Array, layout: Layout, part: ReturnType<typeof partIn>, targets: Target[]): void {
+  const { chunkWidth, chunkBands } = layout;
+  const { left, width, height, to, step } = part;
+  const source = toSamples(rows, layout);
+  const runs = width === chunkWidth && width === step ? 1 : height;
   for (let run = 0; run < runs; run++) {
-    const to = (y - region.y + run) * region.width + x - region.x;
-    const from = (run * chunkWidth + x - left) * chunkBands;
-    for (const [sample, target] of targets) copyRun(target, to, source, from + sample, length, chunkBands);
+    const from = (run * chunkWidth + left) * chunkBands;
+    for (const [sample, target] of targets) {
+      copyRun(target, to + run * step, source, from + sample, (width * height) / runs, chunkBands);
+    }
+  }
+}
+
+/** Copy the parts of `region` that lie in `chunks`. */
+async function copyChunks(tiff: Tiff, chunks: number[], region: Region, targets: Target[]): Promise<void> {
+  const { layout } = tiff;
+  const row = rowBytes(layout);
+  for (const chunk of chunks) {
+    const part = partIn(layout, chunk, region);
+    const offset = layout.offsets[chunk];
+    if (layout.compression === Compression.none) {
+      copyPart(tiff.read(offset + part.top * row, part.height * row), layout, part, targets);
+      continue;
+    }
+    const stored = tiff.read(offset, layout.byteCounts[chunk]);
+    try {
+      // Only a promise is awaited: meanwhile another read could overwrite bytes that came at once.
+      const unpacked = CODECS[layout.compression](stored, row * layout.chunkHeight, layout);
+      const bytes = unpacked instanceof Promise ? await unpacked : unpacked;
+      const end = (part.top + part.height) * row;
+      if (bytes.length < end) throw new Error('too few bytes');
+      copyPart(bytes.subarray(part.top * row, end), layout, part, targets);
+    } catch (cause) {
+      throw new TiffFault(`is damaged: its data at byte ${offset} cannot be unpacked`, { cause });
+    }
   }
 }
 
@@ -72,7 +91,7 @@ const absentValue = (tiff: Tiff): number =>
 export async function readRegion(tiff: Tiff, bands: number[], region: Region): Promise<Samples[]> {
   const { layout } = tiff;
   const outputs = bands.map((): Samples => new layout.type(region.width * region.height));
-  const planes: [band: number, targets: [number, Samples][]][] =
+  const planes: [band: number, targets: Target[]][] =
     layout.chunkBands > 1
       ? [[0, bands.map((band, at) => [band, outputs[at]])]]
       : bands.map((band, at) => [band, [[0, outputs[at]]]]);
@@ -85,7 +104,7 @@ export async function readRegion(tiff: Tiff, bands: number[], region: Region): P
       // A new array already holds zeros, and takes no memory until it is written to.
       if (absent !== 0) for (const [, target] of targets) target.fill(absent);
     }
-    for (const chunk of stored) await copyChunk(tiff, chunk, region, targets);
+    await copyChunks(tiff, stored, region, targets);
   }
   return outputs;
 }

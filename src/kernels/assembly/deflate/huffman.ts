@@ -44,7 +44,8 @@ export function buildCode(table: usize): void {
   }
 }
 
-function reversed(code: i32): i32 {
+/** The 16 bits of `code` in the opposite order. */
+export function reversed(code: i32): i32 {
   let bits = ((code & 0x5555) << 1) | ((code >> 1) & 0x5555);
   bits = ((bits & 0x3333) << 2) | ((bits >> 2) & 0x3333);
   bits = ((bits & 0x0f0f) << 4) | ((bits >> 4) & 0x0f0f);
