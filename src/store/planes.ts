@@ -1,4 +1,5 @@
 import type { Plane, Screened } from '../raster/cube.js';
+import { bytesOf } from '../util/bytes.js';
 
 /** A plane, with the cloud screen's verdicts on it if there are any. */
 export interface StoredPlane extends Plane {
@@ -53,6 +54,11 @@ export function planesIn(set: PlaneSet): [string, Required<StoredPlane>][] {
   });
 }
 
+/** On shared memory, `set` copies a word at a time. `fill` with a pattern as long as its target is one memcpy. */
+function copyShared<Cells extends Int16Array | Uint8Array>(from: Cells, to: Cells): void {
+  Buffer.from(to.buffer, to.byteOffset, to.byteLength).fill(bytesOf(from));
+}
+
 /** Copy planes of one size into a set. */
 export function gatherPlanes(planes: readonly (readonly [string, StoredPlane])[], isShared = false): PlaneSet {
   const counts = planes.map(([, { screened }]) => screened?.pixels.length ?? 0);
@@ -64,8 +70,8 @@ export function gatherPlanes(planes: readonly (readonly [string, StoredPlane])[]
   );
   planesIn(set).forEach(([, target], at) => {
     const { values, flags, screened } = planes[at][1];
-    target.values.set(values);
-    target.flags.set(flags);
+    copyShared(values, target.values);
+    copyShared(flags, target.flags);
     target.screened.pixels.set(screened?.pixels ?? []);
     target.screened.estimates.set(screened?.estimates ?? []);
   });
@@ -77,8 +83,8 @@ export function scatterPlanes(set: PlaneSet, target: (key: string) => StoredPlan
   for (const [key, { values, flags, screened }] of planesIn(set)) {
     const plane = target(key);
     if (!plane) continue;
-    plane.values.set(values);
-    plane.flags.set(flags);
+    copyShared(values, plane.values);
+    copyShared(flags, plane.flags);
     plane.screened = screened.pixels.length > 0 ? screened : undefined;
   }
 }
