@@ -5,7 +5,7 @@ import { NODATA, SCALE } from '../shared/cells';
 import { square } from '../shared/vector';
 import { envelope, movement, observed } from './envelope';
 import { addTo, all, shrunk, VECTOR } from './lanes';
-import { clearBySeason, composites, seasonOf, seasons, takeBySeason } from './timeline';
+import { composites, seasonAt, seasons, takeBySeason, timeline } from './timeline';
 
 /** The share of a departure from the seasonal mean that the next observation keeps. */
 export const PERSISTENCE: f32 = 0.3;
@@ -26,11 +26,12 @@ export let means: usize = 0;
 let weights: usize = 0;
 /** By season: the spread of a clear value about its prediction. */
 export let spreads: usize = 0;
-/** By season: sums of observations, weights, weighted values, and weighted squared errors of prediction. */
-let counts: usize = 0;
-let weightSums: usize = 0;
-let valueSums: usize = 0;
-let squareSums: usize = 0;
+/** Four vectors for each season: sums of observations, weights, weighted values, and weighted squared errors. */
+let sums: usize = 0;
+const COUNT: usize = 0;
+const WEIGHT: usize = 16;
+const VALUE: usize = 32;
+const SQUARE: usize = 48;
 /** By season: the weights, and any other sum, averaged over nearby seasons. */
 let nearWeights: usize = 0;
 let near: usize = 0;
@@ -43,10 +44,7 @@ export function allocateSeasons(): void {
   means = take(composites << 4);
   weights = take(composites << 4);
   spreads = takeBySeason();
-  counts = takeBySeason();
-  weightSums = takeBySeason();
-  valueSums = takeBySeason();
-  squareSums = takeBySeason();
+  sums = take(seasons << 6);
   nearWeights = takeBySeason();
   near = takeBySeason();
   wrapped = take(seasons << 5);
@@ -55,7 +53,7 @@ export function allocateSeasons(): void {
 /** Learn from one half of the envelope's eight pixels. Each season's share of cloud is written to `cloudiness`. */
 export function learn(half: i32, cloudiness: usize): void {
   weigh(half);
-  const weight = smooth(weightSums, nearWeights);
+  const weight = smooth(WEIGHT, nearWeights);
   findCloudiness(weight, cloudiness);
   findMeans(weight);
   findSpreads(weight);
@@ -67,81 +65,99 @@ function weigh(half: i32): void {
   const pace = shrunk(change, f32x4.mul(days, all(1.0 / 16)), all(0), 1);
   const perDepth = f32x4.div(all(1), f32x4.add(f32x4.mul(pace, all(TOLERANCE)), all(MIN_TOLERANCE * SCALE)));
   const one = all(1);
-  clearBySeason(counts);
-  clearBySeason(weightSums);
-  clearBySeason(valueSums);
-  for (let t = 0, at: usize = 0; t < composites; t++, at += VECTOR) {
-    const stored = v128.load16x4_s(observed + at + (half << 3));
-    const isSeen = i32x4.ne(stored, i32x4.splat(NODATA));
-    const depth = f32x4.convert_i32x4_s(i32x4.sub(v128.load16x4_s(envelope + at + (half << 3)), stored));
+  const own = observed + (half << 3),
+    above = envelope + (half << 3),
+    toValues = values,
+    toSeen = seen,
+    toWeights = weights,
+    bySeason = sums,
+    dates = timeline;
+  memory.fill(bySeason, 0, seasons << 6);
+  for (let at: usize = 0, end = <usize>composites * VECTOR; at < end; at += VECTOR) {
+    const stored = v128.load16x4_s(own + at);
+    const isSeen = i32x4.gt_s(stored, i32x4.splat(NODATA));
+    const depth = f32x4.convert_i32x4_s(i32x4.sub(v128.load16x4_s(above + at), stored));
     const count = v128.and(isSeen, one);
     const weight = f32x4.div(count, f32x4.add(one, square(square(f32x4.mul(depth, perDepth)))));
     const value = f32x4.mul(f32x4.convert_i32x4_s(stored), all(1 / SCALE));
-    const season = seasonOf(t);
-    v128.store(values + at, value);
-    v128.store(seen + at, isSeen);
-    v128.store(weights + at, weight);
-    addTo(counts + season, count);
-    addTo(weightSums + season, weight);
-    addTo(valueSums + season, f32x4.mul(weight, value));
+    const record = bySeason + 4 * seasonAt(dates + at);
+    v128.store(toValues + at, value);
+    v128.store(toSeen + at, isSeen);
+    v128.store(toWeights + at, weight);
+    addTo(record + COUNT, count);
+    addTo(record + WEIGHT, weight);
+    addTo(record + VALUE, f32x4.mul(weight, value));
   }
 }
 
 function findCloudiness(weight: v128, cloudiness: usize): void {
-  const count = smooth(counts, near);
+  const counts = near,
+    clear = nearWeights;
+  const count = smooth(COUNT, counts);
   const overall = shrunk(f32x4.sub(count, weight), count, all(PRIOR_CLOUD), 10);
   for (let at: usize = 0, end = <usize>seasons * VECTOR; at < end; at += VECTOR) {
-    const nearCount = v128.load(near + at);
-    v128.store(
-      cloudiness + at,
-      shrunk(f32x4.sub(nearCount, v128.load(nearWeights + at)), nearCount, overall, SHRINKAGE),
-    );
+    const nearCount = v128.load(counts + at);
+    v128.store(cloudiness + at, shrunk(f32x4.sub(nearCount, v128.load(clear + at)), nearCount, overall, SHRINKAGE));
   }
 }
 
 /** The mean of the nearby seasons counts as one more year. Also sums the errors of predicting from these means. */
 function findMeans(weight: v128): void {
-  const overall = shrunk(smooth(valueSums, near), weight, all(0), 1e-6);
+  const overall = shrunk(smooth(VALUE, near), weight, all(0), 1e-6);
+  const ownValues = values,
+    ownWeights = weights,
+    toMeans = means,
+    bySeason = sums,
+    dates = timeline;
   for (let at: usize = 0, end = <usize>seasons * VECTOR; at < end; at += VECTOR) {
-    addTo(valueSums + at, shrunk(v128.load(near + at), v128.load(nearWeights + at), overall, 1e-3));
-    addTo(weightSums + at, all(1));
+    addTo(bySeason + 4 * at + VALUE, shrunk(v128.load(near + at), v128.load(nearWeights + at), overall, 1e-3));
+    addTo(bySeason + 4 * at + WEIGHT, all(1));
   }
-  clearBySeason(squareSums);
   let trusted = all(0);
-  for (let t = 0, at: usize = 0; t < composites; t++, at += VECTOR) {
-    const season = seasonOf(t);
-    const value = v128.load(values + at);
-    const own = v128.load(weights + at);
-    const others = f32x4.sub(v128.load(valueSums + season), f32x4.mul(own, value));
-    const mean = f32x4.div(others, f32x4.sub(v128.load(weightSums + season), own));
+  for (let at: usize = 0, end = <usize>composites * VECTOR; at < end; at += VECTOR) {
+    const record = bySeason + 4 * seasonAt(dates + at);
+    const value = v128.load(ownValues + at);
+    const own = v128.load(ownWeights + at);
+    const others = f32x4.sub(v128.load(record, VALUE), f32x4.mul(own, value));
+    const mean = f32x4.div(others, f32x4.sub(v128.load(record, WEIGHT), own));
     const departure = f32x4.sub(value, mean);
-    v128.store(means + at, mean);
-    addTo(squareSums + season, f32x4.mul(own, square(f32x4.sub(departure, f32x4.mul(trusted, all(PERSISTENCE))))));
+    v128.store(toMeans + at, mean);
+    addTo(record + SQUARE, f32x4.mul(own, square(f32x4.sub(departure, f32x4.mul(trusted, all(PERSISTENCE))))));
     trusted = f32x4.add(trusted, f32x4.mul(own, f32x4.sub(departure, trusted)));
   }
 }
 
 function findSpreads(weight: v128): void {
-  const overall = shrunk(smooth(squareSums, near), weight, all(PRIOR_SPREAD * PRIOR_SPREAD), 1);
+  const squares = near,
+    clear = nearWeights,
+    to = spreads;
+  const overall = shrunk(smooth(SQUARE, squares), weight, all(PRIOR_SPREAD * PRIOR_SPREAD), 1);
   for (let at: usize = 0, end = <usize>seasons * VECTOR; at < end; at += VECTOR) {
-    const variance = shrunk(v128.load(near + at), v128.load(nearWeights + at), overall, SHRINKAGE);
-    v128.store(spreads + at, f32x4.sqrt(f32x4.add(variance, all(MIN_SPREAD * MIN_SPREAD))));
+    const variance = shrunk(v128.load(squares + at), v128.load(clear + at), overall, SHRINKAGE);
+    v128.store(to + at, f32x4.sqrt(f32x4.add(variance, all(MIN_SPREAD * MIN_SPREAD))));
   }
 }
 
-/** Average `sums` around the year with a triangle that reaches zero two months away. Returns their total. */
-function smooth(sums: usize, smoothed: usize): v128 {
+/** Average one of the sums around the year with a triangle that reaches zero two months away. Returns their total. */
+function smooth(field: usize, smoothed: usize): v128 {
   const side = (seasons + 1) / 6;
   const year = <usize>seasons * VECTOR;
   const reach = <usize>(side - 1) * VECTOR;
-  memory.copy(wrapped, sums + year - reach, reach);
-  memory.copy(wrapped + reach, sums, year);
-  memory.copy(wrapped + reach + year, sums, reach);
+  const from = sums + field,
+    middle = wrapped + reach;
+  let total = all(0);
+  for (let at: usize = 0; at < year; at += VECTOR) {
+    const sum = v128.load(from + 4 * at);
+    v128.store(middle + at, sum);
+    total = f32x4.add(total, sum);
+  }
+  for (let at: usize = 0; at < reach; at += VECTOR) {
+    v128.store(middle - reach + at, v128.load(middle + year - reach + at));
+    v128.store(middle + year + at, v128.load(middle + at));
+  }
   // A triangle is a box applied twice.
   box(wrapped, wrapped, year + reach, reach);
   box(wrapped, smoothed, year, reach);
-  let total = all(0);
-  for (let at: usize = 0; at < year; at += VECTOR) total = f32x4.add(total, v128.load(sums + at));
   return total;
 }
 
@@ -149,9 +165,10 @@ function smooth(sums: usize, smoothed: usize): v128 {
 function box(from: usize, to: usize, bytes: usize, reach: usize): void {
   const share = all(<f32>VECTOR / <f32>(reach + VECTOR));
   for (let at: usize = 0; at < bytes; at += VECTOR) {
-    let sum = v128.load(from + at);
-    for (let next = from + at, last = next + reach; next < last; next += VECTOR)
-      sum = f32x4.add(sum, v128.load(next, 16));
+    let next = from + at;
+    // There are 23 seasons or more, so a box is at least four wide.
+    let sum = f32x4.add(f32x4.add(f32x4.add(v128.load(next), v128.load(next, 16)), v128.load(next, 32)), v128.load(next, 48));
+    for (const last = next + reach - 3 * VECTOR; next < last; next += VECTOR) sum = f32x4.add(sum, v128.load(next, 64));
     v128.store(to + at, f32x4.mul(sum, share));
   }
 }

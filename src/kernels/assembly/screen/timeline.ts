@@ -18,23 +18,30 @@ export function takeBySeason(): usize {
   return take(seasons << 4);
 }
 
-export function clearBySeason(array: usize): void {
-  memory.fill(array, 0, <usize>seasons * VECTOR);
-}
-
 /** The offset of composite `t`'s season in such an array. */
 export function seasonOf(t: i32): usize {
-  return <usize>load<i32>(timeline + (t << 4)) * VECTOR;
+  return seasonAt(timeline + (t << 4));
 }
 
-export function firstNear(t: i32): i32 {
-  return load<i32>(timeline + (t << 4), 4);
+// These take the address of a composite's entry, since a loop would otherwise load `timeline` again at every step.
+// The first three give offsets in arrays of vectors.
+
+export function seasonAt(entry: usize): usize {
+  return <usize>load<i32>(entry) * VECTOR;
 }
 
-export function lastNear(t: i32): i32 {
-  return load<i32>(timeline + (t << 4), 8);
+export function firstNearAt(entry: usize): usize {
+  return <usize>load<i32>(entry, 4) * VECTOR;
 }
 
-export function daysSinceLast(t: i32): i32 {
-  return load<i32>(timeline + (t << 4), 12);
+export function lastNearAt(entry: usize): usize {
+  return <usize>load<i32>(entry, 8) * VECTOR;
 }
+
+/** The days since the composite before, as i16x8. */
+function daysAt(entry: usize): v128 {
+  return v128.load16_splat(entry, 12);
+}
+
+// Exported separately, or the compiler warns that JavaScript cannot pass a v128.
+export { daysAt };
