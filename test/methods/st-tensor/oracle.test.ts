@@ -19,6 +19,7 @@ describe('a cold solve agrees with ml-matrix', () => {
     ['on a patch whose lines are no multiple of four', { width: 5, height: 3 }, { refresh: 2 }],
     ['on a part year', { length: 53 }, { refresh: 1 }],
     ['on a single year', { length: 23 }, { refresh: 1 }],
+    ['on fewer composites than pixels', { width: 8, height: 7, length: 40 }, {}],
     ['on less than a year', { length: 15 }, {}],
     ['at 46 composites a year', { perYear: 46, length: 100 }, {}],
     ['with equal weights', {}, { weights: 'equal', refresh: 1 }],

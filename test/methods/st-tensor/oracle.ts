@@ -97,12 +97,13 @@ export class PlainPatch {
     let change;
     for (let iteration = 0; iteration < iterations; iteration++, beta *= options.growth) {
       const shrunk = modes.map((n, i) => {
-        const m = this.unfold(n, Matrix.div(duals[i], beta).add(x));
+        const turn = (matrix) => (n === 0 && this.rows < this.pixels ? matrix.transpose() : matrix);
+        const m = turn(this.unfold(n, Matrix.div(duals[i], beta).add(x)));
         if (iteration % options.refresh === 0) bases[i] = new SingularValueDecomposition(m, { autoTranspose: true }).U;
         const along = bases[i].transpose().mmul(m);
         const sigma = along.to2DArray().map((row) => Math.hypot(...row));
         const kept = sigma.map((s) => Math.max(0, s - weights[i] / (beta * (s + options.epsilon))));
-        const z = this.fold(n, bases[i].mmul(along.mulColumnVector(kept.map((s, k) => s / sigma[k]))));
+        const z = this.fold(n, turn(bases[i].mmul(along.mulColumnVector(kept.map((s, k) => s / sigma[k])))));
         kept.sort((a, b) => b - a);
         const rank = 1 + kept.findIndex((_, k) => sum(kept.slice(0, k + 1)) >= options.rankShare * sum(kept));
         return { z, score: Math.min(m.rows, m.columns) / rank };

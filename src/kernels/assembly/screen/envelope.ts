@@ -48,7 +48,12 @@ export function gather(values: usize, flags: usize, step: usize, count: i32): bo
 
 export function findEnvelope(): void {
   const none = i16x8.splat(NODATA);
-  const from = observed, wide = dilated, to = envelope, tops = highest, dates = timeline, end = <usize>composites * VECTOR;
+  const from = observed,
+    wide = dilated,
+    to = envelope,
+    tops = highest,
+    dates = timeline,
+    end = <usize>composites * VECTOR;
   for (let at: usize = 0; at < end; at += VECTOR) v128.store(wide + at, highestNear(from, dates + at));
   let before = none,
     wasSeen = i16x8.splat(0);

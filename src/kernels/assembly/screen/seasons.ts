@@ -167,7 +167,10 @@ function box(from: usize, to: usize, bytes: usize, reach: usize): void {
   for (let at: usize = 0; at < bytes; at += VECTOR) {
     let next = from + at;
     // There are 23 seasons or more, so a box is at least four wide.
-    let sum = f32x4.add(f32x4.add(f32x4.add(v128.load(next), v128.load(next, 16)), v128.load(next, 32)), v128.load(next, 48));
+    let sum = f32x4.add(
+      f32x4.add(f32x4.add(v128.load(next), v128.load(next, 16)), v128.load(next, 32)),
+      v128.load(next, 48),
+    );
     for (const last = next + reach - 3 * VECTOR; next < last; next += VECTOR) sum = f32x4.add(sum, v128.load(next, 64));
     v128.store(to + at, f32x4.mul(sum, share));
   }

@@ -8,6 +8,8 @@ export const PIXEL = 0;
 export const SEASON = 1;
 export const YEAR = 2;
 export const MODES = 3;
+/** The pixel unfolding transposed: a row for each composite. */
+const DATE = 3;
 
 let folded = true;
 
@@ -16,7 +18,12 @@ export function setFolded(value: bool): void {
 }
 
 export function orderOf(mode: i32): i32 {
-  return mode == PIXEL ? pixels : mode == SEASON ? seasons : years;
+  return mode == PIXEL ? pixels : mode == SEASON ? seasons : mode == YEAR ? years : rows;
+}
+
+/** The same unfolding, transposed if that makes its Gram matrix smaller. Its singular values are the same. */
+export function shorterSideOf(mode: i32): i32 {
+  return mode == PIXEL && rows < pixels ? DATE : mode;
 }
 
 /** Floats in a row of the largest mode's matrix, before any patch is selected. */
@@ -47,6 +54,7 @@ export function gramOf(mode: i32, x: usize, g: usize): void {
   memory.fill(g, 0, (orderOf(mode) * gRow) << 2);
   if (mode == PIXEL) gramOfColumns(pixels, rows, x, row, g, gRow);
   else if (mode == SEASON) addGramOfSlabs(years, seasons, row, x, row, g, gRow);
+  else if (mode == DATE) addGramOfRows(rows, row, x, row, g, gRow);
   else addGramOfRows(years, seasons * row, x, seasons * row, g, gRow);
 }
 
@@ -55,6 +63,7 @@ export function multiplyMode(mode: i32, s: usize, x: usize, y: usize): void {
   const sRow = roundUp4(orderOf(mode));
   const year = seasons * row;
   if (mode == YEAR) return gemm(years, year, years, s, sRow, 1, x, year, y, year);
+  if (mode == DATE) return gemm(rows, row, rows, s, sRow, 1, x, row, y, row);
   if (mode == PIXEL) return gemm(rows, row, pixels, x, row, 1, s, sRow, y, row);
   for (let i = 0; i < years; i++) gemm(seasons, row, seasons, s, sRow, 1, at(x, i * year), row, at(y, i * year), row);
 }

@@ -3,7 +3,7 @@ import { takeFloats } from '../shared/arena';
 import { symmetricEigen } from '../shared/eigen';
 import { gemm } from '../shared/gemm';
 import { at, dot, get, roundUp4, scale, set } from '../shared/vector';
-import { gramOf, largestOrder, MODES, multiplyMode, orderOf } from './modes';
+import { gramOf, largestOrder, MODES, multiplyMode, orderOf, shorterSideOf } from './modes';
 
 let matrixSize = 0;
 /** V for each mode, kept between iterations. */
@@ -25,10 +25,11 @@ export function allocateShrink(): void {
  * Unless `fresh`, V is that of the call before, and s is the length of M along each of its vectors.
  */
 export function shrink(mode: i32, m: usize, removed: usize, threshold: f32, epsilon: f32, fresh: bool): void {
-  const n = orderOf(mode),
+  const side = shorterSideOf(mode),
+    n = orderOf(side),
     row = roundUp4(n);
   const basis = at(bases, mode * matrixSize);
-  gramOf(mode, m, gram);
+  gramOf(side, m, gram);
   if (fresh) symmetricEigen(n, gram, spectrum, basis);
   else {
     gemm(n, row, n, basis, row, 1, gram, row, work, row);
@@ -41,12 +42,12 @@ export function shrink(mode: i32, m: usize, removed: usize, threshold: f32, epsi
     set(spectrum, i, singular * (1 - share));
   }
   gemm(n, row, n, basis, 1, row, work, row, gram, row);
-  multiplyMode(mode, gram, m, removed);
+  multiplyMode(side, gram, m, removed);
 }
 
 /** The fewest of the singular values just shrunk that reach `share` of their sum. */
 export function shrunkRank(mode: i32, share: f32): i32 {
-  const n = orderOf(mode);
+  const n = orderOf(shorterSideOf(mode));
   for (let i = 1; i < n; i++) {
     const value = get(spectrum, i);
     let j = i;
