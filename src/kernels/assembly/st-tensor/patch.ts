@@ -170,10 +170,15 @@ export function hasGap(from: i32): bool {
 
 /** Write the estimates of those gaps to the strip, as multiples of `step`. */
 export function scatter(from: i32, step: i32): void {
+  const marginal = i8x16.splat(<i8>MARGINAL),
+    inLine = (1 << width) - 1;
   for (let t = from; t < compositeAt(rows); t++) {
     for (let y = 0; y < height; y++) {
       const start = t * stripStep + y * stripWidth + left;
-      for (let cell = start, pixel = y * width; cell < start + width; cell++, pixel++) {
+      // A line has 16 cells at most.
+      for (let lanes = inLine & i8x16.bitmask(i8x16.gt_s(v128.load(stripFlags + start), marginal)); lanes != 0; lanes &= lanes - 1) {
+        const cell = start + ctz(lanes),
+          pixel = y * width + ctz(lanes);
         if (!isGapAt(cell) || get(seen, pixel) == 0) continue;
         store<i16>(stripValues + (cell << 1), toEstimate(get(tensor, rowOf(t) * row + pixel), step));
       }
