@@ -1,19 +1,22 @@
 import type { Calendar } from '../raster/calendar.js';
 import { Flag } from '../raster/cube.js';
 import { needingCalendar } from './candidates.js';
-import { PROTOCOLS, type Scenario } from './protocols.js';
+import { PROTOCOLS } from './protocols.js';
+import type { ScenarioResult } from './scoreboard.js';
 import type { Comparison } from './trial.js';
 
 /**
  * With no cloud flags, clouds may have been masked as missing. Below this ratio of missing to good cells, assume not.
  */
 const MIN_MISSING = 0.05;
+/** A smaller share of cells left empty cannot move an error as it is printed. */
+const MAX_EMPTY = 0.001;
 
 /** Caveats to print with the results. `flagCounts` counts the sampled cells by flag. */
 export function notesOn(
   calendar: Calendar,
   comparison: Comparison,
-  scored: Scenario[],
+  scored: ScenarioResult[],
   flagCounts: number[],
 ): string[] {
   const skipped = comparison.scenarios.filter(({ name }) => !scored.some((scenario) => scenario.name === name));
@@ -32,7 +35,17 @@ export function notesOn(
       'No cloud is flagged. Any unflagged clouds are scored as truth, which inflates every error, and most those of screened methods.',
     );
   }
-  return notes;
+  return [...notes, ...scored.flatMap(noteOnEmptyCells)];
+}
+
+/** A method is scored only where it gives a value, so one that leaves the hardest cells empty looks better than it is. */
+function noteOnEmptyCells({ name, scores }: ScenarioResult): string[] {
+  const most = Math.max(...scores.map(({ cells }) => cells));
+  const short = scores.filter(({ cells }) => cells < (1 - MAX_EMPTY) * most);
+  const shares = short.map(({ method, cells }) => `${(100 * (1 - cells / most)).toFixed(1)} % by ${method}`);
+  return short.length > 0
+    ? [`In ${name}, cells that another method filled were left empty, and so not scored: ${shares.join(', ')}.`]
+    : [];
 }
 
 /** Say what the data lacks when no scenario could run. It names the random protocol if it can, which needs least. */

@@ -176,7 +176,11 @@ export function scatter(from: i32, step: i32): void {
     for (let y = 0; y < height; y++) {
       const start = t * stripStep + y * stripWidth + left;
       // A line has 16 cells at most.
-      for (let lanes = inLine & i8x16.bitmask(i8x16.gt_s(v128.load(stripFlags + start), marginal)); lanes != 0; lanes &= lanes - 1) {
+      for (
+        let lanes = inLine & i8x16.bitmask(i8x16.gt_s(v128.load(stripFlags + start), marginal));
+        lanes != 0;
+        lanes &= lanes - 1
+      ) {
         const cell = start + ctz(lanes),
           pixel = y * width + ctz(lanes);
         if (!isGapAt(cell) || get(seen, pixel) == 0) continue;
