@@ -3,13 +3,18 @@ import { Piscina } from 'piscina';
 import { VerdureError } from '../errors.js';
 import { DEFAULT_WORKERS, type Jobs, type Reply } from './worker-entry.js';
 
+/** A small young generation is collected often, so the buffers that jobs have used are freed soon. */
+const FRUGAL = { idleTimeout: 5000, resourceLimits: { maxYoungGenerationSizeMb: 3 } };
+
 /** A pool of worker threads that run the jobs exported by one built module. Threads start on demand. */
 export class Pool<Known extends Jobs> {
   private readonly threads: Piscina;
 
+  /** `isFrugal` suits a pool that works now and then beside another: its threads are slower, and hold less memory. */
   constructor(
     module: string,
     readonly size = DEFAULT_WORKERS,
+    { isFrugal = false } = {},
   ) {
     const filename = createRequire(import.meta.url).resolve(`#dist/bundles/${module}`);
     this.threads = new Piscina({
@@ -18,6 +23,7 @@ export class Pool<Known extends Jobs> {
       maxThreads: size,
       idleTimeout: Infinity,
       recordTiming: false,
+      ...(isFrugal && FRUGAL),
     });
   }
 

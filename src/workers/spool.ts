@@ -12,6 +12,7 @@ export const scenesFile = (scratch: string, block: number): string => join(scrat
 export const tilesFile = (scratch: string, block: number): string => join(scratch, `tiles-${block}`);
 export const eventsFile = (scratch: string, block: number): string => join(scratch, `events-${block}`);
 export const imageFile = (scratch: string, target: number): string => join(scratch, `image-${target}`);
+export const overviewsFile = (scratch: string, target: number): string => join(scratch, `overviews-${target}`);
 
 const WRITTEN = Uint8Array.of(1);
 const slotBytes = ({ flags }: Plane): number => 1 + 3 * flags.length;
@@ -71,10 +72,12 @@ export function writeRecords(path: string, count: number, record: (index: number
   });
 }
 
-export function readRecord(path: string, index: number): Uint8Array[] {
-  const bytes = withFile(path, 'r', (file) => {
+/** A record's byte strings, and where each starts in the file. */
+export function readRecord(path: string, index: number): { parts: Uint8Array[]; places: number[] } {
+  return withFile(path, 'r', (file) => {
     const [start, end] = readAt(file, new Float64Array(2), 8 * index);
-    return readAt(file, Buffer.allocUnsafe(end - start), start);
+    const bytes = readAt(file, Buffer.allocUnsafe(end - start), start);
+    const parts = splitParts(bytes);
+    return { parts, places: parts.map(({ byteOffset }) => start + byteOffset - bytes.byteOffset) };
   });
-  return splitParts(bytes);
 }

@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { BANDS } from '../raster/bands.js';
 import type { Size } from '../raster/blocks.js';
 import { constantTile } from '../raster/cog/compress.js';
@@ -6,7 +7,8 @@ import { TiffWriter } from '../raster/cog/writer.js';
 import { Flag, NODATA } from '../raster/cube.js';
 import type { Grid } from '../raster/grid.js';
 import type { Body } from '../store/store.js';
-import { imageFile, readRecord, tilesFile } from './spool.js';
+import { readAt, withFile, writeAt } from '../util/files.js';
+import { imageFile, overviewsFile, readRecord, tilesFile } from './spool.js';
 
 /** Each band's value where no scene has ever reached. */
 const BLANK = BANDS.map(({ name }) => (name === 'flag' ? Flag.water : NODATA));
@@ -27,47 +29,62 @@ export function writeCogs(job: CogJob): Body[] {
   return job.targets.map((target) => writeCog(job, blankTiles, target));
 }
 
-/** Each block's record is asked for once for each band. The first ones read are kept, up to this many bytes. */
-const MAX_KEPT_BYTES = 32 * 2 ** 20;
+/** An image's tiles are held in memory up to this many bytes. The others wait in scratch files. */
+const MAX_HELD_BYTES = 4 * 2 ** 20;
 
-function recordReader(scratch: string, target: number): (block: number) => Uint8Array[] {
-  const kept: Uint8Array[][] = [];
-  let room = MAX_KEPT_BYTES;
-  return (block) => {
-    if (kept[block]) return kept[block];
-    const record = readRecord(tilesFile(scratch, block), target);
-    room -= record.reduce((bytes, part) => bytes + part.length, 0);
-    if (room >= 0) kept[block] = record;
-    return record;
-  };
+/** A compressed tile of one band, or where it lies. */
+type Tile = Uint8Array | { path: string; place: number; length: number };
+
+const bytesOfTile = (tile: Tile): Uint8Array =>
+  'path' in tile ? withFile(tile.path, 'r', (file) => readAt(file, Buffer.allocUnsafe(tile.length), tile.place)) : tile;
+
+/** The tiles of an image by [level][tile][band]. Level 0 is the full size, and the overviews follow. */
+function gatherTiles({ scratch, grid, block, blockSince }: CogJob, blankTiles: Tile[], target: number): Tile[][][] {
+  let room = MAX_HELD_BYTES;
+  const full = blockSince.map((since) => (since ? undefined : blankTiles));
+
+  /** Read a block's record, and note its tiles. Returns its halved bands. */
+  function read(index: number): Uint8Array[] {
+    const path = tilesFile(scratch, index);
+    const { parts, places } = readRecord(path, target);
+    room -= parts.reduce((bytes, { length }) => bytes + length, 0);
+    full[index] = BANDS.map((_, at) => (room >= 0 ? parts[at] : { path, place: places[at], length: parts[at].length }));
+    return parts.slice(BANDS.length);
+  }
+
+  const path = overviewsFile(scratch, target);
+  let end = 0;
+  function keep(bytes: Uint8Array): Tile {
+    const { length } = bytes;
+    if ((room -= length) >= 0) return bytes;
+    withFile(path, end > 0 ? 'r+' : 'w', (file) => writeAt(file, bytes, end));
+    return { path, place: (end += length) - length, length };
+  }
+
+  const halves = (index: number): Int16Array[] | undefined =>
+    blockSince[index] ? read(index).map((bytes) => new Int16Array(new Uint8Array(bytes).buffer)) : undefined;
+  const overviews = buildOverviews(grid, block, halves, { values: BLANK, tiles: blankTiles }, keep);
+  // With no overviews, nothing has been read yet.
+  for (const index of full.keys()) if (!full[index]) read(index);
+  return [full as Tile[][], ...overviews];
 }
 
-function writeCog({ scratch, grid, block, blockSince }: CogJob, blankTiles: Uint8Array[], target: number): Body {
-  const read = recordReader(scratch, target);
-  const record = (index: number): Uint8Array[] => (blockSince[index] ? read(index) : blankTiles);
-  const halves = (index: number): Int16Array[] | undefined =>
-    blockSince[index]
-      ? read(index)
-          .slice(BANDS.length)
-          .map((bytes) => new Int16Array(new Uint8Array(bytes).buffer))
-      : undefined;
-  const overviews = buildOverviews(grid, block, halves, { values: BLANK, tiles: blankTiles });
-
+function writeCog(job: CogJob, blankTiles: Uint8Array[], target: number): Body {
+  const { scratch, grid, block } = job;
+  const levels = gatherTiles(job, blankTiles, target);
   const path = imageFile(scratch, target);
   const writer = new TiffWriter(path, { grid, tile: block, bands: BANDS, nodata: NODATA }, overviewSizes(grid));
   try {
     // Band after band, so that a reader over HTTP gets one band with one request.
-    for (let level = overviews.length; level >= 0; level--) {
-      const count = level > 0 ? overviews[level - 1].length : blockSince.length;
+    for (let level = levels.length - 1; level >= 0; level--) {
       for (const band of BANDS.keys()) {
-        for (let index = 0; index < count; index++) {
-          writer.add(level, index, band, (level > 0 ? overviews[level - 1][index] : record(index))[band]);
-        }
+        levels[level].forEach((bands, index) => writer.add(level, index, band, bytesOfTile(bands[band])));
       }
     }
     const bytes = writer.inMemory();
     if (bytes) return bytes;
     writer.finish();
+    rmSync(overviewsFile(scratch, target), { force: true });
     return { file: path };
   } finally {
     writer.close();

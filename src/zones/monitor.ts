@@ -52,7 +52,8 @@ export class ZoneMonitor {
 
   /** Reads the zones and the mask, and not yet the store. */
   static async open({ store, options, workers: count, announce }: MonitorOptions): Promise<ZoneMonitor> {
-    const workers: ZoneWorkers = new Pool('zones/worker.js', Math.ceil((count ?? DEFAULT_WORKERS) / WORKERS_FOR_ONE));
+    const size = Math.ceil((count ?? DEFAULT_WORKERS) / WORKERS_FOR_ONE);
+    const workers: ZoneWorkers = new Pool('zones/worker.js', size, { isFrugal: true });
     try {
       const definition = await workers.run('loadDefinition', options);
       return new ZoneMonitor({ store, definition, workers, writesCache: true }, announce);

@@ -25,18 +25,19 @@ export function halve(pixels: Int16Array, size: Size): Int16Array {
 }
 
 /**
- * Compress every overview, given each full-size tile's bands already halved. The result is indexed by
- * [overview][tile][band]. Tiles are built depth first, so only one per level is held uncompressed.
+ * Compress every overview, given each full-size tile's bands already halved. The result is what `keep` makes
+ * of each, by [overview][tile][band]. Tiles are built depth first, so only one per level is held uncompressed.
  * `halved` gives undefined for a blank tile, in which each band holds only its value in `blank`.
  */
-export function buildOverviews(
+export function buildOverviews<Kept>(
   raster: Size,
   tile: Size,
   halved: (tile: number) => Int16Array[] | undefined,
-  blank: { values: readonly number[]; tiles: Uint8Array[] },
-): Uint8Array[][][] {
+  blank: { values: readonly number[]; tiles: Kept[] },
+  keep: (compressed: Uint8Array) => Kept,
+): Kept[][][] {
   const levels = [raster, ...overviewSizes(raster)];
-  const compressed: Uint8Array[][][] = levels.slice(1).map(() => []);
+  const compressed: Kept[][][] = levels.slice(1).map(() => []);
   const sizeAt = (level: number, column: number, row: number): Size => ({
     width: Math.min(tile.width, levels[level].width - column * tile.width),
     height: Math.min(tile.height, levels[level].height - row * tile.height),
@@ -60,7 +61,9 @@ export function buildOverviews(
       });
     }
     const isBlank = bands.length === 0;
-    compressed[level - 1][index] = isBlank ? blank.tiles : bands.map((pixels) => compressTile(pixels, size, tile));
+    compressed[level - 1][index] = isBlank
+      ? blank.tiles
+      : bands.map((pixels) => keep(compressTile(pixels, size, tile)));
     return isBlank ? undefined : bands.map((pixels) => halve(pixels, size));
   }
 

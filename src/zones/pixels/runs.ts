@@ -32,13 +32,19 @@ export interface LayoutJob {
   outlines: [zone: number, polygons: string][];
 }
 
+function joined(pieces: Float32Array[]): Float32Array {
+  const runs = new Float32Array(pieces.reduce((sum, { length }) => sum + length, 0));
+  pieces.reduce((at, piece) => (runs.set(piece, at), at + piece.length), 0);
+  return runs;
+}
+
 export async function layZones({ grid, block, outlines }: LayoutJob): Promise<Layout> {
   const projection = (await loadProjection(grid))!;
   const lay = shapesOn(grid, projection);
   const rowHectares: number[] = [];
   const radius = sinusoidalOf(numericKeys(grid.crs))?.radius;
   const { columns } = blockCounts(grid, block);
-  const byBlock = new Map<number, number[]>();
+  const byBlock = new Map<number, Float32Array[]>();
   const [zones, shares]: number[][] = [[], []];
   for (const [zone, text] of outlines) {
     const polygons = JSON.parse(text) as Polygon[];
@@ -51,6 +57,7 @@ export async function layZones({ grid, block, outlines }: LayoutJob): Promise<La
       if (!strip) break;
       const { x, y, width, height } = strip.bounds;
       const fractions = coveredFractions(strip, strip.bounds);
+      const byColumn: number[][] = [];
       for (let row = 0; row < height; row++) {
         const hectares = (rowHectares[y + row] ??= projection.pixelHectares(y + row) || 0);
         for (let from = 0, to = 1; from < width; from = to++) {
@@ -59,9 +66,7 @@ export async function layZones({ grid, block, outlines }: LayoutJob): Promise<La
           const blockColumn = Math.floor((x + from) / block.width);
           const end = Math.min(width, (blockColumn + 1) * block.width - x);
           while (to < end && fractions[row * width + to] === fraction) to++;
-          const index = blockRow * columns + blockColumn;
-          const runs = byBlock.get(index) ?? byBlock.set(index, []).get(index)!;
-          runs.push(
+          (byColumn[blockColumn] ??= []).push(
             zones.length,
             (y + row - top) * block.width + ((x + from) % block.width),
             to - from,
@@ -71,12 +76,17 @@ export async function layZones({ grid, block, outlines }: LayoutJob): Promise<La
           isOnTile = true;
         }
       }
+      // Plain arrays for a whole tile would take several times the memory.
+      byColumn.forEach((runs, column) => {
+        const index = blockRow * columns + column;
+        (byBlock.get(index) ?? byBlock.set(index, []).get(index)!).push(new Float32Array(runs));
+      });
     }
     if (!isOnTile) continue;
     const whole = hectaresOf(polygons, radius);
     zones.push(zone);
     shares.push(whole > 0 ? covered / whole : 1);
   }
-  const blocks = [...byBlock].map(([index, runs]) => ({ block: index, runs: Float32Array.from(runs) }));
+  const blocks = [...byBlock].map(([index, pieces]) => ({ block: index, runs: joined(pieces) }));
   return { zones, shares, blocks: blocks.sort((a, b) => a.block - b.block) };
 }
