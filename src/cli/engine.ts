@@ -24,7 +24,15 @@ export function optimiseLater(): void {
   if (patience) setFlagsFromString(patience);
 }
 
-/** For a run of the pipeline: also inline only the smallest functions, which halves the optimiser's work. */
+const FOR_RUNS = [
+  // Inline only the smallest functions, which halves the optimiser's work.
+  '--max-inlined-bytecode-size-cumulative=0 --no-turbo-loop-peeling',
+  // A worker's first full collection waits for this many megabytes. Flags that change how V8 collects must not be
+  // added: the main thread's heap is already set up, and it crashes.
+  '--initial-old-space-size=96',
+].join(' ');
+
+/** For a command that runs the pipeline, before its workers start. */
 export function tuneEngine(): void {
-  if (patience) setFlagsFromString(`${patience} --max-inlined-bytecode-size-cumulative=0 --no-turbo-loop-peeling`);
+  if (patience) setFlagsFromString(`${patience} ${FOR_RUNS}`);
 }
