@@ -1,13 +1,16 @@
-import { readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { decode } from 'fast-png';
-import { describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it } from 'vitest';
 import { datesBetween } from '../../src/raster/calendar.js';
 import { Landscape } from '../../src/simulation/landscape.js';
 import { writeSimulatedScene } from '../../src/simulation/scenes.js';
 import { readManifest } from '../../src/sinks/published.js';
+import { FolderStore } from '../../src/store/folder.js';
 import { seededRandom } from '../../src/util/random.js';
+import { meaninglessName } from '../../src/util/scratch.js';
 import { BIN, start, tryVerdure, verdure } from '../support/cli.js';
 import { temporaryFolder } from '../support/environment.js';
 import { emptyStore, simulate, snapshot, TILE } from '../support/tiles.js';
@@ -23,11 +26,18 @@ async function download(dates) {
   return folder;
 }
 
-async function undisturbed(folder) {
-  const store = emptyStore();
-  await replay(folder, store);
-  return snapshot(store);
-}
+/** The files of all the dates, which no test changes, and what one undisturbed run makes of them. */
+let everything, undisturbed;
+
+beforeAll(async () => {
+  const root = join(tmpdir(), `verdure-test-${meaninglessName()}`);
+  const store = new FolderStore(join(root, 'store'));
+  mkdirSync((everything = join(root, 'downloads')), { recursive: true });
+  await simulate(landscape, DATES, { folder: everything });
+  await replay(everything, store);
+  undisturbed = await snapshot(store);
+  return () => rmSync(root, { recursive: true });
+});
 
 describe('replay', () => {
   it('processes only the dates added to a folder, and ends with the bytes of one run', async () => {
@@ -36,11 +46,11 @@ describe('replay', () => {
     expect(await replay(folder, store)).toContain('already up to date');
     await simulate(landscape, DATES.slice(-2), { folder });
     expect(await replay(folder, store)).toContain('published 2 new dates (2021-12-03 to 2021-12-19) and 12 revisions');
-    expect(await snapshot(store)).toEqual(await undisturbed(folder));
+    expect(await snapshot(store)).toEqual(undisturbed);
   });
 
   it('resumes to the same bytes after being killed again and again', async () => {
-    const [folder, store, random] = [await download(DATES), emptyStore(), seededRandom(2)];
+    const [folder, store, random] = [everything, emptyStore(), seededRandom(2)];
     const env = { TMPDIR: temporaryFolder() };
     let kills = 0;
     for (const generation of [1, 4, 7, 10, 13, 16]) {
@@ -53,14 +63,14 @@ describe('replay', () => {
     }
     expect(kills).toBeGreaterThan(3);
     await start(process.execPath, [BIN, ...replayArguments(folder, store)], { env }).ended;
-    expect(await snapshot(store)).toEqual(await undisturbed(folder));
+    expect(await snapshot(store)).toEqual(undisturbed);
     expect(readdirSync(env.TMPDIR)).toEqual([]);
   });
 
   it('gives the bytes of one run when two processes share a store', async () => {
-    const [folder, store] = [await download(DATES), emptyStore()];
+    const [folder, store] = [everything, emptyStore()];
     await Promise.all([replay(folder, store), replay(folder, store)]);
-    expect(await snapshot(store)).toEqual(await undisturbed(folder));
+    expect(await snapshot(store)).toEqual(undisturbed);
   });
 });
 
@@ -101,7 +111,7 @@ describe('a fault', () => {
   it.for(['store', 'scratch space'])(
     'such as a full disk under the %s ends in one line, and loses nothing',
     async (part, context) => {
-      const [folder, store, small] = [await download(DATES), emptyStore(), temporaryFolder()];
+      const [folder, store, small] = [everything, emptyStore(), temporaryFolder()];
       const mount = [
         '--map-root-user',
         '--mount',
@@ -122,7 +132,7 @@ describe('a fault', () => {
       const { status, stderr } = await start('unshare', [...mount, size, small, ...command], { env }).ended;
       expect([status, stderr.trim().split('\n')]).toEqual([1, [expect.stringMatching(`${small}.*the disk is full`)]]);
       await replay(folder, store);
-      expect(await snapshot(store)).toEqual(await undisturbed(folder));
+      expect(await snapshot(store)).toEqual(undisturbed);
     },
   );
 
