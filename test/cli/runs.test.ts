@@ -33,7 +33,7 @@ beforeAll(async () => {
   const root = join(tmpdir(), `verdure-test-${meaninglessName()}`);
   const store = new FolderStore(join(root, 'store'));
   mkdirSync((everything = join(root, 'downloads')), { recursive: true });
-  await simulate(landscape, DATES, { folder: everything });
+  for (const date of DATES) await writeSimulatedScene(everything, landscape, date);
   await replay(everything, store);
   undisturbed = await snapshot(store);
   return () => rmSync(root, { recursive: true });
