@@ -36,7 +36,9 @@ export function solveBlocks(): OperatorFunction<Planned, Solved> {
     const projection = await loadProjection(grid);
     const step = stepsOf(update, 'solve', toSolve.length);
 
-    await state.begin(plan.next, plan.written);
+    // The attempt record is stored while the first blocks are solved, and before any of their objects.
+    const begun = state.begin(plan.next, plan.written);
+    const settled = begun.catch(() => {});
     const stats = await concurrently(toSolve, blockSlots.concurrency, ({ region, index }) =>
       blockSlots(async () => {
         const stored = previous?.manifest;
@@ -51,13 +53,15 @@ export function solveBlocks(): OperatorFunction<Planned, Solved> {
         const pixelHectares = projection?.pixelHectares(region.y + region.height / 2);
         const job = { ...shared, index, region, pixelHectares, objects, keep };
         const solved = await workers.run('solveBlock', job, undecodedIn(objects));
+        await begun;
         await state.writeObjects(plan.next.update, index, solved.objects);
         const unchanged = inMemory.filter(([name]) => keep.includes(name) && name !== MODEL_OBJECT);
         held.keepBlock(index, plan.next, { ...Object.fromEntries(unchanged), ...solved.kept });
         step();
         return solved.stats;
       }),
-    );
+    ).finally(() => settled);
+    await begun;
     const blankPixels = blocks.reduce(
       (sum, { region, index }) => sum + (since[index] ? 0 : region.width * region.height),
       0,
