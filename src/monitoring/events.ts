@@ -95,6 +95,9 @@ export function encodeEvents({ pixelHectares, omitted, components, runs, surroun
   return bytes;
 }
 
+export const countComponents = (events: Uint8Array): number =>
+  events.length > 0 ? new DataView(events.buffer, events.byteOffset).getFloat32(8, true) : 0;
+
 export function decodeEvents(given: Uint8Array): BlockEvents {
   if (given.length === 0) return { pixelHectares: 0, omitted: 0, components: [], runs: new Uint16Array() };
   const { buffer, byteOffset, length } = given.byteOffset % 4 === 0 ? given : new Uint8Array(given);

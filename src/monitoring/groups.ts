@@ -1,16 +1,25 @@
 import type { Size } from '../raster/blocks.js';
 import type { Region } from '../raster/cube.js';
-import { belongTogether, decodeEvents, AlertClass, type BlockEvents, type Change, type Component } from './events.js';
+import { AlertClass, belongTogether, countComponents, decodeEvents } from './events.js';
+import type { BlockEvents, Change, Component } from './events.js';
 import { isLargeEnough, type AlertOptions } from './options.js';
 import { UnionFind } from './union-find.js';
 
 /** The limit for each alert class in a tile. */
 const MAX_GROUPS = 50_000;
 
-export interface Block extends BlockEvents {
+export interface Block extends Omit<BlockEvents, 'components'> {
   region: Region;
   /** The number of components in the blocks before it. */
   offset: number;
+}
+
+type DecodedBlock = Block & BlockEvents;
+
+/** A block's events as `detect` gave them. */
+interface Given {
+  region: Region;
+  events: Uint8Array;
 }
 
 export interface Part {
@@ -27,30 +36,25 @@ export interface Group {
   core?: Group;
 }
 
-/** The groups of a tile, largest first. */
+/**
+ * The groups of a tile, largest first. A drought can make most of a million components, few of which get into a group.
+ * So blocks are decoded twice: to join them, and then to keep the components that did.
+ */
 export function groupsOf(
-  given: readonly { region: Region; events: Uint8Array }[],
+  given: readonly Given[],
   raster: Size,
   options: AlertOptions,
 ): { groups: Group[]; blocks: Block[]; omitted: number } {
-  const parts: Part[] = [];
-  const blocks = given
-    .toSorted((a, b) => a.region.y - b.region.y || a.region.x - b.region.x)
-    .map(({ region, events }): Block => {
-      const block = { ...decodeEvents(events), region, offset: parts.length };
-      for (const component of block.components) parts.push({ block, component });
-      return block;
-    });
-
-  const sets = new UnionFind(parts.length);
-  const blockAt = new Map(blocks.map((block) => [`${block.region.x},${block.region.y}`, block]));
-  for (const block of blocks) {
-    const { x, y, width, height } = block.region;
-    joinAcross(sets, block, blockAt.get(`${x + width},${y}`), 'column');
-    joinAcross(sets, block, blockAt.get(`${x},${y + height}`), 'row');
+  const inOrder = given.toSorted((a, b) => a.region.y - b.region.y || a.region.x - b.region.x);
+  const joined = joinBlocks(inOrder);
+  const { sets } = joined;
+  const { byRoot, omitted } = largestGroups(joined, raster.width * raster.height === 1, options);
+  const blocks: Block[] = [];
+  for (const { components, ...block } of decoded(inOrder)) {
+    components.forEach((component, at) => byRoot.get(sets.rootOf(block.offset + at))?.parts.push({ block, component }));
+    blocks.push(block);
   }
 
-  const { byRoot, omitted } = largestGroups(parts, sets, raster.width * raster.height === 1, options);
   const groups = [...byRoot.values()];
   for (const group of groups.filter(({ alertClass }) => alertClass === AlertClass.confirmed)) {
     for (const { block, component } of group.parts) {
@@ -61,29 +65,61 @@ export function groupsOf(
   return { groups, blocks, omitted: omitted + sum(blocks, (block) => block.omitted) };
 }
 
-/** Make groups, keyed by root, of the sets that are large enough and within the limit. The others are only counted. */
-function largestGroups(parts: readonly Part[], sets: UnionFind, isPoint: boolean, options: AlertOptions) {
-  const [pixels, hectares] = [0, 1].map(() => new Float64Array(parts.length));
-  parts.forEach(({ block, component }, index) => {
-    pixels[sets.rootOf(index)] += component.pixels;
-    hectares[sets.rootOf(index)] += component.pixels * block.pixelHectares;
-  });
+function* decoded(blocks: readonly Given[]): Generator<DecodedBlock> {
+  let offset = 0;
+  for (const { region, events } of blocks) {
+    yield { ...decodeEvents(events), region, offset };
+    offset += countComponents(events);
+  }
+}
+
+/** Join components across the edges of blocks, which are in reading order. A set's size is found at its root. */
+function joinBlocks(blocks: readonly Given[]) {
+  const count = sum(blocks, ({ events }) => countComponents(events));
+  const sets = new UnionFind(count);
+  const [pixels, hectares, classes] = [new Uint32Array(count), new Float64Array(count), new Uint8Array(count)];
+  const lastInColumn = new Map<number, DecodedBlock>();
+  let left: DecodedBlock | undefined;
+  for (const block of decoded(blocks)) {
+    const { x, y } = block.region;
+    const above = lastInColumn.get(x);
+    if (left?.region.y === y && left.region.x + left.region.width === x) joinAcross(sets, left, block, 'column');
+    if (above && above.region.y + above.region.height === y) joinAcross(sets, above, block, 'row');
+    lastInColumn.set(x, (left = block));
+    block.components.forEach((component, at) => {
+      pixels[block.offset + at] = component.pixels;
+      hectares[block.offset + at] = component.pixels * block.pixelHectares;
+      classes[block.offset + at] = component.alertClass;
+    });
+  }
+  for (let index = 0; index < count; index++) {
+    const root = sets.rootOf(index);
+    if (root === index) continue;
+    pixels[root] += pixels[index];
+    hectares[root] += hectares[index];
+    pixels[index] = 0;
+  }
+  return { sets, pixels, hectares, classes };
+}
+
+/** Empty groups, keyed by root, for the sets that are large enough and within the limit. The others are only counted. */
+function largestGroups(joined: ReturnType<typeof joinBlocks>, isPoint: boolean, options: AlertOptions) {
+  const { pixels, hectares, classes } = joined;
   const roots = [...pixels.keys()]
     .filter((root) => pixels[root] > 0 && (isPoint || isLargeEnough(pixels[root], hectares[root], options)))
     .sort((a, b) => pixels[b] - pixels[a]);
   const byRoot = new Map<number, Group>();
   const taken = Object.values(AlertClass).map(() => 0);
   for (const root of roots) {
-    const { alertClass } = parts[root].component;
+    const alertClass = classes[root];
     if (taken[alertClass]++ < MAX_GROUPS) byRoot.set(root, { alertClass, parts: [], pixels: pixels[root] });
   }
-  parts.forEach((part, index) => byRoot.get(sets.rootOf(index))?.parts.push(part));
   return { byRoot, omitted: roots.length - byRoot.size };
 }
 
 /** Join the components on the last row or column of `before` to those on the first of `after`. */
-function joinAcross(sets: UnionFind, before: Block, after: Block | undefined, line: 'row' | 'column'): void {
-  if (!after?.components.length) return;
+function joinAcross(sets: UnionFind, before: DecodedBlock, after: DecodedBlock, line: 'row' | 'column'): void {
+  if (after.components.length === 0) return;
   const facing: (number[] | undefined)[] = [];
   const last = (line === 'row' ? before.region.height : before.region.width) - 1;
   walk(before, line, last, (place, index) => (facing[place] ??= []).push(index));
@@ -99,7 +135,7 @@ function joinAcross(sets: UnionFind, before: Block, after: Block | undefined, li
 
 /** Visit each pixel of each component that lies on one row or column of a block. */
 function walk(
-  block: Block,
+  block: DecodedBlock,
   line: 'row' | 'column',
   at: number,
   visit: (place: number, component: number) => void,
