@@ -23,7 +23,6 @@ export class Baseline {
    */
   score(t: number): Int16Array {
     const { days, width, height } = this.cube;
-    const { setSample, scoreComposite } = kernel();
     const reach = reachOf(this.cube);
     let count = 0;
     for (let year = 1; year <= this.options.baselineYears; year++) {
@@ -34,11 +33,11 @@ export class Baseline {
         if (day - days[first] > days[last] - day) first++;
         else last--;
       }
-      for (let at = first; at <= last; at++) setSample(count++, this.keysOf(at), days[at], at === last);
+      for (let at = first; at <= last; at++) kernel().setSample(count++, this.keysOf(at), days[at], at === last);
     }
     // The kernel sorts samples in threes, and needs two of those.
-    while (count < 6 || count % 3 > 0) setSample(count++, this.keysOf(-1), 0, false);
-    scoreComposite(this.keysOf(t), count);
+    while (count < 6 || count % 3 > 0) kernel().setSample(count++, this.keysOf(-1), 0, false);
+    kernel().scoreComposite(this.keysOf(t), count);
     return viewOf(Int16Array, 'ANOMALY', width * height);
   }
 

@@ -32,20 +32,19 @@ export class ChangeDetector {
   advance(period: number, end: number): PixelEvent[] {
     const { periods } = this;
     const { byPeriod } = this.keys;
-    const { setSample, judgePeriod, showStatus } = kernel();
     let count = 0;
     for (let year = 1; year <= this.options.baselineYears; year++) {
       for (const step of SAMPLE_STEPS) {
         const sample = period - year * PERIODS_A_YEAR + step;
-        setSample(count++, byPeriod(sample), sample < 0 ? 0 : periods.days[sample], false);
+        kernel().setSample(count++, byPeriod(sample), sample < 0 ? 0 : periods.days[sample], false);
       }
     }
     const start = periods.start(period);
     const keys = end === periods.start(period + 1) ? byPeriod(period) : this.keys.merged(start, end);
-    judgePeriod(keys, byPeriod(period - 1), byPeriod(period - 2));
+    kernel().judgePeriod(keys, byPeriod(period - 1), byPeriod(period - 2));
     // An empty period ends nothing. Otherwise one scene dated years ahead would end every event before it.
     const ended = end > start && !periods.isEmpty(period) ? this.step(period, keys) : [];
-    showStatus();
+    kernel().showStatus();
     return ended;
   }
 
