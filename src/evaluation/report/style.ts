@@ -1,7 +1,7 @@
 export const STYLE = `
 :root { color-scheme: light; --ink: #1c262c; --soft: #55626b; --rule: #dfe4e7; --green: #17693f; --tint: #eaf5ee; }
 * { box-sizing: border-box; }
-body { margin: 0 auto; padding: 32px 24px 64px; max-width: 1240px; font: 15px/1.5 system-ui, sans-serif; color: var(--ink); }
+body { margin: 0 auto; padding: 32px 24px 64px; max-width: 1360px; font: 15px/1.5 system-ui, sans-serif; color: var(--ink); }
 h1 { margin: 0; font-size: 15px; color: var(--green); letter-spacing: 0.04em; text-transform: uppercase; }
 h2 { margin: 8px 0 4px; font-size: 28px; overflow-wrap: anywhere; }
 h3 { margin: 36px 0 8px; font-size: 19px; }
