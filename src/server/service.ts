@@ -5,8 +5,6 @@ import { messageOf } from '../errors.js';
 import { Roots } from '../ingest/remote/roots.js';
 import { createInternalPipeline } from '../pipeline.js';
 import type { Announce } from '../sinks/tiles.js';
-import { ThreadedFolderStore } from '../store/folder-threaded.js';
-import { FolderStore } from '../store/folder.js';
 import { openStore } from '../store/open.js';
 import { configureCalls } from '../util/call-limits.js';
 import { untilAborted } from '../util/signals.js';
@@ -46,8 +44,7 @@ export async function serve(config: Config, log: Logger, stop: AbortSignal): Pro
   const hasKafka = config.kafka.brokers.length > 0;
   const folder = config.watch.folder ?? (hasKafka || config.catalog.api ? undefined : DEFAULT_FOLDER);
   const roots = new Roots([...config.roots, ...(folder ? [folder] : [])]);
-  const opened = await openStore(config.store);
-  const store = opened instanceof FolderStore ? new ThreadedFolderStore(opened.location) : opened;
+  const store = await openStore(config.store);
   const catalog = await CatalogSource.create({ config, store, roots, log });
 
   const ending = new AbortController();

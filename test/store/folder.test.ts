@@ -4,26 +4,12 @@ import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { withLock } from '../../src/store/folder-lock.js';
-import { ThreadedFolderStore } from '../../src/store/folder-threaded.js';
 import { FolderStore } from '../../src/store/folder.js';
 import { getJson } from '../../src/store/json.js';
 import { OWNER } from '../../src/util/files.js';
 import { run } from '../support/cli.js';
 import { ROOT, temporaryFolder } from '../support/environment.js';
 import { storeContract } from '../support/store-contract.js';
-
-describe('a folder store that writes in a thread', () => {
-  storeContract(() => new ThreadedFolderStore(temporaryFolder()));
-
-  it('fails the writes under way when its thread ends, and then starts another', async () => {
-    const store = new ThreadedFolderStore(temporaryFolder());
-    const write = store.put('k', Buffer.from('lost'));
-    void store.thread.worker.terminate();
-    await expect(write).rejects.toMatchObject({ code: 'STORE' });
-    await store.put('k', Buffer.from('kept'));
-    expect(String((await store.get('k')).bytes)).toBe('kept');
-  });
-});
 
 describe('a folder store', () => {
   storeContract(() => new FolderStore(temporaryFolder()));
