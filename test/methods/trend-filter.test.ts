@@ -63,6 +63,23 @@ describe('the trend filter', () => {
     expect(mean(Array.from(trendFilter(cube, 0), (value, cell) => Math.abs(value - exact[cell])))).toBeLessThan(2);
   });
 
+  it('is near the exact trend at its default tolerance, for any small lambda and the widest swings', () => {
+    const values = fc.array(fc.oneof(fc.constantFrom(-1, 1), fc.double({ min: 0.4, max: 0.5, noNaN: true })), {
+      minLength: 1,
+      maxLength: 40,
+    });
+    const property = fc.property(values, fc.constantFrom(0, 0.003, 0.02, 0.05), (series, lambda) => {
+      expect(apart(filtered(series, {}, { lambda }), filtered(series, {}, { ...EXACT, lambda }))).toBeLessThan(0.01);
+    });
+    fc.assert(property, { seed: 5, numRuns: 200 });
+  });
+
+  it('smooths whole series and those with empty cells side by side at its default tolerance', () => {
+    const flagAt = (x, y, t) => (x % 9 === 2 || (x % 5 === 1 && (t + y) % 7 < 3) ? Flag.water : undefined);
+    const cube = completed({ width: 23, height: 23, length: 30, flagAt });
+    expect(apart([...trendFilter(cube, 0)], trendFilter(cube, 0, EXACT))).toBeLessThan(100);
+  });
+
   it('leaves a line, and a series of one or two composites, as they are', () => {
     for (const values of [[0.4], [0.9, -0.2], [0.1, 0.2, 0.3, 0.4, 0.5]]) expect(filtered(values)).toEqual(values);
   });

@@ -1,8 +1,9 @@
 // The iterative l1 trend filter, on eight pixels at a time. methods/trend-filter.ts calls it.
 import { resetArena, take } from './shared/arena';
 import { GOOD, NODATA, SCALE } from './shared/cells';
-import { at, set } from './shared/vector';
+import { at, get, set } from './shared/vector';
 import { allocateFactor, factorise, times } from './trend-filter/factor';
+import { prepareIntegers, smoothIntegers } from './trend-filter/integers';
 import { allocateTrend, fitTrend, LANES, resetTrend, series, STEP, trend } from './trend-filter/solve';
 
 /** Part of a cube: cell (t, pixel) is at t step + pixel. The values are smoothed in place. */
@@ -22,6 +23,8 @@ let passes = 0;
 let tolerance: f32 = 0;
 /** Whether the current factorisation is for a series with no missing composite, and so can be reused. */
 let factorIsWhole = false;
+/** Whether the options let evenly spaced series be smoothed in integers. */
+let integersSuffice = false;
 
 export function prepare(length: i32, cellStep: i32, smoothness: f32, passCount: i32, accuracy: f32): void {
   composites = length;
@@ -38,17 +41,43 @@ export function prepare(length: i32, cellStep: i32, smoothness: f32, passCount: 
   good = take(length * <i32>STEP);
   allocateFactor(length);
   allocateTrend(length);
+  integersSuffice = prepareIntegers(length, lambda, tolerance);
 }
 
 /** Pixels that lack values in the same composites, or in none, share a factor and are smoothed together. */
 export function smooth(pixels: i32): void {
+  const inIntegers = integersSuffice && isEvenlySpaced();
   for (let first = 0; first < pixels; first += LANES) {
-    for (let left = (1 << min(LANES, pixels - first)) - 1; left != 0;) {
+    let left = (1 << min(LANES, pixels - first)) - 1;
+    const whole = inIntegers ? wholeLanes(first) & left : 0;
+    if (whole != 0) smoothIntegers(values + (first << 1), flags + first, composites, step, maskOf(whole), passes);
+    for (left &= ~whole; left != 0;) {
       const lanes = selectAlike(first, ctz(left)) & left;
       if (count > 0) smoothLanes(first, lanes);
       left &= ~lanes;
     }
   }
+}
+
+function isEvenlySpaced(): bool {
+  for (let t = 1; t < composites; t++) if (get(allTimes, t) - get(allTimes, t - 1) != 1) return false;
+  return true;
+}
+
+/** A bit mask of the lanes that have a value in every composite. */
+function wholeLanes(first: i32): i32 {
+  const noData = i16x8.splat(NODATA);
+  let empty = i16x8.splat(0);
+  for (let t = 0, cells = values + (first << 1); t < composites; t++, cells += step << 1) {
+    empty = v128.or(empty, i16x8.eq(v128.load(cells), noData));
+  }
+  return ~i16x8.bitmask(empty);
+}
+
+/** All ones in the lanes whose bits are set. */
+function maskOf(lanes: i32): v128 {
+  const bits = i16x8(1, 2, 4, 8, 16, 32, 64, 128);
+  return i16x8.eq(v128.and(i16x8.splat(<i16>lanes), bits), bits);
 }
 
 /** List the composites in which one lane has values. Returns a bit mask of the lanes with values in exactly those. */
@@ -69,8 +98,7 @@ function selectAlike(first: i32, lane: i32): i32 {
 function smoothLanes(first: i32, lanes: i32): void {
   if (count < composites || !factorIsWhole) factorise(count, lambda);
   factorIsWhole = count == composites;
-  const bits = i16x8(1, 2, 4, 8, 16, 32, 64, 128);
-  const chosen = i16x8.eq(v128.and(i16x8.splat(<i16>lanes), bits), bits);
+  const chosen = maskOf(lanes);
   gather(first, chosen);
   resetTrend(count);
   for (let pass = 1; pass <= passes; pass++) {

@@ -24,10 +24,14 @@ export function allocateFactor(length: i32): void {
   records = take((length + 4) * <i32>RECORD) + 2 * RECORD;
 }
 
+/** The larger lambda, the longer the straight stretches, and the smaller the sigma at which they settle fastest. */
+export function sigmaFor(lambda: f32): f32 {
+  return max(min(<f32>0.03 / lambda, 10), 0.01);
+}
+
 /** For the first `count` of `times`. */
 export function factorise(count: i32, lambda: f32): void {
-  // The larger lambda, the longer the straight stretches, and the smaller the sigma at which they settle fastest.
-  sigma = max(min(<f32>0.03 / lambda, 10), 0.01);
+  sigma = sigmaFor(lambda);
   memory.fill(records, 0, <usize>count * RECORD);
   let pivotNear = 1.0,
     pivotFar = 1.0;
