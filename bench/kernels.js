@@ -2,6 +2,7 @@
 // Run `npm run build` first. Each figure is the least CPU time of several runs.
 import { cpus } from 'node:os';
 import { lazyKernel } from '../dist/kernels/load.js';
+import { SettledYears } from '../dist/methods/settled-years.js';
 import { stTensor } from '../dist/methods/st-tensor/index.js';
 import { trendFilter } from '../dist/methods/trend-filter.js';
 import { datesBetween, toDay } from '../dist/raster/calendar.js';
@@ -80,7 +81,9 @@ function simulatedBlock() {
 function benchMethods() {
   const cube = simulatedBlock();
   const from = cube.days.length - 7;
-  const warm = { model: stTensor.complete(cube, { from: 0 }).model, changedFrom: cube.days.length - 1 };
+  const { model } = stTensor.complete(cube, { from: 0 });
+  // The first solve learns the settled years' climatology, and the timed ones hold it.
+  const warm = { model, changedFrom: cube.days.length - 1, settled: SettledYears.before(cube, from) };
   const time = (work, runs) => {
     const { reports = [] } = work();
     const iterations = reports.reduce((sum, report) => sum + report.iterations / reports.length, 0);

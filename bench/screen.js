@@ -3,9 +3,10 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { readSampleArea } from '../dist/evaluation/read.js';
 import { discover } from '../dist/ingest/discovery/discover.js';
+import { SettledYears } from '../dist/methods/settled-years.js';
 import { findClouds } from '../dist/methods/screen/find-clouds.js';
 import { screen } from '../dist/methods/screen/screening.js';
-import { Flag, isObserved, NODATA } from '../dist/raster/cube.js';
+import { Flag, isObserved, NODATA, sliceOf } from '../dist/raster/cube.js';
 import { resolveSettings } from '../dist/settings.js';
 import { reconstructBlock } from '../dist/workers/reconstruct.js';
 import { markdownTable } from './accuracy/scenes.js';
@@ -62,7 +63,8 @@ const screenLive = (age) => (cube) => {
   const [flags, pixels] = [cube.flags.slice(), cube.width * cube.height];
   for (let t = cube.days.length - YEAR - REVISE; t < cube.days.length - REVISE; t++) {
     const from = t + age - REVISE;
-    const found = findClouds({ ...cube, days: cube.days.slice(0, t + age + 1) }, from);
+    const window = sliceOf(cube, 0, t + age + 1);
+    const found = findClouds(window, from, SettledYears.before(window, from));
     for (const pixel of found[t - from]) flags[t * pixels + pixel] = Flag.screened;
   }
   return { flags };
@@ -118,13 +120,24 @@ function timings(scene) {
   const cube = rearranged(scene, { width: 128, height: 128, days }, (t, y, x) => cellIn(scene, t, y, x));
   cube.values = cube.values.map((value, cell) => (isObserved(cube.flags[cell]) ? value : NODATA));
   const settings = resolveSettings();
-  let carried;
-  return [0, days.length - 1 - settings.revise].map((from) => {
+  const live = days.length - 1 - settings.revise;
+  const cases = [
+    ['archive', 0],
+    ['live update that learns the seasons', live],
+    ['live update that holds them', live],
+  ];
+  let last;
+  return cases.map(([name, from], at) => {
+    const [carried, lessons] = [last?.carried, at === 2 ? last.lessons : undefined];
     const targets = [...days.keys()].slice(from);
-    const task = { from, changedFrom: from && days.length - 1, targets, settings, seed: 0, carried };
+    const task = { from, changedFrom: from && days.length - 1, targets, settings, seed: 0, carried, lessons };
     const runs = from ? 10 : 2;
-    const whole = leastMilliseconds(() => ({ carried } = reconstructBlock(cube, task)), runs);
-    return [from ? 'live update' : 'archive', leastMilliseconds(() => findClouds(cube, from), runs), whole];
+    const whole = leastMilliseconds(() => (last = reconstructBlock(cube, task)), runs);
+    return [
+      name,
+      leastMilliseconds(() => findClouds(cube, from, SettledYears.before(cube, from, lessons)), runs),
+      whole,
+    ];
   });
 }
 

@@ -1,7 +1,8 @@
+import { SettledYears, type Lessons } from '../methods/settled-years.js';
 import type { Task } from '../methods/method.js';
 import { fitsCurves } from '../methods/per-pixel.js';
 import { Screening } from '../methods/screen/screening.js';
-import { NODATA, planeOf, type Cube, type Region, type Screened } from '../raster/cube.js';
+import { NODATA, planeOf, sliceOf, type Cube, type Region, type Screened } from '../raster/cube.js';
 import { WINDOW_OPTIONS } from '../settings.js';
 import { mergeScenes, observationsIn } from '../window/merge.js';
 import { windowStart } from '../window/timeline.js';
@@ -41,7 +42,7 @@ export function firstPublished({ cube, truth }: Problem, recipe: Recipe): Int16A
 /** Slides a window along a series with the default settings, and keeps what one update hands to the next. */
 class LiveTile {
   private readonly screened: (Screened | undefined)[] = [];
-  private last?: { newest: number; model: Uint8Array };
+  private last?: { newest: number; model: Uint8Array; lessons?: Lessons };
 
   constructor(
     private readonly series: Cube,
@@ -55,26 +56,20 @@ class LiveTile {
     const changedFrom = last ? Math.min(newest, last.newest + 1) : 0;
     const from = Math.max(0, changedFrom - REVISE);
     const start = Math.min(from, windowStart(series, newest, WINDOW_YEARS));
-    const window = { ...slice(series, start, newest + 1), screened: this.screened.slice(start) };
+    const window = { ...sliceOf(series, start, newest + 1), screened: this.screened.slice(start) };
 
-    const screening = new Screening(window, from - start, screen);
+    const settled = last && SettledYears.before(window, from - start, last.lessons);
+    const screening = new Screening(window, from - start, screen, settled);
     const pixelAt = (at: number): Region => ({ x: at % series.width, y: Math.floor(at / series.width), ...ONE_PIXEL });
     // A curve is fitted afresh to each pixel, so the values that nobody scores can be left out.
     const task: Task = fitsCurves(method)
       ? { from: newest - start, only: wanted.map(pixelAt) }
-      : { from: from - start, warm: last && { model: last.model, changedFrom: changedFrom - start } };
+      : { from: from - start, warm: last && { model: last.model, changedFrom: changedFrom - start, settled } };
     const { model } = method.complete(screening.clear, task, options);
     screening.finish(changedFrom - start);
 
     this.screened.splice(start, Infinity, ...window.screened);
-    this.last = { newest, model };
+    this.last = { newest, model, lessons: settled?.lessons };
     return screening.filledAt(newest - start);
   }
-}
-
-/** Composites `start` up to `end`, sharing the cube's memory. */
-function slice(cube: Cube, start: number, end: number): Cube {
-  const [first, last] = [start, end].map((t) => t * cube.width * cube.height);
-  const [values, flags] = [cube.values.subarray(first, last), cube.flags.subarray(first, last)];
-  return { ...cube, days: cube.days.slice(start, end), values, flags };
 }

@@ -1,5 +1,6 @@
 import type { Cube, Region } from '../raster/cube.js';
 import type { OptionSpecs, OptionValues } from '../util/option-specs.js';
+import type { SettledYears } from './settled-years.js';
 
 /** Which gaps of a cube to fill, and the state of the previous solve. */
 export interface Task {
@@ -11,6 +12,8 @@ export interface Task {
     model: Uint8Array;
     /** The first composite that is new, or whose observations have changed, since then. Never before `from`. */
     changedFrom: number;
+    /** @internal The final years, from which the method may learn the seasons in place of the whole window. */
+    settled?: SettledYears;
   };
   /** Only these regions need filling, though the method may fill more. The model of such a solve is not kept. */
   only?: readonly Region[];

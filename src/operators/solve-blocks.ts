@@ -43,7 +43,8 @@ export function solveBlocks(): OperatorFunction<Planned, Solved> {
       blockSlots(async () => {
         const stored = previous?.manifest;
         const names = plan.reads.filter((name) => wroteBlock(stored!.pieces[name], since[index]));
-        const inMemory = Object.entries(held.takeBlock(index, stored)).filter(([name]) => names.includes(name));
+        const { objects: heldObjects, lessons } = held.takeBlock(index, stored);
+        const inMemory = Object.entries(heldObjects).filter(([name]) => names.includes(name));
         const missing = names.filter((name) => !inMemory.some(([own]) => own === name));
         const objects = {
           ...Object.fromEntries(inMemory),
@@ -51,12 +52,15 @@ export function solveBlocks(): OperatorFunction<Planned, Solved> {
         };
         const keep = held.hasRoom(bytesOf(region), toSolve.length * bytesOf(block)) ? nextReads : [];
         const pixelHectares = projection?.pixelHectares(region.y + region.height / 2);
-        const job = { ...shared, index, region, pixelHectares, objects, keep };
+        const job = { ...shared, index, region, pixelHectares, objects, lessons, keep };
         const solved = await workers.run('solveBlock', job, undecodedIn(objects));
         await begun;
         await state.writeObjects(plan.next.update, index, solved.objects);
         const unchanged = inMemory.filter(([name]) => keep.includes(name) && name !== MODEL_OBJECT);
-        held.keepBlock(index, plan.next, { ...Object.fromEntries(unchanged), ...solved.kept });
+        held.keepBlock(index, plan.next, {
+          objects: { ...Object.fromEntries(unchanged), ...solved.kept },
+          lessons: solved.lessons,
+        });
         step();
         return solved.stats;
       }),

@@ -75,7 +75,13 @@ export function replayPoint(cube: Cube, settings: Settings, firstDay = -Infinity
     const window = { ...cube, days: days.slice(start, t + 1), values, flags, screened: screened.slice(start) };
     const targets = range(Math.max(from, first) - start, t + 1 - start);
     const places = { from: from - start, changedFrom: changedFrom - start, targets };
-    solved = reconstructBlock(window, { ...places, settings, seed: SEED, carried: solved?.carried });
+    solved = reconstructBlock(window, {
+      ...places,
+      settings,
+      seed: SEED,
+      carried: solved?.carried,
+      lessons: solved?.lessons,
+    });
     screened.splice(start, Infinity, ...window.screened);
     const tracked = track(window, solved, settings, alertState);
     alertState = tracked.alertState;

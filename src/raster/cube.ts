@@ -95,3 +95,12 @@ export function planeOf({ width, height, values, flags }: Cube, t: number): Plan
   const [start, end] = [t * width * height, (t + 1) * width * height];
   return { values: values.subarray(start, end), flags: flags.subarray(start, end) };
 }
+
+/** Composites `start` up to `end` of a cube, sharing its memory. */
+export function sliceOf(cube: Cube, start: number, end = cube.days.length): Cube {
+  const { width, height, perYear } = cube;
+  const [first, last] = [start * width * height, end * width * height];
+  const [values, flags] = [cube.values.subarray(first, last), cube.flags.subarray(first, last)];
+  const screened = cube.screened?.slice(start, end);
+  return { width, height, perYear, days: cube.days.slice(start, end), values, flags, screened };
+}

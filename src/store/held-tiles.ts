@@ -2,7 +2,7 @@
  * What a pipeline keeps in memory from one update of a tile to the next. The store stays the truth: a state object is
  * held under the id of the update that wrote it, and is used only if the manifest just read names that update.
  */
-import type { Head, Manifest } from '../window/manifest.js';
+import { MODEL_OBJECT, type Head, type Manifest } from '../window/manifest.js';
 import { bytesIn, type StateObjects } from './planes.js';
 
 /** A parsed manifest takes about this many times the bytes of its text, which is held too. */
@@ -11,9 +11,14 @@ const PARSED_SIZE = 4;
 /** Holding less of a window than this would spare few reads, and push every other tile out. */
 const MIN_SHARE = 0.5;
 
-interface HeldBlock {
+export interface BlockMemory {
   objects: StateObjects;
-  /** The update that wrote each of them. */
+  /** What the update that wrote the model learnt from the final years. It is not in the store. */
+  lessons?: Record<string, Uint8Array>;
+}
+
+interface HeldBlock extends BlockMemory {
+  /** The update that wrote each object. */
   updates: Manifest['pieces'];
   bytes: number;
 }
@@ -40,11 +45,13 @@ export class HeldTile {
   }
 
   /** Hand over those of a block's objects that `manifest` still names. None of the block is held afterwards. */
-  takeBlock(block: number, manifest: Manifest | undefined): StateObjects {
-    const { objects = {}, updates = {}, bytes = 0 } = this.blocks.get(block) ?? {};
+  takeBlock(block: number, manifest: Manifest | undefined): BlockMemory {
+    const { objects = {}, lessons, updates = {}, bytes = 0 } = this.blocks.get(block) ?? {};
     this.blocks.delete(block);
     this.change(-bytes);
-    return Object.fromEntries(Object.entries(objects).filter(([name]) => updates[name] === manifest?.pieces[name]));
+    const isCurrent = (name: string): boolean => updates[name] === manifest?.pieces[name];
+    const current = Object.entries(objects).filter(([name]) => isCurrent(name));
+    return { objects: Object.fromEntries(current), lessons: isCurrent(MODEL_OBJECT) ? lessons : undefined };
   }
 
   /** Whether there is room for a block of a window that has `windowBytes` in all, once other tiles have made way. */
@@ -53,9 +60,9 @@ export class HeldTile {
   }
 
   /** Hold a block's objects as `next` names them, if there is room. */
-  keepBlock(block: number, next: Manifest, objects: StateObjects): void {
-    const bytes = bytesIn(objects);
-    if (bytes > 0 && this.change(bytes)) this.blocks.set(block, { objects, updates: next.pieces, bytes });
+  keepBlock(block: number, next: Manifest, { objects, lessons = {} }: BlockMemory): void {
+    const bytes = bytesIn(objects) + bytesIn(lessons);
+    if (bytes > 0 && this.change(bytes)) this.blocks.set(block, { objects, lessons, updates: next.pieces, bytes });
   }
 
   private change(bytes: number): boolean {

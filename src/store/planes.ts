@@ -1,5 +1,5 @@
+import { copyBytes } from '../kernels/runs.js';
 import type { Plane, Screened } from '../raster/cube.js';
-import { bytesOf } from '../util/bytes.js';
 
 /** A plane, with the cloud screen's verdicts on it if there are any. */
 export interface StoredPlane extends Plane {
@@ -43,6 +43,14 @@ export function allocatePlanes(keys: string[], screenedCounts: number[], cells: 
   };
 }
 
+/** The same bytes where every thread can read them. */
+export function inSharedMemory(bytes: Uint8Array): Uint8Array {
+  if (bytes.buffer instanceof SharedArrayBuffer) return bytes;
+  const copy = new Uint8Array(new SharedArrayBuffer(bytes.length));
+  copyBytes(bytes, copy);
+  return copy;
+}
+
 /** Each plane of a set with its key, sharing the set's memory. */
 export function planesIn(set: PlaneSet): [string, Required<StoredPlane>][] {
   const cells = set.flags.length / set.keys.length;
@@ -52,11 +60,6 @@ export function planesIn(set: PlaneSet): [string, Required<StoredPlane>][] {
     const screened = { pixels: set.pixels.subarray(from, to), estimates: set.estimates.subarray(from, to) };
     return [key, { values: set.values.subarray(start, end), flags: set.flags.subarray(start, end), screened }];
   });
-}
-
-/** On shared memory, `set` copies a word at a time. `fill` with a pattern as long as its target is one memcpy. */
-function copyShared<Cells extends Int16Array | Uint8Array>(from: Cells, to: Cells): void {
-  Buffer.from(to.buffer, to.byteOffset, to.byteLength).fill(bytesOf(from));
 }
 
 /** Copy planes of one size into a set. */
@@ -70,8 +73,8 @@ export function gatherPlanes(planes: readonly (readonly [string, StoredPlane])[]
   );
   planesIn(set).forEach(([, target], at) => {
     const { values, flags, screened } = planes[at][1];
-    copyShared(values, target.values);
-    copyShared(flags, target.flags);
+    copyBytes(values, target.values);
+    copyBytes(flags, target.flags);
     target.screened.pixels.set(screened?.pixels ?? []);
     target.screened.estimates.set(screened?.estimates ?? []);
   });
@@ -83,8 +86,8 @@ export function scatterPlanes(set: PlaneSet, target: (key: string) => StoredPlan
   for (const [key, { values, flags, screened }] of planesIn(set)) {
     const plane = target(key);
     if (!plane) continue;
-    copyShared(values, plane.values);
-    copyShared(flags, plane.flags);
+    copyBytes(values, plane.values);
+    copyBytes(flags, plane.flags);
     plane.screened = screened.pixels.length > 0 ? screened : undefined;
   }
 }

@@ -1,3 +1,4 @@
+import { SettledYears, type Lessons } from '../methods/settled-years.js';
 import { errorOf, noHoldout, runHoldout, type Holdout } from '../methods/holdout.js';
 import type { Completion, Task } from '../methods/method.js';
 import { methodNamed } from '../methods/registry.js';
@@ -20,6 +21,8 @@ export type BlockState = [model: Uint8Array, calibration: Uint8Array, detector: 
 export interface BlockTask extends Pick<WindowPlan, 'from' | 'changedFrom' | 'targets'> {
   settings: Settings;
   carried?: BlockState;
+  /** From the update that `carried` is from. They only save time. */
+  lessons?: Lessons;
   /** Varies the withheld sample from block to block. */
   seed: number;
   pixelHectares?: number;
@@ -33,6 +36,7 @@ export interface Reconstruction {
   /** Only the `filled` band. */
   filledAt: (t: number) => Int16Array;
   carried: BlockState;
+  lessons: Lessons;
   /** The block's changes, for `trackAlerts`. */
   events: Uint8Array;
   stats: UpdateStats;
@@ -47,14 +51,15 @@ export function reconstructBlock(cube: Cube, task: BlockTask, stopwatch = new St
   const first = targets.at(0) ?? cube.days.length - 1;
   const unseen = clearUnseen(cube);
   const water = standingWater(cube, Math.min(first, changedFrom));
+  const settled = carried && !task.keepFills ? SettledYears.before(cube, from, task.lessons) : undefined;
   const screening = task.keepFills
     ? new Screening(cube, cube.days.length)
-    : new Screening(cube, from, settings.screen !== 'off');
+    : new Screening(cube, from, settings.screen !== 'off', settled);
   stopwatch.lap('screen');
 
   const { clear } = screening;
-  const { holdout, reports, model } = complete(clear, task);
-  const uncertainty = new Uncertainty(clear, holdout, carried?.[1]);
+  const { holdout, reports, model } = complete(clear, task, settled);
+  const uncertainty = new Uncertainty(clear, holdout, carried?.[1], settled);
   stopwatch.lap('complete');
 
   const smoothed = trendFilter(clear, first, settings.trendOptions);
@@ -88,6 +93,7 @@ export function reconstructBlock(cube: Cube, task: BlockTask, stopwatch = new St
       return filled;
     },
     carried: [model, uncertainty.calibration, state],
+    lessons: settled?.lessons ?? {},
     events,
     stats: {
       solver: summarise(reports),
@@ -100,7 +106,7 @@ export function reconstructBlock(cube: Cube, task: BlockTask, stopwatch = new St
   };
 }
 
-function complete(cube: Cube, task: BlockTask): Completion & { holdout: Holdout } {
+function complete(cube: Cube, task: BlockTask, settled?: SettledYears): Completion & { holdout: Holdout } {
   const { from, changedFrom, settings, carried } = task;
   if (task.keepFills) {
     return {
@@ -110,7 +116,7 @@ function complete(cube: Cube, task: BlockTask): Completion & { holdout: Holdout 
     };
   }
   const method = methodNamed(settings.method);
-  const solve: Task = { from, warm: carried && { model: carried[0], changedFrom } };
+  const solve: Task = { from, warm: carried && { model: carried[0], changedFrom, settled } };
   const holdout = runHoldout(cube, solve, method, settings.methodOptions, task.seed);
   return { ...method.complete(cube, solve, settings.methodOptions), holdout };
 }

@@ -1,5 +1,5 @@
 import type { BandName } from '../raster/bands.js';
-import type { Cube } from '../raster/cube.js';
+import { sliceOf, type Cube } from '../raster/cube.js';
 import type { Step } from '../window/steps.js';
 import { reconstructBlock, type BlockTask, type Reconstruction } from './reconstruct.js';
 import type { Stopwatch } from './stats.js';
@@ -34,22 +34,12 @@ export class Replay {
 
   private solve({ start, end, from, changedFrom }: Step): Reconstruction {
     const { cube, task } = this;
-    const cells = cube.width * cube.height;
     const screened = (cube.screened ??= []);
-    const window: Cube = {
-      ...cube,
-      days: cube.days.slice(start, end + 1),
-      values: cube.values.subarray(start * cells, (end + 1) * cells),
-      flags: cube.flags.subarray(start * cells, (end + 1) * cells),
-      screened: Array.from({ length: end + 1 - start }, (_, t) => screened[start + t]),
-    };
+    const window = sliceOf(cube, start, end + 1);
     const targets = task.targets.filter((t) => t >= from && t <= end).map((t) => t - start);
     const own = { from: from - start, changedFrom: changedFrom - start, targets };
-    const solved = reconstructBlock(
-      window,
-      { ...task, ...own, carried: this.last?.carried ?? task.carried },
-      this.stopwatch,
-    );
+    const { carried, lessons } = this.last ?? task;
+    const solved = reconstructBlock(window, { ...task, ...own, carried, lessons }, this.stopwatch);
     window.days.forEach((_, t) => (screened[start + t] = window.screened?.[t]));
     return solved;
   }

@@ -1,4 +1,5 @@
 import { appendFileSync, rmSync, writeFileSync } from 'node:fs';
+import type { Lessons } from '../methods/settled-years.js';
 import { detect } from '../monitoring/detect.js';
 import { BAND_NAMES } from '../raster/bands.js';
 import type { Size } from '../raster/blocks.js';
@@ -6,7 +7,7 @@ import { compressTile } from '../raster/cog/compress.js';
 import { halve, overviewSizes } from '../raster/cog/overviews.js';
 import type { Region } from '../raster/cube.js';
 import type { Settings } from '../settings.js';
-import type { StateObjects } from '../store/planes.js';
+import { inSharedMemory, type StateObjects } from '../store/planes.js';
 import { decodeParts, encodeParts, encodePlanes } from '../store/state-object.js';
 import { bytesOf } from '../util/bytes.js';
 import { recycling } from '../util/recycled.js';
@@ -32,6 +33,8 @@ export interface BlockJob {
   objects: StateObjects;
   /** The objects to hand back decoded, for the next update. */
   keep: string[];
+  /** From the update that wrote the model. */
+  lessons?: Lessons;
 }
 
 export interface SolvedBlock {
@@ -39,6 +42,8 @@ export interface SolvedBlock {
   objects: Record<string, Uint8Array>;
   /** Those of `keep` that this job decoded or wrote. */
   kept: StateObjects;
+  /** In shared memory. There are none if nothing is kept. */
+  lessons: Lessons;
   stats: UpdateStats;
 }
 
@@ -66,7 +71,10 @@ function solve(job: BlockJob): SolvedBlock {
   const { cube } = window;
   const { dates, from, changedFrom, targets, rejudgeFrom } = job.window;
   const steps = job.window.steps ?? [{ start: 0, end: dates.length - 1, from, changedFrom }];
-  const replay = new Replay(cube, steps, { ...job.window, settings, carried, seed: index, pixelHectares }, stopwatch);
+  // Steps may start anywhere, so earlier composites may have changed.
+  const lessons = job.window.steps ? undefined : job.lessons;
+  const task = { ...job.window, settings, carried, lessons, seed: index, pixelHectares };
+  const replay = new Replay(cube, steps, task, stopwatch);
   if (targets.length > 0) spoolTiles(job, replay);
   const result = replay.finish();
 
@@ -82,8 +90,11 @@ function solve(job: BlockJob): SolvedBlock {
   if (!job.window.keepFills) objects[MODEL_OBJECT] = encodeParts(result.carried);
   const latest: StateObjects = { ...objects, ...window.decoded, ...saved };
   const kept = Object.fromEntries(Object.entries(latest).filter(([name]) => job.keep.includes(name)));
+  const learnt = Object.entries(job.keep.length > 0 ? result.lessons : {}).map(
+    ([name, bytes]) => [name, inSharedMemory(bytes)] as const,
+  );
   stopwatch.lap('compress');
-  return { objects, kept, stats: { ...result.stats, seconds: stopwatch.seconds } };
+  return { objects, kept, lessons: Object.fromEntries(learnt), stats: { ...result.stats, seconds: stopwatch.seconds } };
 }
 
 /** Write one record for each target: each band's compressed tile, then each band halved if the image has overviews. */

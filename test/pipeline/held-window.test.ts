@@ -47,10 +47,26 @@ describe.each(['st-tensor', 'swtsa'])('the window that the stream holds, with %s
   });
 });
 
+it('gives the same bytes with and without what it learnt of the seasons, also after a late composite', async () => {
+  const dates = datesBetween('terra', '2015-01-01', '2021-11-10');
+  const requests = asStream(await simulate(new Landscape({ width: 12, height: 9 }), dates), dates.at(-9));
+  // The settled years change on the way, and one of their composites comes late.
+  const [history, ...live] = requests;
+  const late = { ...live[0], scenes: history.scenes.slice(-14, -13) };
+  const inOrder = [{ ...history, scenes: history.scenes.toSpliced(-14, 1) }, ...live.toSpliced(2, 0, late)];
+  const [held, none] = [emptyStore(), emptyStore()];
+  await pipelineOn(held, { settings: { windowYears: 6 } }).submitAll(inOrder);
+  await pipelineOn(none, { settings: { windowYears: 6 }, cacheMegabytes: 0 }).submitAll(inOrder);
+  expect(await snapshot(held)).toEqual(await snapshot(none));
+});
+
 it('lets the tile that was used longest ago make way, and stays within its budget', async () => {
   const [tiles, manifest] = [new HeldTiles(100), { pieces: { model: '1-a' } }];
-  const keep = (tile) => tiles.use(tile, async (held) => held.keepBlock(0, manifest, { model: new Uint8Array(40) }));
-  const take = (tile) => tiles.use(tile, async (held) => Object.keys(held.takeBlock(0, manifest)).length);
+  const keep = (tile) =>
+    tiles.use(tile, async (held) =>
+      held.keepBlock(0, manifest, { objects: { model: new Uint8Array(30) }, lessons: { one: new Uint8Array(10) } }),
+    );
+  const take = (tile) => tiles.use(tile, async (held) => Object.keys(held.takeBlock(0, manifest).objects).length);
   await keep('a');
   await keep('b');
   await tiles.use('a', async () => {});

@@ -2,7 +2,7 @@
 import { allocateChain, CLOUD, DEPARTURE, describe, infer, MIN_DIP, RECORD, SEEN, VALUE } from './screen/chain';
 import { allocateEnvelope, findEnvelope, gather } from './screen/envelope';
 import { addTo, all, clamp, shrunk, VECTOR } from './screen/lanes';
-import { allocateSeasons, learn, PRIOR_CLOUD } from './screen/seasons';
+import { allocateSeasons, learn, PRIOR_CLOUD, recall, save, SAVED_SEASON } from './screen/seasons';
 import { allocateTimeline, seasonOf, seasons } from './screen/timeline';
 import { resetArena, take } from './shared/arena';
 import { SNOW } from './shared/cells';
@@ -21,6 +21,9 @@ export let values: usize = 0;
 export let flags: usize = 0;
 /** What `list` found, as u32. */
 export let pixels: usize = 0;
+/** The saved seasons of the strip's pixels, four at a time and row after row, and their length in bytes. */
+export let saved: usize = 0;
+export let savedBytes = 0;
 let step = 0;
 let width = 0;
 /** The composites to judge. */
@@ -68,12 +71,29 @@ export function prepare(
   cloudiness = take((most * seasons) << 4);
   bits = take(4 * most);
   totals = take(length << 5);
+  savedBytes = min(rows, SIDE) * ((width + 3) >> 2) * seasons * <i32>SAVED_SEASON;
+  saved = take(savedBytes);
 }
 
-/** Judge the strip, which holds `height` rows of the cube from row `top` on. */
-export function judgeStrip(top: i32, height: i32): void {
+/** Learn the seasons of the strip, which holds `height` rows, and save them. */
+export function learnStrip(height: i32): void {
   for (let left = 0; left < width; left += SIDE) {
-    learnPatch(left, top, height);
+    const columns = min(SIDE, width - left);
+    for (let y = 0; y < height; y++) {
+      gatherLine(left, y, columns);
+      findEnvelope();
+      for (let half = 0; 4 * half < columns; half++) {
+        learn(half, cloudiness);
+        save(cloudiness, savedAt(left + 4 * half, y));
+      }
+    }
+  }
+}
+
+/** Judge the strip, which holds `height` rows of the cube from row `top` on. Its seasons are saved ones, or its own. */
+export function judgeStrip(top: i32, height: i32, isSaved: bool): void {
+  for (let left = 0; left < width; left += SIDE) {
+    describePatch(left, top, height, isSaved);
     // Each pixel is judged on its own, and then again knowing how cloudy its neighbours seem on each date.
     memory.fill(totals, 0, length << 5);
     for (let group = 0; group < groups; group++) judgeAlone(seriesOf(group));
@@ -109,15 +129,24 @@ function cloudinessOf(group: i32): usize {
   return cloudiness + <usize>(group * seasons) * VECTOR;
 }
 
-function learnPatch(left: i32, top: i32, height: i32): void {
+function savedAt(x: i32, y: i32): usize {
+  return saved + <usize>((y * ((width + 3) >> 2) + (x >> 2)) * seasons) * SAVED_SEASON;
+}
+
+function gatherLine(left: i32, y: i32, columns: i32): bool {
+  const cell = y * width + left;
+  return gather(values + (cell << 1), flags + cell, step, columns);
+}
+
+function describePatch(left: i32, top: i32, height: i32, isSaved: bool): void {
   const columns = min(SIDE, width - left);
   groups = 0;
   for (let y = 0; y < height; y++) {
-    const cell = y * width + left;
-    if (!gather(values + (cell << 1), flags + cell, step, columns)) continue;
-    findEnvelope();
+    if (!gatherLine(left, y, columns)) continue;
+    if (!isSaved) findEnvelope();
     for (let half = 0; 4 * half < columns; half++, groups++) {
-      learn(half, cloudinessOf(groups));
+      if (isSaved) recall(half, cloudinessOf(groups), savedAt(left + 4 * half, y));
+      else learn(half, cloudinessOf(groups));
       describe(seriesOf(groups), first, length);
       store<i32>(bits + (groups << 2), (top + y) * rowBits + left + 4 * half);
     }

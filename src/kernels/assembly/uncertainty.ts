@@ -25,14 +25,19 @@ export { addObservation } from './uncertainty/unseen';
 
 /** What `deviate` found, as i16: 0 where observed, and NODATA where there is no value. */
 export let band: usize = 0;
+/** Where the sums of the seasons start. They end at `sumsEnd`, and may be copied out and in again. */
+export let sums: usize = 0;
+export let sumsEnd: usize = 0;
 let variances: usize = 0;
 
 /** `most` composites, `step` cells apart, are in memory at a time. See `allocateSupport` for `reach`. */
 export function prepare(columns: i32, rows: i32, most: i32, step: i32, reach: f32): void {
   resetArena();
   allocateBlock(columns, rows, most * step);
+  sums = take(0);
   allocateSpread();
   allocateUnseen();
+  sumsEnd = take(0);
   allocateSupport(most, reach);
   band = take(2 * (cells + SIDE));
   variances = takeFloats(SIDE);

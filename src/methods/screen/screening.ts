@@ -1,5 +1,6 @@
 import { Flag, NODATA, planeOf, type Cube, type Screened } from '../../raster/cube.js';
 import { recycledCopy } from '../../util/recycled.js';
+import type { SettledYears } from '../settled-years.js';
 import { findClouds } from './find-clouds.js';
 
 /** Over a series of updates, `screened` less `restored` is the number of cells whose flag is 7. */
@@ -33,9 +34,10 @@ export class Screening {
     private readonly cube: Cube,
     private readonly from: number,
     isOn = true,
+    settled?: SettledYears,
   ) {
     this.previous = cube.screened ?? [];
-    const found = isOn ? findClouds(cube, from) : [];
+    const found = isOn ? findClouds(cube, from, settled) : [];
     this.verdicts = (isOn ? cube.days : []).map((_, t) =>
       t < from ? this.previous[t] : withEstimates(found[t - from], this.previous[t]),
     );

@@ -1,101 +1,68 @@
-import { lazyKernel, type Exported } from '../../kernels/load.js';
-import { copyRuns, stepFor, type Runs } from '../../kernels/runs.js';
-import type { Cube, Region } from '../../raster/cube.js';
+import { copyBytes } from '../../kernels/runs.js';
+import { sliceOf, type Cube, type Region } from '../../raster/cube.js';
 import type { SolveReport, Task } from '../method.js';
 import { storedStep } from '../rounding.js';
 import type { Options } from './options.js';
+import { learnClimatology, Strip } from './strip.js';
 
-/** See kernels/assembly/st-tensor.ts. */
-interface Exports {
-  prepare(
-    composites: number,
-    perYear: number,
-    mostYears: number,
-    side: number,
-    width: number,
-    step: number,
-    reach: number,
-    folded: boolean,
-  ): void;
-  selectPatch(x: number, width: number, height: number): void;
-  read(keepBefore: number, marginalTrust: number): void;
-  hasGap(from: number): number;
-  start(recent: number, withDepartures: boolean): void;
-  solveTensor(
-    beta: number,
-    growth: number,
-    epsilon: number,
-    adaptive: boolean,
-    rankShare: number,
-    refresh: number,
-    tolerance: number,
-    maxIterations: number,
-  ): void;
-  solveTail(count: number, tolerance: number, maxIterations: number): void;
-  scatter(from: number, step: number): void;
-  stripValues: Exported;
-  stripFlags: Exported;
-  iterations: Exported;
-  change: Exported;
-  weights: Exported;
-}
-
-const getKernel = lazyKernel<Exports>('st-tensor');
-/** A warm solve's tensor holds this many years. More cost time, and fill no better. Its climatology uses them all. */
+/** A warm solve's tensor holds this many years. More cost time, and fill no better. Its climatology uses more. */
 const WARM_YEARS = 3;
 
 /** Solves the patches of one cube, a strip at a time. Solvers share the thread's kernel: use only the newest. */
 export class Solver {
-  private readonly kernel = getKernel();
-  private readonly values: Runs<Int16Array>;
-  private readonly flags: Runs<Uint8Array>;
+  private readonly strip: Strip;
   private readonly weights: Float32Array;
-  /** How many composites are to be filled. */
+  /** The first composite to fill, counted in the strip, and how many are to be filled. */
+  private readonly from: number;
   private readonly open: number;
   /**
    * Whether to solve only those composites, and keep the earlier estimates fixed. That needs a previous solve, at most
    * a year to fill, and at least a year before it.
    */
   private readonly warm: boolean;
+  /** The settled years' climatology, and the season of it in which the tensor begins. The strip is then only the tensor. */
+  private readonly learnt?: { lesson: Uint8Array; season: number };
 
   constructor(
     private readonly cube: Cube,
-    private readonly task: Task,
+    task: Task,
     private readonly options: Options,
   ) {
-    const { kernel } = this;
-    const step = stepFor(cube.width * options.patch);
-    const reach = options.start === 'mean' ? Infinity : options.seasonDays;
-    this.open = cube.days.length - task.from;
-    this.warm = task.warm !== undefined && this.open <= cube.perYear && task.from >= cube.perYear;
-    const years = this.warm ? WARM_YEARS : Math.ceil(cube.days.length / cube.perYear);
-    kernel.prepare(cube.days.length, cube.perYear, years, options.patch, cube.width, step, reach, options.folded);
-    const { buffer } = kernel.memory;
-    this.values = { cells: new Int16Array(buffer, kernel.stripValues.value), start: 0, step };
-    this.flags = { cells: new Uint8Array(buffer, kernel.stripFlags.value), start: 0, step };
-    this.weights = new Float32Array(buffer, kernel.weights.value, 3);
+    const { days, perYear } = cube;
+    this.open = days.length - task.from;
+    this.warm = task.warm !== undefined && this.open <= perYear && task.from >= perYear;
+    const settled = this.warm ? task.warm?.settled : undefined;
+    this.learnt = settled && {
+      lesson: settled.recall('climatology', () => learnClimatology(settled.of(cube), options)),
+      season: (days.length - settled.end) % perYear,
+    };
+    const first = settled ? days.length - WARM_YEARS * perYear : 0;
+    this.from = task.from - first;
+    this.strip = new Strip(sliceOf(cube, first), this.warm ? WARM_YEARS : Math.ceil(days.length / perYear), options);
+    const { kernel } = this.strip;
+    this.weights = new Float32Array(kernel.memory.buffer, kernel.weights.value, 3);
   }
 
   /** Fill the gaps of patches that lie side by side. */
   solveStrip(patches: readonly Region[]): SolveReport[] {
-    const { width, height, days, values, flags } = this.cube;
-    const { from } = this.task;
-    const [start, step, length] = [patches[0].y * width, width * height, patches[0].height * width];
-    copyRuns({ cells: values, start, step }, this.values, days.length, length);
-    copyRuns({ cells: flags, start, step }, this.flags, days.length, length);
-    const reports = patches.flatMap((patch) => this.solve(patch) ?? []);
-    const filled = { ...this.values, start: from * this.values.step };
-    copyRuns(filled, { cells: values, start: from * step + start, step }, this.open, length);
+    const { strip, learnt } = this;
+    const [{ y: top }] = patches;
+    strip.load(top);
+    const start = (top / this.options.patch) * strip.saved.length;
+    if (learnt) copyBytes(learnt.lesson.subarray(start, start + strip.saved.length), strip.saved);
+    const reports = patches.map((patch) => this.solve(patch)).filter((report) => !!report);
+    strip.copyBack(top, this.from);
     return reports;
   }
 
   private solve({ x, width, height }: Region): SolveReport | undefined {
-    const { kernel, options, warm, open } = this;
-    const { beta, growth, epsilon, rankShare, refresh, tolerance, maxIterations } = options;
-    const { from } = this.task;
+    const { options, warm, from, open, learnt, weights } = this;
+    const { beta, growth, epsilon, rankShare, refresh, tolerance, maxIterations, marginalTrust } = options;
+    const { kernel } = this.strip;
     const { days, perYear } = this.cube;
     kernel.selectPatch(x, width, height);
-    kernel.read(warm ? from : 0, options.marginalTrust);
+    if (learnt) kernel.recall(x / options.patch, learnt.season, from, marginalTrust);
+    else kernel.read(warm ? from : 0, marginalTrust);
     if (!kernel.hasGap(from)) return undefined;
 
     // A departure has faded within a year. A cold solve also estimates the padding of its first year.
@@ -106,12 +73,7 @@ export class Solver {
     else kernel.solveTensor(beta, growth, epsilon, adaptive, rankShare, refresh, tolerance, maxIterations);
     kernel.scatter(from, storedStep(options.rounding));
     const change = kernel.change.value;
-    const [pixel, season, year] = this.weights;
-    return {
-      iterations: kernel.iterations.value,
-      change,
-      converged: change < tolerance,
-      weights: [pixel, season, year],
-    };
+    const iterations = kernel.iterations.value;
+    return { iterations, change, converged: change < tolerance, weights: [weights[0], weights[1], weights[2]] };
   }
 }

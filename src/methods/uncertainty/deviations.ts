@@ -1,9 +1,10 @@
 import { lazyKernel, type Exported } from '../../kernels/load.js';
-import { stepFor } from '../../kernels/runs.js';
+import { copyBytes, stepFor } from '../../kernels/runs.js';
 import type { Cube } from '../../raster/cube.js';
+import type { SettledYears } from '../settled-years.js';
 
 /** See kernels/assembly/uncertainty.ts. */
-interface Exports extends Record<'values' | 'flags' | 'band', Exported> {
+interface Exports extends Record<'values' | 'flags' | 'band' | 'sums' | 'sumsEnd', Exported> {
   prepare(width: number, height: number, most: number, step: number, reach: number): void;
   addSeason(season: number, count: number, step: number): void;
   poolSeasons(): void;
@@ -36,19 +37,43 @@ export class Deviations {
   private readonly flags: Uint8Array;
   private readonly result: Int16Array;
 
-  constructor(private cube: Cube) {
+  /** The seasons are learnt from the `settled` years, if there are any. */
+  constructor(
+    private cube: Cube,
+    private readonly settled?: SettledYears,
+  ) {
     const { kernel } = this;
-    const { width, height, days, values, flags } = cube;
-    const [cells, step] = [width * height, stepFor(width * height)];
+    const { width, height, days } = cube;
+    const cells = width * height;
     const seasons = Array.from({ length: SEASONS }, (): number[] => []);
-    days.forEach((day, t) => seasons[seasonOf(day)].push(t));
+    for (let t = settled?.start ?? 0; t < (settled?.end ?? days.length); t++) seasons[seasonOf(days[t])].push(t);
     const most = days.reduce((count, _, t) => Math.max(count, t + 1 - furthest(days, t, -1)), 0);
-    kernel.prepare(width, height, Math.max(2 * most, ...seasons.map(({ length }) => length)), step, REACH_DAYS);
+    kernel.prepare(
+      width,
+      height,
+      Math.max(2 * most, ...seasons.map(({ length }) => length)),
+      stepFor(cells),
+      REACH_DAYS,
+    );
     const { buffer } = kernel.memory;
     this.cells = cells;
     this.values = new Int16Array(buffer, kernel.values.value);
     this.flags = new Uint8Array(buffer, kernel.flags.value);
     this.result = new Int16Array(buffer, kernel.band.value, cells);
+    const sums = new Uint8Array(buffer, kernel.sums.value, kernel.sumsEnd.value - kernel.sums.value);
+    if (!settled) this.addSeasons(seasons);
+    else
+      copyBytes(
+        settled.recall('spread', () => (this.addSeasons(seasons), sums.slice())),
+        sums,
+      );
+  }
+
+  /** `seasons` lists the composites of each. */
+  private addSeasons(seasons: number[][]): void {
+    const { kernel, cells } = this;
+    const { values, flags } = this.cube;
+    const step = stepFor(cells);
     seasons.forEach((own, season) => {
       own.forEach((t, at) => {
         this.values.set(values.subarray(t * cells, (t + 1) * cells), at * step);
@@ -62,6 +87,7 @@ export class Deviations {
   /** Go on with `cube`, in which `cells` are observed too. They support the gaps, but do not change the spread. */
   reveal(cube: Cube, cells: readonly number[]): void {
     this.cube = cube;
+    if (this.settled) return;
     for (const cell of cells) {
       const season = seasonOf(cube.days[Math.floor(cell / this.cells)]);
       this.kernel.addObservation(season, cell % this.cells, cube.values[cell], cube.flags[cell]);

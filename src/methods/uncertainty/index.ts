@@ -1,4 +1,5 @@
 import { SCALE, type Cube } from '../../raster/cube.js';
+import type { SettledYears } from '../settled-years.js';
 import type { Holdout } from '../holdout.js';
 import { Calibration } from './calibration.js';
 import { Deviations, seasonOf } from './deviations.js';
@@ -22,9 +23,10 @@ export class Uncertainty {
     private readonly cube: Cube,
     holdout: Holdout,
     saved?: Uint8Array,
+    settled?: SettledYears,
   ) {
     const calibration = new Calibration(PERIODS, saved);
-    this.deviations = new Deviations({ ...cube, flags: holdout.flags });
+    this.deviations = new Deviations({ ...cube, flags: holdout.flags }, settled);
     const cells = cube.width * cube.height;
     for (const { t, y, height, first, end } of holdout.samples) {
       const expected = this.deviations.of(t, 1, y, y + height);

@@ -3,7 +3,7 @@
 import { takeFloats } from '../shared/arena';
 import { GOOD, MARGINAL, NODATA, SCALE } from '../shared/cells';
 import { gemm } from '../shared/gemm';
-import { addScaled, at, set } from '../shared/vector';
+import { addScaled, at, get, set } from '../shared/vector';
 import { compositeAt, height, left, perYear, pixels, row, rows, seasons, width } from './patch';
 import { stripFlags, stripStep, stripValues, stripWidth } from './patch';
 
@@ -100,4 +100,32 @@ function sumSeason(season: i32, marginalWeight: i16, to: usize): void {
   }
   v128.store(at(to, pixels), f32x4.splat(0));
   v128.store(at(to, pixels) + toWeights, f32x4.splat(0));
+}
+
+/** Bytes that `saveClimatology` writes for the largest patch. Call it before any patch is selected. */
+export function savedBytes(): i32 {
+  return 2 * (seasons + 1) * row;
+}
+
+/** As i16: for each pixel, 1 if it has an observation, and then the climatology in stored units. */
+export function saveClimatology(to: usize): void {
+  for (let pixel = 0; pixel < row; pixel++) store<i16>(to + 2 * pixel, <i16>(get(totalWeights, pixel) > 0));
+  for (let i = 0; i < seasons * row; i += 4) {
+    const whole = i32x4.trunc_sat_f32x4_s(f32x4.nearest(f32x4.mul(v128.load(at(climatology, i)), f32x4.splat(SCALE))));
+    v128.store64_lane(to + 2 * (row + i), i16x8.narrow_i32x4_s(whole, whole), 0);
+  }
+}
+
+/** Take the place of `fitClimatology`. The tensor's first row is in season `first` of what was saved. */
+export function loadClimatology(from: usize, first: i32): void {
+  widen(row, from, 1, totalWeights);
+  widen((seasons - first) * row, from + 2 * (1 + first) * row, 1 / SCALE, climatology);
+  widen(first * row, from + 2 * row, 1 / SCALE, at(climatology, (seasons - first) * row));
+}
+
+function widen(count: i32, from: usize, unit: f32, to: usize): void {
+  const units = f32x4.splat(unit);
+  for (const end = at(to, count); to < end; to += 16, from += 8) {
+    v128.store(to, f32x4.mul(f32x4.convert_i32x4_s(v128.load16x4_s(from)), units));
+  }
 }

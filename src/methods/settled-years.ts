@@ -1,0 +1,92 @@
+import { fromDay, toDay } from '../raster/calendar.js';
+import { Flag, planeOf, sliceOf, type Cube } from '../raster/cube.js';
+import { bytesOf } from '../util/bytes.js';
+
+/** What was learnt from settled years, by name. It is never stored, since the same composites teach the same bytes. */
+export type Lessons = Record<string, Uint8Array>;
+
+/** A shorter window needs its newest composites too. */
+const MIN_YEARS = 4;
+/** A pixel with fewer observations than this in them must have no more outside them. */
+const ENOUGH = 12;
+
+/**
+ * Whole years of final composites that end with a half-year: composites `start` up to `end` of a window. They stay the
+ * same for half a year of live updates, so what one update learns of the seasons serves the next ones too.
+ */
+export class SettledYears {
+  /** Those recalled so far, to hand to the next update of the same window. */
+  readonly lessons: Lessons = {};
+
+  private constructor(
+    readonly start: number,
+    readonly end: number,
+    private readonly label: string,
+    private readonly held: Lessons,
+  ) {}
+
+  /**
+   * Those before composite `from`, the first that is not final. Undefined if they cannot stand for the window: if they
+   * are few, the dates are irregular, or they say too little about some pixel.
+   */
+  static before(cube: Cube, from: number, held: Lessons = {}): SettledYears | undefined {
+    const { days, perYear } = cube;
+    if (perYear === 0 || from >= days.length) return undefined;
+    const date = fromDay(days[from]);
+    const halfYear = toDay(`${date.slice(0, 4)}-${date.slice(5) < '07' ? '01' : '07'}-01`);
+    const end = days.findIndex((day) => day >= halfYear);
+    if (end < MIN_YEARS * perYear) return undefined;
+    const settled = new SettledYears(end % perYear, end, `${days[end % perYear]} to ${days[end]}`, held);
+    return settled.knowsEveryPixel(cube) ? settled : undefined;
+  }
+
+  /** Their part of a window, sharing that memory. */
+  of(cube: Cube): Cube {
+    return sliceOf(cube, this.start, this.end);
+  }
+
+  /** The bytes that `learn` gives for these years. It is called only if they are not held, and must read nothing else. */
+  recall(name: string, learn: () => Uint8Array): Uint8Array {
+    const key = `${name}, ${this.label}`;
+    return (this.lessons[key] ??= this.held[key] ?? learn());
+  }
+
+  private knowsEveryPixel(cube: Cube): boolean {
+    const lesson = this.recall('rarely seen', () => bytesOf(rarelySeen(this.of(cube))));
+    const pairs = new Int32Array(lesson.buffer, lesson.byteOffset, lesson.length / 4).slice();
+    for (let t = 0; t < cube.days.length; t++) {
+      if ((t < this.start || t >= this.end) && !takeOff(planeOf(cube, t).flags, pairs)) return false;
+    }
+    return true;
+  }
+}
+
+/** Each pixel with fewer than ENOUGH observations that were not screened, followed by their number. */
+function rarelySeen(cube: Cube): Int32Array {
+  const counts = new Int32Array(cube.width * cube.height);
+  const pixels = counts.map((_, pixel) => pixel);
+  let left = pixels.length;
+  for (let t = cube.days.length - 1; t >= 0 && left > 0; t--) {
+    cube.screened?.[t]?.pixels.forEach((pixel) => counts[pixel]--);
+    left = keepRare(planeOf(cube, t).flags, pixels, left, counts);
+  }
+  return new Int32Array(2 * left).map((_, at) => (at % 2 ? counts[pixels[at >> 1]] : pixels[at >> 1]));
+}
+
+/** Count the observations of the first `length` pixels, and move those that still have too few to the front. */
+function keepRare(flags: Uint8Array, pixels: Int32Array, length: number, counts: Int32Array): number {
+  const { marginal } = Flag;
+  let kept = 0;
+  for (let at = 0; at < length; at++) {
+    const pixel = pixels[at];
+    if (flags[pixel] > marginal || ++counts[pixel] < ENOUGH) pixels[kept++] = pixel;
+  }
+  return kept;
+}
+
+/** Take one off the number of each pixel that is observed here. Returns false if one falls below 0. */
+function takeOff(flags: Uint8Array, pairs: Int32Array): boolean {
+  const { marginal } = Flag;
+  for (let at = 0; at < pairs.length; at += 2) if (flags[pairs[at]] <= marginal && --pairs[at + 1] < 0) return false;
+  return true;
+}
