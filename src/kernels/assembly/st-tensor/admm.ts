@@ -44,7 +44,7 @@ export function solveTensor(
       const held = buffer(slot),
         removed = buffer(MODES);
       const threshold = max(get(weights, mode) / beta, f32.MIN_NORMAL_VALUE);
-      shrink(mode, iterations == 0 ? tensor : held, removed, threshold, epsilon, iterations % refresh == 0);
+      shrink(mode, iterations == 0 ? tensor : held, removed, threshold, epsilon, growth, refresh);
       store<usize>(at(buffers, slot++), removed);
       store<usize>(at(buffers, MODES), held);
       if (adaptive) set(weights, mode, <f32>singularValuesOf(mode) / <f32>shrunkRank(mode, rankShare));
