@@ -4,6 +4,7 @@ import { VerdureError } from './errors.js';
 import { amendTile } from './operators/amend-tile.js';
 import { perTile } from './operators/per-tile.js';
 import { skipIfHeld } from './operators/skip-if-held.js';
+import { isSmallTile } from './operators/small-tiles.js';
 import { tileStream, type TileJob } from './operators/tile-stream.js';
 import { updateTile } from './operators/update-tile.js';
 import type { Outcome, Progress } from './operators/update.js';
@@ -106,7 +107,7 @@ export function createInternalPipeline({ store, settings, announce, ...options }
   }
 
   const submit = async (request: Request): Promise<Outcome> =>
-    (await enqueue({ tile: request.tile, steps: updateTile(request) }))!;
+    (await enqueue({ tile: request.tile, steps: updateTile(request), isSmall: isSmallTile(request) }))!;
 
   return {
     submit,

@@ -1,3 +1,4 @@
+import pLimit from 'p-limit';
 import { defer, lastValueFrom, of, type OperatorFunction } from 'rxjs';
 import { TileSink, type Announce } from '../sinks/tiles.js';
 import { HeldTiles, type HeldTile } from '../store/held-tiles.js';
@@ -16,6 +17,8 @@ export interface TileJob {
   steps: OperatorFunction<Update, Outcome>;
   /** Set when the steps write no scratch file, and so need no folder. */
   readsOnly?: boolean;
+  /** A small tile takes none of the places of large tiles and their blocks. */
+  isSmall?: boolean;
   resolve: (outcome: Outcome | undefined) => void;
   reject: (error: unknown) => void;
 }
@@ -45,7 +48,7 @@ export function tileStream(context: StreamContext): OperatorFunction<TileJob, vo
 }
 
 function attempt(
-  { tile, steps, readsOnly }: TileJob,
+  { tile, steps, readsOnly, isSmall }: TileJob,
   held: HeldTile,
   context: StreamContext,
 ): Promise<Outcome | undefined> {
@@ -58,7 +61,7 @@ function attempt(
       held,
       sink: new TileSink(store, announce),
       workers,
-      blockSlots,
+      blockSlots: isSmall ? pLimit(1) : blockSlots,
       scratch,
       stopwatch: new Stopwatch(),
       report: (stage, done) => context.report({ tile, stage, done }),

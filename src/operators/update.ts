@@ -30,7 +30,7 @@ export interface Update {
   held: HeldTile;
   sink: TileSink;
   workers: Workers;
-  /** Shared by all tiles. It bounds the blocks held in memory. */
+  /** Shared by all tiles but the small ones. It bounds the blocks held in memory. */
   blockSlots: LimitFunction;
   scratch: string;
   stopwatch: Stopwatch;

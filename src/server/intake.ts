@@ -7,6 +7,7 @@ import { SourceError, withEventScenes } from '../ingest/events/resolve.js';
 import type { DiscoveryHandler, InputLimits, Reading } from '../ingest/events/resolve.js';
 import { withoutUrlSecrets } from '../ingest/remote/urls.js';
 import { asStream } from '../ingest/requests.js';
+import { isSmallTile, SMALL_PER_PLACE } from '../operators/small-tiles.js';
 import type { Outcome } from '../operators/update.js';
 import type { InternalPipeline } from '../pipeline.js';
 import { listTiles, readManifest } from '../sinks/published.js';
@@ -51,6 +52,7 @@ export interface Attempt extends EventOrigin {
 export class Intake {
   readonly inProgress = new EventsInProgress();
   private readonly slots: LimitFunction;
+  private readonly smallSlots: LimitFunction;
 
   constructor(
     private readonly context: {
@@ -65,6 +67,7 @@ export class Intake {
     concurrency: number,
   ) {
     this.slots = pLimit(concurrency);
+    this.smallSlots = pLimit(SMALL_PER_PLACE * concurrency);
   }
 
   takeEvent(event: CompositeEvent, attempt: Attempt): Promise<Outcome[]> {
@@ -105,6 +108,7 @@ export class Intake {
     const outage = new SourceOutage(label, patience);
     let began = 0;
     let unexpected = 0;
+    let leaveSlot: (() => void) | undefined;
     const retry = (error: unknown, tries: number): boolean => {
       const again = isTransient(error)
         ? tries < maxTries
@@ -120,9 +124,18 @@ export class Intake {
     const afterFetch = (work: () => Promise<void>): Promise<void> => {
       outage.end();
       event.state = 'queued';
-      return this.inSlot(signal, () => {
+      return inSlot(this.slots, signal, (leave) => {
+        leaveSlot = leave;
         event.state = 'processing';
         return work();
+      });
+    };
+    // An event's size is known only once its files are opened. A small one then moves on to a slot for small tiles.
+    const use = (found: Discovery): Promise<void> => {
+      if (!found.tiles.every(isSmallTile)) return this.submit(found, attempt, outcomes);
+      return inSlot(this.smallSlots, signal, () => {
+        leaveSlot?.();
+        return this.submit(found, attempt, outcomes);
       });
     };
     const once = async (): Promise<void> => {
@@ -134,20 +147,9 @@ export class Intake {
       }
       began = performance.now();
       Object.assign(event, { state: 'fetching', tries: event.tries + 1 });
-      return open((found) => this.submit(found, attempt, outcomes), { signal, afterFetch });
+      return open(use, { signal, afterFetch });
     };
     await withBackoff(once, { signal, retry }).finally(() => outage.end());
-  }
-
-  /** Run `work` when a slot is free. `signal` ends the wait, but not work that has begun. */
-  private inSlot(signal: AbortSignal, work: () => Promise<void>): Promise<void> {
-    return new Promise((resolve, reject) => {
-      const stopListening = onAbort(signal, reject);
-      void this.slots(async () => {
-        stopListening();
-        if (!signal.aborted) await work().then(resolve, reject);
-      });
-    });
   }
 
   private async submit(found: Discovery, { label, signal }: Attempt, outcomes: Outcome[]): Promise<void> {
@@ -172,4 +174,15 @@ export class Intake {
       log[status === 'updated' ? 'info' : 'debug'](entry, status);
     }
   }
+}
+
+/** Run `work` when a slot is free. It may `leave` the slot early. `signal` ends the wait, but not work that has begun. */
+function inSlot(slots: LimitFunction, signal: AbortSignal, work: (leave: () => void) => Promise<void>): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const stopListening = onAbort(signal, reject);
+    void slots(async () => {
+      stopListening();
+      if (!signal.aborted) await new Promise<void>((leave) => void work(leave).then(resolve, reject).then(leave));
+    });
+  });
 }

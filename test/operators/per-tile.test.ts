@@ -27,6 +27,21 @@ describe('perTile', () => {
     await fc.assert(property, { seed: 5 });
   });
 
+  it('gives small tiles four times as many places, beside those of the others', async () => {
+    const items = Array.from({ length: 24 }, (_, at) => ({ tile: `t${at}`, isSmall: at % 2 === 0 }));
+    const [busy, most] = [
+      [0, 0],
+      [0, 0],
+    ];
+    const work = async ({ isSmall }) => {
+      most[+isSmall] = Math.max(most[+isSmall], ++busy[+isSmall]);
+      await turn();
+      busy[+isSmall]--;
+    };
+    await through(items, work, { concurrency: 2, capacity: 30 });
+    expect(most).toEqual([2, 8]);
+  });
+
   it('fails, rather than queue without limit, when the source runs too far ahead', async () => {
     const items = Array.from({ length: 5 }, () => ({ tile: 'a' }));
     await expect(through(items, turn, { concurrency: 1, capacity: 4 })).rejects.toThrow(/More than 4 deliveries/);

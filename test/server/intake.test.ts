@@ -1,3 +1,4 @@
+import { setImmediate as turn } from 'node:timers/promises';
 import { Registry } from 'prom-client';
 import { describe, expect, it } from 'vitest';
 import { VerdureError } from '../../src/errors.js';
@@ -40,6 +41,31 @@ describe('the intake', () => {
   ])('gives up %s', async (_, error, isStoreHealthy, expected) => {
     const [result] = await resultAfter(error, {}, { seconds: 0.1, isStoreHealthy: () => isStoreHealthy });
     expect(result).toBe(expected);
+  });
+
+  it.each([
+    ['large tiles', { grid: { width: 65, height: 64 } }, 2],
+    ['small scenes of tiles that may be large', { grid: { width: 8, height: 8 }, extentVaries: true }, 2],
+    ['small tiles', { grid: { width: 64, height: 64 } }, 8],
+  ])('bounds the events of %s that are under way', async (_, delivery, expected) => {
+    let [busy, most] = [0, 0];
+    const submit = async () => {
+      most = Math.max(most, ++busy);
+      await turn();
+      busy--;
+      return { status: 'updated', revisions: [], checks: { setAside: [], notes: [] } };
+    };
+    const metrics = { timeEvent: (work) => work(), countEvent() {}, record() {} };
+    const intake = new Intake({ pipeline: { submit }, metrics, log: { info() {} } }, 2);
+    const found = { tiles: [{ tile: 'a', scenes: [], ...delivery }], warnings: [], isOneUpdate: true };
+    const take = () =>
+      intake.take((use, { afterFetch }) => afterFetch(() => use(found)), {
+        source: 'grpc',
+        label: 'event',
+        signal: new AbortController().signal,
+      });
+    expect((await Promise.all(Array.from({ length: 20 }, take))).flat()).toHaveLength(20);
+    expect(most).toBe(expected);
   });
 
   it('stops at the number of tries that the caller allows', async () => {
