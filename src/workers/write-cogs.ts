@@ -2,6 +2,7 @@ import { rmSync } from 'node:fs';
 import { BANDS } from '../raster/bands.js';
 import type { Size } from '../raster/blocks.js';
 import { constantTile } from '../raster/cog/compress.js';
+import { TiffHeader } from '../raster/cog/header.js';
 import { buildOverviews, overviewSizes } from '../raster/cog/overviews.js';
 import { TiffWriter } from '../raster/cog/writer.js';
 import { Flag, NODATA } from '../raster/cube.js';
@@ -26,7 +27,9 @@ export interface CogJob {
 /** Join the blocks' tiles into one Cloud-Optimized GeoTIFF for each target. Large ones are left in the scratch folder. */
 export function writeCogs(job: CogJob): Body[] {
   const blankTiles = job.blockSince.includes(0) ? BLANK.map((value) => constantTile(value, job.block)) : [];
-  return job.targets.map((target) => writeCog(job, blankTiles, target));
+  const { grid, block } = job;
+  const header = new TiffHeader({ grid, tile: block, bands: BANDS, nodata: NODATA }, overviewSizes(grid));
+  return job.targets.map((target) => writeCog(job, header, blankTiles, target));
 }
 
 /** An image's tiles are held in memory up to this many bytes. The others wait in scratch files. */
@@ -69,11 +72,11 @@ function gatherTiles({ scratch, grid, block, blockSince }: CogJob, blankTiles: T
   return [full as Tile[][], ...overviews];
 }
 
-function writeCog(job: CogJob, blankTiles: Uint8Array[], target: number): Body {
-  const { scratch, grid, block } = job;
+function writeCog(job: CogJob, header: TiffHeader, blankTiles: Uint8Array[], target: number): Body {
+  const { scratch } = job;
   const levels = gatherTiles(job, blankTiles, target);
   const path = imageFile(scratch, target);
-  const writer = new TiffWriter(path, { grid, tile: block, bands: BANDS, nodata: NODATA }, overviewSizes(grid));
+  const writer = new TiffWriter(path, header);
   try {
     // Band after band, so that a reader over HTTP gets one band with one request.
     for (let level = levels.length - 1; level >= 0; level--) {

@@ -22,7 +22,7 @@ export const textField = (tag: number, text: string): Field => ({
 const even = (length: number): number => length + (length % 2);
 const byteLength = (field: Field): number => field.values.length * TYPES[field.type].size;
 
-function writeValues(target: Buffer, offset: number, { type, values }: Field): void {
+export function writeValues(target: Buffer, offset: number, { type, values }: Omit<Field, 'tag'>): void {
   if (type === 'ascii') return target.set(values, offset);
   const { size } = TYPES[type];
   for (let index = 0; index < values.length; index++) {
@@ -36,8 +36,9 @@ function writeValues(target: Buffer, offset: number, { type, values }: Field): v
 /**
  * Encode the start of a little-endian TIFF: signature, `preamble`, every image's directory, then the values too long to
  * fit in a directory. The length depends only on how many values the fields have. Fields must be sorted by tag.
+ * `places` tells where each field's values lie.
  */
-export function encodeDirectories(images: readonly Field[][], preamble: string, big: boolean): Buffer {
+export function encodeDirectories(images: readonly Field[][], preamble: string, big: boolean) {
   const word = big ? 8 : 4;
   const countSize = big ? 8 : 2;
   const entrySize = 4 + 2 * word;
@@ -53,6 +54,7 @@ export function encodeDirectories(images: readonly Field[][], preamble: string, 
   writeWord(first, word);
   header.write(preamble, 2 * word, 'latin1');
 
+  const places = new Map<Field, number>();
   let at = first;
   images.forEach((fields, image) => {
     header.writeUInt16LE(fields.length, at);
@@ -62,10 +64,10 @@ export function encodeDirectories(images: readonly Field[][], preamble: string, 
       header.writeUInt16LE(TYPES[field.type].code, at + 2);
       writeWord(field.values.length, at + 4);
       if (byteLength(field) <= word) {
-        writeValues(header, at + 4 + word, field);
+        places.set(field, at + 4 + word);
       } else {
         writeWord(spill, at + 4 + word);
-        writeValues(header, spill, field);
+        places.set(field, spill);
         spill += even(byteLength(field));
       }
       at += entrySize;
@@ -73,5 +75,6 @@ export function encodeDirectories(images: readonly Field[][], preamble: string, 
     if (image < images.length - 1) writeWord(at + word, at);
     at += word;
   });
-  return header;
+  for (const [field, place] of places) writeValues(header, place, field);
+  return { bytes: header, places };
 }

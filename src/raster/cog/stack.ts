@@ -1,6 +1,7 @@
 import { blocksOf, crop } from '../blocks.js';
 import type { Region } from '../cube.js';
 import { compressTile } from './compress.js';
+import { TiffHeader } from './header.js';
 import type { TiffLayout } from './tags.js';
 import { TiffWriter } from './writer.js';
 
@@ -11,7 +12,7 @@ export async function writeStack(
   read: (band: number, rows: Region) => Int16Array | Promise<Int16Array>,
 ): Promise<void> {
   const { grid, tile } = layout;
-  const writer = new TiffWriter(path, layout);
+  const writer = new TiffWriter(path, new TiffHeader(layout));
   try {
     for (let band = 0; band < layout.bands.length; band++) {
       let index = 0;
