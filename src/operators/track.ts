@@ -10,18 +10,18 @@ export function track(): OperatorFunction<Solved, Tracked> {
     const isStored = previous && plan.alerts !== 'restart';
     const before = isStored ? await state.readAlertState(previous.manifest) : undefined;
     if (plan.alerts === 'keep') return { ...update, tracked: { ...alertsIn(before!), messages: [], omitted: 0 } };
-    const { alertState, ...tracked } = await workers.run('trackTile', {
+    const { alertState, omitted } = await workers.run('trackTile', {
       scratch,
       tile,
       grid,
       block,
       date: composites[composites.length - 1].date,
       alertState: before,
-      ...{ rejudged: plan.alerts === 'rejudge' },
+      rejudged: plan.alerts === 'rejudge',
       options: settings.alertOptions,
     });
     await state.writeAlertState(plan.next, alertState);
     update.stopwatch.lap('track');
-    return { ...update, tracked };
+    return { ...update, tracked: { ...alertsIn(alertState), omitted } };
   });
 }

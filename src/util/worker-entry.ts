@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { VerdureError, type ErrorCode } from '../errors.js';
 
@@ -17,12 +18,31 @@ function detachOneBuffer(): void {
   structuredClone(buffer, { transfer: [buffer] });
 }
 
+/** Below this, a copy costs no more than a move. */
+const MIN_MOVED_BYTES = 64 * 1024;
+let piscina: typeof import('piscina') | undefined;
+
+/** If a result is a list, the large byte arrays in it go to the main thread without a copy. */
+function replyWith(result: unknown): Reply {
+  const reply = { result };
+  const moved = (Array.isArray(result) ? result : []).filter(
+    (item): item is Uint8Array =>
+      item instanceof Uint8Array && item.length >= MIN_MOVED_BYTES && item.length === item.buffer.byteLength,
+  );
+  if (moved.length === 0) return reply;
+  const { move, transferableSymbol, valueSymbol } = (piscina ??= createRequire(import.meta.url)(
+    'piscina',
+  ) as typeof import('piscina'));
+  const movable = { [transferableSymbol]: moved.map(({ buffer }) => buffer), [valueSymbol]: reply };
+  return move(movable as never) as unknown as Reply;
+}
+
 /** The entry point of a worker thread that runs `jobs`. `explain` may turn an error into a VerdureError. */
 export function entryFor(jobs: Jobs, explain = (error: unknown): unknown => error) {
   detachOneBuffer();
   return async ({ name, input }: { name: string; input: never }): Promise<Reply> => {
     try {
-      return { result: await jobs[name](input) };
+      return replyWith(await jobs[name](input));
     } catch (cause) {
       const error = explain(cause);
       if (error instanceof VerdureError) return { code: error.code, message: error.message };

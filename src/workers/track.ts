@@ -18,7 +18,10 @@ export interface TrackJob {
   options: OptionValues;
 }
 
-/** Bring a tile's alerts up to date from the events that its blocks left in the scratch folder. */
+/**
+ * Bring a tile's alerts up to date from the events that its blocks left in the scratch folder.
+ * The alerts are read from the state that it returns: copying their many small objects between threads costs more.
+ */
 export async function trackTile({
   scratch,
   tile,
@@ -28,12 +31,13 @@ export async function trackTile({
   alertState,
   rejudged,
   options,
-}: TrackJob): Promise<Tracking> {
+}: TrackJob): Promise<Pick<Tracking, 'alertState' | 'omitted'>> {
   const blocks = blocksOf(grid, block).map((region, index) => {
     const file = eventsFile(scratch, index);
     return { region, events: new Uint8Array(existsSync(file) ? readFileSync(file) : []) };
   });
   const projection = await loadProjection(grid);
   const toLonLat = projection && ((column: number, row: number) => projection.toLonLat(column, row));
-  return trackAlerts({ tile, date, raster: grid, blocks, alertState, rejudged, toLonLat }, options);
+  const tracking = trackAlerts({ tile, date, raster: grid, blocks, alertState, rejudged, toLonLat }, options);
+  return { alertState: tracking.alertState, omitted: tracking.omitted };
 }
