@@ -26,21 +26,28 @@ export async function getJson<Value>(
   key: string,
 ): Promise<{ value: Value; version: string } | undefined> {
   const object = await store.get(key);
-  if (!object) return undefined;
-  const value = parseJson<Value>(object.bytes);
-  if (value !== undefined) return { value, version: object.version };
+  return object && { value: valueOf<Value>(store, key, object), version: object.version };
+}
+
+function valueOf<Value>(store: Store, key: string, { bytes }: StoredObject): Value {
+  const value = parseJson<Value>(bytes);
+  if (value !== undefined) return value;
   throw new VerdureError('STATE', `${store.location}/${key} is not valid JSON. ${REPAIR}`);
 }
 
 /** Read, change and conditionally write a document until no other writer gets between. Undefined means no change. */
-export async function updateJson<Value>(
+export function updateJson<Value>(
   store: Store,
   key: string,
   change: (current: Value | undefined) => Value | undefined,
 ): Promise<void> {
+  return updateObject(store, key, (current) => change(current && valueOf<Value>(store, key, current)));
+}
+
+async function updateObject(store: Store, key: string, change: (current?: StoredObject) => unknown): Promise<void> {
   for (let races = 1; ; races++) {
-    const current = await getJson<Value>(store, key);
-    const next = change(current?.value);
+    const current = await store.get(key);
+    const next = change(current);
     if (next === undefined) return;
     try {
       return await store.put(key, encodeJson(next), unchangedSince(current));
@@ -56,11 +63,19 @@ export async function updateJson<Value>(
  * A run that was frozen after its commit would otherwise put old links over new ones.
  */
 export function putIfNewer(store: Store, key: string, generation: number, document: object): Promise<void> {
-  return updateJson<{ 'verdure:generation'?: number }>(store, key, (current) =>
-    (current?.['verdure:generation'] ?? 0) >= generation
-      ? undefined
-      : { ...document, 'verdure:generation': generation },
+  const generationOf = (object: StoredObject): number =>
+    generationAtEnd(object) ?? valueOf<Stamped>(store, key, object)?.['verdure:generation'] ?? 0;
+  return updateObject(store, key, (current) =>
+    current && generationOf(current) >= generation ? undefined : { ...document, 'verdure:generation': generation },
   );
+}
+
+type Stamped = { 'verdure:generation'?: number } | null;
+
+/** `putIfNewer` writes the generation last, so a document that it replaces need not be parsed. */
+function generationAtEnd({ bytes }: StoredObject): number | undefined {
+  const match = /,"verdure:generation":(\d+)\}\n$/.exec(utf8.decode(bytes.subarray(-40)));
+  return match ? Number(match[1]) : undefined;
 }
 
 /** Delete a document, unless a manifest after `generation` has written it again. */
@@ -70,5 +85,5 @@ export async function deleteIfOlder(store: Store, key: string, generation: numbe
 
 /** The generation of the manifest that a document was made from. 0 when it is missing or damaged. */
 export function generationOfDocument(object: StoredObject | undefined): number {
-  return (object && parseJson<{ 'verdure:generation'?: number } | null>(object.bytes)?.['verdure:generation']) ?? 0;
+  return (object && parseJson<Stamped>(object.bytes)?.['verdure:generation']) ?? 0;
 }
