@@ -22,6 +22,15 @@ import type { Body, Condition, Store, StoredObject } from './store.js';
 const STAGING = '.state/tmp';
 const NO_HARD_LINKS = ['EPERM', 'ENOTSUP', 'ENOSYS', 'EMLINK'];
 
+class StoredFile implements StoredObject {
+  constructor(readonly bytes: Uint8Array) {}
+
+  /** Most reads never ask for it, so it is hashed on demand. */
+  get version(): string {
+    return digestOf(this.bytes);
+  }
+}
+
 /** A store in a local folder. Objects are written aside, flushed to disk, and then moved into place. */
 export class FolderStore implements Store {
   readonly location: string;
@@ -39,15 +48,7 @@ export class FolderStore implements Store {
   get(key: string): Promise<StoredObject | undefined> {
     return this.attempt('read', key, async (path) => {
       const bytes = await readWhole(path);
-      // Most reads never ask for the version, so it is hashed on demand.
-      return (
-        bytes && {
-          bytes,
-          get version() {
-            return digestOf(bytes);
-          },
-        }
-      );
+      return bytes && new StoredFile(bytes);
     });
   }
 

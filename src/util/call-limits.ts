@@ -13,6 +13,10 @@ const DEFAULTS = {
 
 export type CallLimits = typeof DEFAULTS;
 
+const VARIABLES = Object.fromEntries(
+  Object.keys(DEFAULTS).map((name) => [name, `VERDURE_CALLS_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`]),
+);
+
 export const CALL_LIMIT_RANGE = [0.01, 86_400] as const;
 
 let configured: Partial<CallLimits> = {};
@@ -24,7 +28,7 @@ export function configureCalls(limits: Partial<CallLimits>): void {
 
 /** A limit as configured, or from its variable, such as `VERDURE_CALLS_TIMEOUT_SECONDS`, or else its default. */
 export function callLimit(name: keyof CallLimits): number {
-  const variable = `VERDURE_CALLS_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
+  const variable = VARIABLES[name];
   const value = configured[name] ?? Number(process.env[variable] || DEFAULTS[name]);
   const [min, max] = CALL_LIMIT_RANGE;
   if (value >= min && value <= max) return value;

@@ -23,11 +23,13 @@ export function resolveOptions<Specs extends OptionSpecs>(
     const known = Object.keys(specs).join(', ') || 'none';
     throw new VerdureError('USAGE', `${owner} has no option "${unknown}". Its options: ${known}.`);
   }
-  const entries = Object.entries(specs).map(([name, spec]) => [
-    name,
-    checkOption(`${owner} option ${name}`, spec, given[name] ?? spec.default),
-  ]);
-  return Object.fromEntries(entries) as OptionsOf<Specs>;
+  const values: Record<string, OptionValues[string]> = {};
+  for (const name in specs) {
+    const spec = specs[name];
+    const value = given[name] ?? spec.default;
+    values[name] = value === spec.default ? spec.default : checkOption(`${owner} option ${name}`, spec, value);
+  }
+  return values as OptionsOf<Specs>;
 }
 
 function checkOption(label: string, spec: OptionSpec, value: OptionValues[string]): OptionValues[string] {

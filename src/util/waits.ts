@@ -63,8 +63,8 @@ export function registerWait(wait: Wait): () => void {
 }
 
 /** List `work` as a wait while it runs. It gets no deadline: where it can be broken off, use `outsideCall`. */
-export async function waitFor<Result>(subject: Subject, work: () => Promise<Result>): Promise<Result> {
-  const end = registerWait({ ...subject, seconds: 0 });
+export async function waitFor<Result>({ peer, what }: Subject, work: () => Promise<Result>): Promise<Result> {
+  const end = registerWait({ peer, what, seconds: 0 });
   try {
     return await work();
   } finally {
