@@ -30,7 +30,7 @@ const GROWTH: f32 = 0.3;
 /** The variance of a prediction from the season alone, over that from the previous observation. */
 const UNANCHORED: f32 = 3;
 
-/** For each record, from the forward pass: the probability of a clear value, the normalising factor, and the odds. */
+/** For each record, from the forward pass: the weight of a clear value, any normalising factor, and the odds. */
 let forward: usize = 0;
 
 export function allocateChain(length: i32): void {
@@ -39,11 +39,15 @@ export function allocateChain(length: i32): void {
 
 /** Write the records of `length` composites from `first` on, from what `learn` has just found. */
 export function describe(series: usize, first: i32, length: i32): void {
+  if (length == 0) return;
   let last = all(0),
     second = last,
     third = last,
     fourth = last;
-  for (let t = first, record = series; t < first + length; t++, record += RECORD) {
+  let t = first,
+    record = series;
+  // V8 moves constant vectors only out of a loop that always runs once.
+  do {
     const value = v128.load(values + (t << 4));
     const mean = v128.load(means + (t << 4));
     const isSeen = v128.load(seen + (t << 4));
@@ -53,27 +57,33 @@ export function describe(series: usize, first: i32, length: i32): void {
     v128.store(record, departure, DEPARTURE);
     v128.store(record, isSeen, SEEN);
     const at = record + DENSITIES;
-    storeDensities(at, value, mean, last, spread);
-    storeDensities(at + STATE, value, mean, second, f32x4.mul(spread, all(sqrt<f32>(1 + GROWTH))));
-    storeDensities(at + 2 * STATE, value, mean, third, f32x4.mul(spread, all(sqrt<f32>(1 + 2 * GROWTH))));
-    storeDensities(at + 3 * STATE, value, mean, fourth, f32x4.mul(spread, all(sqrt<f32>(1 + 3 * GROWTH))));
-    storeDensities(at + 4 * STATE, value, mean, all(0), f32x4.mul(spread, all(sqrt<f32>(UNANCHORED))));
+    const inverse = f32x4.div(all(1), spread);
+    inline.always(storeDensities(at, value, mean, last, spread, inverse, 1));
+    inline.always(storeDensities(at + STATE, value, mean, second, spread, inverse, 1 + GROWTH));
+    inline.always(storeDensities(at + 2 * STATE, value, mean, third, spread, inverse, 1 + 2 * GROWTH));
+    inline.always(storeDensities(at + 3 * STATE, value, mean, fourth, spread, inverse, 1 + 3 * GROWTH));
+    inline.always(storeDensities(at + 4 * STATE, value, mean, all(0), spread, inverse, UNANCHORED));
     fourth = v128.bitselect(third, fourth, isSeen);
     third = v128.bitselect(second, third, isSeen);
     second = v128.bitselect(last, second, isSeen);
     last = v128.bitselect(departure, last, isSeen);
-  }
+    record += RECORD;
+  } while (++t < first + length);
 }
 
-/** A departure fades, but by one spread at most: a large one, such as a clearing, is expected to last. */
-function storeDensities(at: usize, value: v128, mean: v128, departure: v128, spread: v128): void {
+/**
+ * The variance is `widening` times that of the `usual` spread, which is 1 / `inverse`. A departure fades, but by one
+ * spread at most: a large one, such as a clearing, is expected to last.
+ */
+function storeDensities(at: usize, value: v128, mean: v128, departure: v128, usual: v128, inverse: v128, widening: f32): void {
+  const spread = f32x4.mul(usual, all(sqrt(widening)));
   const fading = clamp(f32x4.mul(departure, all(1 - PERSISTENCE)), f32x4.neg(spread), spread);
   const predicted = f32x4.add(mean, f32x4.sub(departure, fading));
   const dip = f32x4.sub(predicted, value);
   // Student's t with 7 degrees of freedom: 0.385 / spread / (1 + z^2 / 7)^4.
   const width = f32x4.mul(square(spread), all(7));
   const tail = square(square(f32x4.div(width, f32x4.add(width, square(dip)))));
-  v128.store(at, f32x4.add(f32x4.div(f32x4.mul(tail, all(0.385)), spread), all(JUMP)));
+  v128.store(at, f32x4.add(f32x4.mul(tail, f32x4.mul(inverse, all(0.385 / sqrt(widening)))), all(JUMP)));
   const canBeCloud = v128.and(f32x4.gt(dip, all(MIN_DIP)), f32x4.gt(predicted, all(MIN_LEVEL)));
   v128.store(at, v128.and(canBeCloud, f32x4.div(all(1), f32x4.pmax(predicted, all(2 * MIN_LEVEL)))), 16);
 }
@@ -96,37 +106,50 @@ function sum(a: v128, b: v128, c: v128, d: v128, e: v128): v128 {
   return f32x4.add(f32x4.add(f32x4.add(a, b), f32x4.add(c, d)), e);
 }
 
-/** `pN` is the probability of state N, given the observations so far. A gap leaves it unchanged. */
+/** `pN` is in proportion to the probability of state N, given the observations so far. A gap leaves it unchanged. */
 function runForward(series: usize, length: i32): void {
+  const one = all(1);
   let p0 = all(0),
     p1 = p0,
     p2 = p0,
     p3 = p0,
-    p4 = all(1);
-  for (let at = series, to = forward, end = series + <usize>length * RECORD; at < end; at += RECORD, to += 48) {
+    p4 = one;
+  for (let later = length - 1, at = series, to = forward; later >= 0; later--, at += RECORD, to += 48) {
     const prior = v128.load(at, CLOUD);
-    const odds = f32x4.div(prior, f32x4.sub(all(1), prior));
-    const q0 = sum(ifClear(at, 0, p0), ifClear(at, 1, p1), ifClear(at, 2, p2), ifClear(at, 3, p3), ifClear(at, 4, p4));
-    const q1 = f32x4.mul(odds, ifCloud(at, 0, p0));
-    const q2 = f32x4.mul(odds, ifCloud(at, 1, p1));
-    const q3 = f32x4.mul(odds, ifCloud(at, 2, p2));
-    const q4 = f32x4.mul(odds, f32x4.add(ifCloud(at, 3, p3), ifCloud(at, 4, p4)));
-    const factor = f32x4.div(all(1), sum(q1, q2, q3, q4, q0));
+    const odds = f32x4.div(prior, f32x4.sub(one, prior));
     const isSeen = v128.load(at, SEEN);
-    p0 = v128.bitselect(f32x4.mul(q0, factor), p0, isSeen);
-    p1 = v128.bitselect(f32x4.mul(q1, factor), p1, isSeen);
-    p2 = v128.bitselect(f32x4.mul(q2, factor), p2, isSeen);
-    p3 = v128.bitselect(f32x4.mul(q3, factor), p3, isSeen);
-    p4 = v128.bitselect(f32x4.mul(q4, factor), p4, isSeen);
+    const q0 = sum(ifClear(at, 1, p1), ifClear(at, 2, p2), ifClear(at, 3, p3), ifClear(at, 4, p4), ifClear(at, 0, p0));
+    p4 = v128.bitselect(f32x4.mul(odds, f32x4.add(ifCloud(at, 3, p3), ifCloud(at, 4, p4))), p4, isSeen);
+    p3 = v128.bitselect(f32x4.mul(p2, ifCloud(at, 2, odds)), p3, isSeen);
+    p2 = v128.bitselect(f32x4.mul(p1, ifCloud(at, 1, odds)), p2, isSeen);
+    p1 = v128.bitselect(f32x4.mul(p0, ifCloud(at, 0, odds)), p1, isSeen);
+    p0 = v128.bitselect(q0, p0, isSeen);
+    if (isNormalised(later)) {
+      const factor = f32x4.div(one, sum(p1, p2, p3, p4, p0));
+      p0 = f32x4.mul(p0, factor);
+      p1 = f32x4.mul(p1, factor);
+      p2 = f32x4.mul(p2, factor);
+      p3 = f32x4.mul(p3, factor);
+      p4 = f32x4.mul(p4, factor);
+      v128.store(to, factor, 16);
+    }
     v128.store(to, p0);
-    v128.store(to, factor, 16);
     v128.store(to, odds, 32);
   }
 }
 
+/**
+ * Whether the states are scaled to sum to 1 at a record with so many `later` ones. The next record must wait for that
+ * division, and four records cannot take a float out of range.
+ */
+function isNormalised(later: i32): bool {
+  return (later & 3) == 0;
+}
+
 /** `bN` is the likelihood of the later observations given state N, normalised by the forward pass's factors. */
 function runBackward(series: usize, length: i32): void {
-  let b0 = all(1),
+  const one = all(1);
+  let b0 = one,
     b1 = b0,
     b2 = b0,
     b3 = b0,
@@ -135,13 +158,22 @@ function runBackward(series: usize, length: i32): void {
     const at = series + <usize>t * RECORD;
     const from = forward + <usize>t * 48;
     const isSeen = v128.load(at, SEEN);
-    v128.store(at, v128.and(isSeen, f32x4.sub(all(1), f32x4.mul(v128.load(from), b0))), CLOUD);
-    const clear = f32x4.mul(v128.load(from, 16), b0);
-    const cloud = f32x4.mul(v128.load(from, 16), v128.load(from, 32));
-    b0 = v128.bitselect(f32x4.add(ifClear(at, 0, clear), ifCloud(at, 0, f32x4.mul(cloud, b1))), b0, isSeen);
-    b1 = v128.bitselect(f32x4.add(ifClear(at, 1, clear), ifCloud(at, 1, f32x4.mul(cloud, b2))), b1, isSeen);
-    b2 = v128.bitselect(f32x4.add(ifClear(at, 2, clear), ifCloud(at, 2, f32x4.mul(cloud, b3))), b2, isSeen);
-    b3 = v128.bitselect(f32x4.add(ifClear(at, 3, clear), ifCloud(at, 3, f32x4.mul(cloud, b4))), b3, isSeen);
-    b4 = v128.bitselect(f32x4.add(ifClear(at, 4, clear), ifCloud(at, 4, f32x4.mul(cloud, b4))), b4, isSeen);
+    v128.store(at, v128.and(isSeen, f32x4.sub(one, f32x4.mul(v128.load(from), b0))), CLOUD);
+    if (isNormalised(length - 1 - t)) {
+      const factor = v128.load(from, 16);
+      b0 = f32x4.mul(b0, factor);
+      b1 = f32x4.mul(b1, factor);
+      b2 = f32x4.mul(b2, factor);
+      b3 = f32x4.mul(b3, factor);
+      b4 = f32x4.mul(b4, factor);
+    }
+    const clear = b0,
+      odds = v128.load(from, 32);
+    const deepest = f32x4.mul(odds, b4);
+    b0 = v128.bitselect(f32x4.add(ifClear(at, 0, clear), ifCloud(at, 0, f32x4.mul(odds, b1))), b0, isSeen);
+    b1 = v128.bitselect(f32x4.add(ifClear(at, 1, clear), ifCloud(at, 1, f32x4.mul(odds, b2))), b1, isSeen);
+    b2 = v128.bitselect(f32x4.add(ifClear(at, 2, clear), ifCloud(at, 2, f32x4.mul(odds, b3))), b2, isSeen);
+    b3 = v128.bitselect(f32x4.add(ifClear(at, 3, clear), ifCloud(at, 3, deepest)), b3, isSeen);
+    b4 = v128.bitselect(f32x4.add(ifClear(at, 4, clear), ifCloud(at, 4, deepest)), b4, isSeen);
   }
 }
