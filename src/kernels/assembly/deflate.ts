@@ -9,6 +9,11 @@ import { resetArena, take } from './shared/arena';
 const CHUNK: usize = 16;
 const MAX_MATCH = 258;
 const MIN_MATCH = 3;
+/** Nibble n is n with its bits in the opposite order. */
+const REVERSED_NIBBLES: u64 = 0xf7b3d591e6a2c480;
+
+const COUNTS_BYTES: usize = 1024;
+const COUNTS = memory.data(4096, 16);
 
 let pixels: usize = 0;
 let differences: usize = 0;
@@ -39,6 +44,7 @@ export function compress(width: i32, height: i32, tileWidth: i32): i32 {
   }
   scan(false);
   symbol(END_OF_BLOCK, false);
+  addLiteralCounts();
   buildCode(table);
 
   store<u16>(output, 0x0178);
@@ -71,12 +77,26 @@ function scan(writing: bool): void {
   }
 }
 
+/** Neighbouring bytes are often equal, and each count must wait for the last. So four bytes in turn have four tables. */
 function countLiterals(from: usize, to: usize): void {
-  for (let at = from; at < to; at += 2) {
-    const low = table + ((<usize>load<u8>(at)) << 2);
-    const high = table + ((<usize>load<u8>(at, 1)) << 2);
-    store<u32>(low, load<u32>(low) + 1);
-    store<u32>(high, load<u32>(high) + 1);
+  for (let at = from; at < to; at += 4) {
+    const bytes = load<u32>(at);
+    increment((bytes << 2) & 0x3fc, 0);
+    increment((bytes >> 6) & 0x3fc, 1);
+    increment((bytes >> 14) & 0x3fc, 2);
+    increment((bytes >> 22) & 0x3fc, 3);
+  }
+}
+
+function increment(entry: usize, which: usize): void {
+  store<u32>(entry + COUNTS + which * COUNTS_BYTES, load<u32>(entry + COUNTS + which * COUNTS_BYTES) + 1);
+}
+
+function addLiteralCounts(): void {
+  for (let at: usize = 0; at < 4 * COUNTS_BYTES; at += 16) {
+    const total = table + (at % COUNTS_BYTES);
+    v128.store(total, i32x4.add(v128.load(total), v128.load(COUNTS + at)));
+    v128.store(COUNTS + at, i32x4.splat(0));
   }
 }
 
@@ -114,12 +134,12 @@ function putHeader(): void {
   for (let value = 0; value < SYMBOLS;) {
     let unused = 0;
     while (unused < 138 && value + unused < SYMBOLS && lengthOf(value + unused) == 0) unused++;
-    if (unused < 11) putNibble(lengthOf(value++));
-    else {
+    if (unused >= 11) {
       putNibble(15);
       put(unused - 11, 7);
-      value += unused;
-    }
+    } else if (unused > 0) put(0, 4 * unused);
+    else putNibble(lengthOf(value++));
+    value += unused;
   }
   // Two distances of one bit each make a complete code, which every inflater takes.
   putNibble(1);
@@ -132,5 +152,5 @@ function lengthOf(value: i32): i32 {
 
 /** Huffman codes go highest bit first. */
 function putNibble(code: i32): void {
-  put(((code & 1) << 3) | ((code & 2) << 1) | ((code & 4) >> 1) | (code >> 3), 4);
+  put(<i32>(REVERSED_NIBBLES >> (<u64>code << 2)) & 15, 4);
 }

@@ -18,14 +18,19 @@ function set(array: usize, index: i32, value: i32): void {
 export function buildCode(table: usize): void {
   const keys = take(4 * SYMBOLS);
   let used = 0;
+  let total = 0;
   for (let value = 0; value < SYMBOLS; value++) {
-    if (get(table, value) > 0) set(keys, used++, (get(table, value) << SYMBOL_BITS) | value);
+    const count = get(table, value);
+    set(keys, used, (count << SYMBOL_BITS) | value);
+    used += <i32>(count > 0);
+    total += count;
   }
   sortByCount(keys, used);
 
-  // Adding the same amount to every count makes the tree shallower, and keeps their order.
+  // Adding the same amount to every count makes the tree shallower, and keeps their order. A symbol rarer
+  // than one in 2^MAX_CODE is likely to lie too deep.
   const depths = take(8 * SYMBOLS);
-  let evened = 0;
+  let evened = total >> MAX_CODE;
   while (growTree(keys, used, evened, depths) > MAX_CODE) evened = 2 * evened + 1;
 
   const next = take(4 * (MAX_CODE + 2));
