@@ -9,7 +9,7 @@ export interface Unseen {
 /** Find the pixels that cannot be filled, and drop any estimates they kept from observations now out of the window. */
 export function clearUnseen({ width, height, values, flags }: Cube): Unseen[] {
   const cells = width * height;
-  const pixels = new Int32Array(cells).map((_, pixel) => pixel);
+  const pixels = everyPixel(cells);
   const obscured = new Uint8Array(cells);
   let count = cells;
   for (let start = flags.length - cells; start >= 0 && count > 0; start -= cells) {
@@ -20,6 +20,12 @@ export function clearUnseen({ width, height, values, flags }: Cube): Unseen[] {
     pixel,
     flag: obscured[pixel] ? Flag.neverClear : Flag.water,
   }));
+}
+
+function everyPixel(cells: number): Int32Array {
+  const pixels = new Int32Array(cells);
+  for (let pixel = 0; pixel < cells; pixel++) pixels[pixel] = pixel;
+  return pixels;
 }
 
 /** Move those of the first `count` pixels that are not observed here to the front, and return how many they are. */

@@ -1,3 +1,4 @@
+import { possibleWater } from '../methods/plane-scans.js';
 import { Flag, isObserved, NODATA, SCALE, type Cube } from '../raster/cube.js';
 
 /**
@@ -35,11 +36,8 @@ export interface StandingWater {
  */
 export function standingWater(cube: Cube, from: number): StandingWater {
   const spells: Spell[] = [];
-  // Reading a whole archive pixel by pixel is slow, so first find the few pixels that were ever negative.
-  const candidates = from === 0 ? everNegative(cube) : undefined;
-  for (let pixel = 0; pixel < cube.width * cube.height; pixel++) {
-    if (!candidates || candidates[pixel]) findSpells(cube, pixel, from, spells);
-  }
+  // Reading a cube pixel by pixel is slow, so first rule out most pixels a composite at a time.
+  for (const pixel of possibleWater(cube, from, LAND_SUM)) findSpells(cube, pixel, from, spells);
   const at = (t: number): number[] =>
     spells.filter(({ first, last }) => first <= t && t <= last).map(({ pixel }) => pixel);
   return {
@@ -62,17 +60,6 @@ export function standingWater(cube: Cube, from: number): StandingWater {
       };
     },
   };
-}
-
-function everNegative({ width, height, values }: Cube): Uint8Array {
-  const found = new Uint8Array(width * height);
-  for (let start = 0; start < values.length; start += found.length) markNegative(values.subarray(start), found);
-  return found;
-}
-
-function markNegative(values: Int16Array, found: Uint8Array): void {
-  // Without a branch: of the negative numbers, only NODATA loses its sign when 1 is taken off in 16 bits.
-  for (let pixel = 0; pixel < found.length; pixel++) found[pixel] |= ((values[pixel] & (values[pixel] - 1)) >> 15) & 1;
 }
 
 /**

@@ -1,7 +1,8 @@
 import type { WithheldError } from '../methods/holdout.js';
+import { countGaps } from '../methods/plane-scans.js';
 import type { ScreenCounts } from '../methods/screen/screening.js';
 import { addFields, addSummaries, NO_SOLVES, type SolverSummary } from '../methods/summary.js';
-import { Flag, isObserved, NODATA, planeOf, type Cube, type Plane } from '../raster/cube.js';
+import { isObserved, NODATA, planeOf, type Cube } from '../raster/cube.js';
 import type { AnomalyCounts } from '../window/manifest.js';
 import type { StandingWater } from '../window/water.js';
 
@@ -40,10 +41,10 @@ export function addStats(a: UpdateStats, b: UpdateStats): UpdateStats {
 
 /** Count the cells of composite `from` and later ones. Standing water is empty, whatever the cube holds there. */
 export function countCells(cube: Cube, from: number, water: StandingWater): UpdateStats['cells'] {
-  const counts = { observed: 0, filled: 0, empty: 0 };
+  const { gaps, empty } = countGaps(cube, from);
+  const counts = { observed: (cube.days.length - from) * cube.width * cube.height - gaps, filled: gaps - empty, empty };
   for (let t = from; t < cube.days.length; t++) {
     const plane = planeOf(cube, t);
-    countPlane(plane, counts);
     for (const pixel of water.at(t)) {
       if (plane.values[pixel] === NODATA) continue;
       counts[isObserved(plane.flags[pixel]) ? 'observed' : 'filled']--;
@@ -51,20 +52,6 @@ export function countCells(cube: Cube, from: number, water: StandingWater): Upda
     }
   }
   return counts;
-}
-
-function countPlane({ values, flags }: Plane, counts: UpdateStats['cells']): void {
-  const { marginal } = Flag;
-  let gaps = 0;
-  let empty = 0;
-  for (let cell = 0; cell < flags.length; cell++) {
-    if (flags[cell] <= marginal) continue;
-    gaps++;
-    if (values[cell] === NODATA) empty++;
-  }
-  counts.observed += flags.length - gaps;
-  counts.filled += gaps - empty;
-  counts.empty += empty;
 }
 
 /** Times stages that follow one another. */

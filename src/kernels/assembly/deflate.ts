@@ -152,5 +152,5 @@ function lengthOf(value: i32): i32 {
 
 /** Huffman codes go highest bit first. */
 function putNibble(code: i32): void {
-  put(<i32>(REVERSED_NIBBLES >> (<u64>code << 2)) & 15, 4);
+  put((<i32>(REVERSED_NIBBLES >> ((<u64>code) << 2))) & 15, 4);
 }

@@ -75,7 +75,15 @@ export function describe(series: usize, first: i32, length: i32): void {
  * The variance is `widening` times that of the `usual` spread, which is 1 / `inverse`. A departure fades, but by one
  * spread at most: a large one, such as a clearing, is expected to last.
  */
-function storeDensities(at: usize, value: v128, mean: v128, departure: v128, usual: v128, inverse: v128, widening: f32): void {
+function storeDensities(
+  at: usize,
+  value: v128,
+  mean: v128,
+  departure: v128,
+  usual: v128,
+  inverse: v128,
+  widening: f32,
+): void {
   const spread = f32x4.mul(usual, all(sqrt(widening)));
   const fading = clamp(f32x4.mul(departure, all(1 - PERSISTENCE)), f32x4.neg(spread), spread);
   const predicted = f32x4.add(mean, f32x4.sub(departure, fading));
