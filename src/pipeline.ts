@@ -4,7 +4,6 @@ import { VerdureError } from './errors.js';
 import { amendTile } from './operators/amend-tile.js';
 import { perTile } from './operators/per-tile.js';
 import { skipIfHeld } from './operators/skip-if-held.js';
-import { isSmallTile } from './operators/small-tiles.js';
 import { tileStream, type TileJob } from './operators/tile-stream.js';
 import { updateTile } from './operators/update-tile.js';
 import type { Outcome, Progress } from './operators/update.js';
@@ -16,6 +15,7 @@ import { Pool } from './util/worker-pool.js';
 import type { Amendment } from './window/amend.js';
 import type { Manifest } from './window/manifest.js';
 import type { Request } from './window/plan.js';
+import { isSmallTile } from './window/small-tiles.js';
 import type { Workers } from './workers/worker.js';
 
 const CAPACITY = 1024;

@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import { concatMap, defer, filter, groupBy, mergeMap, Subject, tap, type OperatorFunction } from 'rxjs';
 import { VerdureError } from '../errors.js';
-import { SMALL_PER_PLACE } from './small-tiles.js';
+import { SMALL_PER_PLACE } from '../window/small-tiles.js';
 
 export interface Bounds {
   /** Tiles worked on at once, beside the small ones. */

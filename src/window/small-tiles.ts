@@ -2,7 +2,7 @@
  * A small tile's update mostly waits for the store and the broker, and holds little memory. So small tiles have places
  * of their own, and more of them, beside those that bound the memory of large tiles.
  */
-import type { Delivery } from '../window/delivery.js';
+import type { Delivery } from './delivery.js';
 
 /** A quarter of a block. */
 const SMALL_PIXELS = 64 * 64;
