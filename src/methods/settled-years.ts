@@ -7,8 +7,8 @@ export type Lessons = Record<string, Uint8Array>;
 
 /** A shorter window needs its newest composites too. */
 const MIN_YEARS = 4;
-/** A pixel with fewer observations than this in them must have no more outside them. */
-const ENOUGH = 12;
+/** A pixel with fewer observations than this in the last MIN_YEARS is rarely seen. */
+const ENOUGH = 40;
 
 /**
  * Whole years of final composites that end with a half-year: composites `start` up to `end` of a window. They stay the
@@ -27,7 +27,7 @@ export class SettledYears {
 
   /**
    * Those before composite `from`, the first that is not final. Undefined if they cannot stand for the window: if they
-   * are few, the dates are irregular, or they say too little about some pixel.
+   * are few, the dates are irregular, or they say too little about the pixels.
    */
   static before(cube: Cube, from: number, held: Lessons = {}): SettledYears | undefined {
     const { days, perYear } = cube;
@@ -37,12 +37,17 @@ export class SettledYears {
     const end = days.findIndex((day) => day >= halfYear);
     if (end < MIN_YEARS * perYear) return undefined;
     const settled = new SettledYears(end % perYear, end, `${days[end % perYear]} to ${days[end]}`, held);
-    return settled.knowsEveryPixel(cube) ? settled : undefined;
+    return settled.sayEnough(cube) ? settled : undefined;
   }
 
   /** Their part of a window, sharing that memory. */
   of(cube: Cube): Cube {
     return sliceOf(cube, this.start, this.end);
+  }
+
+  /** The same for the last MIN_YEARS of them. */
+  lastOf(cube: Cube): Cube {
+    return sliceOf(cube, this.end - MIN_YEARS * cube.perYear, this.end);
   }
 
   /** The bytes that `learn` gives for these years. It is called only if they are not held, and must read nothing else. */
@@ -51,9 +56,12 @@ export class SettledYears {
     return (this.lessons[key] ??= this.held[key] ?? learn());
   }
 
-  private knowsEveryPixel(cube: Cube): boolean {
-    const lesson = this.recall('rarely seen', () => bytesOf(rarelySeen(this.of(cube))));
+  /** Most pixels that were seen at all must be seen often, and a rarely seen one no more often outside these years. */
+  private sayEnough(cube: Cube): boolean {
+    const lesson = this.recall('rarely seen', () => bytesOf(rarelySeen(this.lastOf(cube))));
     const pairs = new Int32Array(lesson.buffer, lesson.byteOffset, lesson.length / 4).slice();
+    const rare = pairs.reduce((count, own, at) => count + Number(at % 2 === 1 && own > 0), 0);
+    if (rare > cube.width * cube.height - pairs.length / 2) return false;
     for (let t = 0; t < cube.days.length; t++) {
       if ((t < this.start || t >= this.end) && !takeOff(planeOf(cube, t).flags, pairs)) return false;
     }

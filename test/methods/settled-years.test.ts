@@ -37,19 +37,29 @@ describe('the settled years', () => {
     expect(SettledYears.before({ ...cube, perYear: 0 }, at('2021-07-01'))).toBeUndefined();
   });
 
+  it('do not exist where most pixels are rarely seen, however much water there is', () => {
+    const existsWith = (rareRows) => {
+      const { cube } = scene((x, y, t) =>
+        y < 5 ? Flag.water : y < 5 + rareRows && t % 3 > 0 ? Flag.cloud : undefined,
+      );
+      return !!SettledYears.before(cube, at('2021-08-01'));
+    };
+    expect([existsWith(2), existsWith(3)]).toEqual([true, false]);
+  });
+
   it.each([
     ['is never seen', [], true],
-    ['is seen as often in them as outside', ['2015-05-01', '2021-09-01'], true],
+    ['is seen as often in them as outside', ['2019-05-01', '2021-09-01'], true],
     ['is first seen after them', ['2021-09-01'], false],
     ['was last seen before them', ['2012-03-01'], false],
-    ['is seen more often outside', ['2015-05-01', '2021-09-01', '2021-10-01'], false],
+    ['is seen more often outside', ['2019-05-01', '2021-09-01', '2021-10-01'], false],
   ])('beside a pixel that %s', (_, seenOn, exists) => {
     const { cube } = scene((x, y, t) => (x + y > 0 ? undefined : seenOn.map(at).includes(t) ? Flag.good : Flag.cloud));
     expect(!!SettledYears.before(cube, at('2021-08-01'))).toBe(exists);
   });
 
   it('do not count an observation that was screened', () => {
-    const seen = [at('2015-05-01'), at('2021-09-01')];
+    const seen = [at('2019-05-01'), at('2021-09-01')];
     const { cube } = scene((x, y, t) => (x + y > 0 ? undefined : seen.includes(t) ? Flag.good : Flag.cloud));
     const screened = DATES.map((_, t) => (t === seen[0] ? { pixels: Uint32Array.of(0) } : undefined));
     expect(SettledYears.before({ ...cube, screened }, at('2021-08-01'))).toBeUndefined();

@@ -2,7 +2,7 @@ import { lazyKernel, type Exported } from '../../kernels/load.js';
 import { copyBytes, copyRuns, stepFor } from '../../kernels/runs.js';
 import { sliceOf, type Cube } from '../../raster/cube.js';
 import type { SettledYears } from '../settled-years.js';
-import { CONTEXT, MIN_YEARS, seasonCount, stretchesOf, writeTimeline, type Stretch } from './stretches.js';
+import { CONTEXT, seasonCount, stretchesOf, writeTimeline, type Stretch } from './stretches.js';
 
 /** See kernels/assembly/screen.ts. */
 interface Exports extends Record<'timeline' | 'values' | 'flags' | 'pixels' | 'saved' | 'savedBytes', Exported> {
@@ -23,7 +23,7 @@ const STRIP_ROWS = 8;
 export function findClouds(cube: Cube, from: number, settled?: SettledYears): Uint32Array[] {
   const { days, perYear } = cube;
   if (!settled || days.length - from > perYear) return stretchesOf(cube, from).flatMap((part) => judge(cube, part));
-  const lesson = settled.recall('screen', () => learn(sliceOf(cube, settled.end - MIN_YEARS * perYear, settled.end)));
+  const lesson = settled.recall('screen', () => learn(settled.lastOf(cube)));
   const start = from - CONTEXT.before;
   const stretch = { start, judged: start, from, to: days.length, end: days.length };
   return judge(cube, stretch, { lesson, season: (start - settled.start) % perYear });

@@ -5,7 +5,7 @@ type Timeline = Pick<Cube, 'days' | 'perYear'>;
 /** Enough to learn the seasons from, and short enough to follow a change of land use. */
 const YEARS = 6;
 /** A short stretch, such as a live update's, learns from this many years. Learning is most of its cost. */
-export const MIN_YEARS = 4;
+const MIN_YEARS = 4;
 const YEAR_DAYS = 365.2425;
 const STEP_DAYS = 16;
 /** Irregular dates are sorted into this many seasons. */
