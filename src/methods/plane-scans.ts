@@ -4,9 +4,11 @@ import type { Cube } from '../raster/cube.js';
 interface Exports {
   prepare(cells: number): void;
   countGaps(emptyOnly: boolean): number;
+  countSeen(): void;
   searchBack(landSum: number, mayEnd: boolean): number;
   values: Exported;
   flags: Exported;
+  seen: Exported;
   negative: Exported;
   searching: Exported;
 }
@@ -37,6 +39,19 @@ export function countGaps(cube: Cube, from: number): { gaps: number; empty: numb
     counts.gaps += kernel.countGaps(false);
     counts.empty += kernel.countGaps(true);
   }
+  return counts;
+}
+
+/** For each pixel, its observations that were not screened. */
+export function countObservations(cube: Cube): Int16Array {
+  const { kernel, load } = scanning(cube);
+  for (let t = 0; t < cube.days.length; t++) {
+    load(t);
+    kernel.countSeen();
+  }
+  const counts = new Int16Array(kernel.memory.buffer, kernel.seen.value, cube.width * cube.height).slice();
+  for (const { pixels } of cube.screened?.filter((verdict) => !!verdict) ?? [])
+    pixels.forEach((pixel) => counts[pixel]--);
   return counts;
 }
 

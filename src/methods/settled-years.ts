@@ -1,6 +1,7 @@
 import { fromDay, toDay } from '../raster/calendar.js';
 import { Flag, planeOf, sliceOf, type Cube } from '../raster/cube.js';
 import { bytesOf } from '../util/bytes.js';
+import { countObservations } from './plane-scans.js';
 
 /** What was learnt from settled years, by name. It is never stored, since the same composites teach the same bytes. */
 export type Lessons = Record<string, Uint8Array>;
@@ -47,7 +48,11 @@ export class SettledYears {
 
   /** The same for the last MIN_YEARS of them. */
   lastOf(cube: Cube): Cube {
-    return sliceOf(cube, this.end - MIN_YEARS * cube.perYear, this.end);
+    return sliceOf(cube, this.startOfLast(cube), this.end);
+  }
+
+  startOfLast({ perYear }: Cube): number {
+    return this.end - MIN_YEARS * perYear;
   }
 
   /** The bytes that `learn` gives for these years. It is called only if they are not held, and must read nothing else. */
@@ -71,25 +76,9 @@ export class SettledYears {
 
 /** Each pixel with fewer than ENOUGH observations that were not screened, followed by their number. */
 function rarelySeen(cube: Cube): Int32Array {
-  const counts = new Int32Array(cube.width * cube.height);
-  const pixels = counts.map((_, pixel) => pixel);
-  let left = pixels.length;
-  for (let t = cube.days.length - 1; t >= 0 && left > 0; t--) {
-    cube.screened?.[t]?.pixels.forEach((pixel) => counts[pixel]--);
-    left = keepRare(planeOf(cube, t).flags, pixels, left, counts);
-  }
-  return new Int32Array(2 * left).map((_, at) => (at % 2 ? counts[pixels[at >> 1]] : pixels[at >> 1]));
-}
-
-/** Count the observations of the first `length` pixels, and move those that still have too few to the front. */
-function keepRare(flags: Uint8Array, pixels: Int32Array, length: number, counts: Int32Array): number {
-  const { marginal } = Flag;
-  let kept = 0;
-  for (let at = 0; at < length; at++) {
-    const pixel = pixels[at];
-    if (flags[pixel] > marginal || ++counts[pixel] < ENOUGH) pixels[kept++] = pixel;
-  }
-  return kept;
+  const pairs: number[] = [];
+  countObservations(cube).forEach((count, pixel) => count < ENOUGH && pairs.push(pixel, count));
+  return Int32Array.from(pairs);
 }
 
 /** Take one off the number of each pixel that is observed here. Returns false if one falls below 0. */

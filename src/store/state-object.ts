@@ -1,6 +1,7 @@
 import { constants, crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import { REPAIR, VerdureError } from '../errors.js';
 import { lazyKernel, type Exported } from '../kernels/load.js';
+import { copyBytes } from '../kernels/runs.js';
 import type { Size } from '../raster/blocks.js';
 import { NODATA } from '../raster/cube.js';
 import { bytesOf, joinParts, splitParts } from '../util/bytes.js';
@@ -76,8 +77,8 @@ export function encodePlanes(set: PlaneSet, { width, height }: Size): Uint8Array
   const kernel = getKernel();
   kernel.prepare(width, height, keys.length);
   const { buffer } = kernel.memory;
-  new Int16Array(buffer, kernel.values.value).set(set.values);
-  new Uint8Array(buffer, kernel.flags.value).set(set.flags);
+  copyBytes(set.values, new Uint8Array(buffer, kernel.values.value));
+  copyBytes(set.flags, new Uint8Array(buffer, kernel.flags.value));
   const code = new Uint8Array(buffer, kernel.code.value, kernel.pack(keys.length));
   const marks = deflate(new Uint8Array(buffer, kernel.marks.value, set.flags.length));
 

@@ -9,6 +9,8 @@ export let flags: usize = 0;
 export let negative: usize = 0;
 /** Likewise, all ones while the search goes on. */
 export let searching: usize = 0;
+/** An i16 for each pixel: how often `countSeen` has met an observation. */
+export let seen: usize = 0;
 /** The sum of each pixel's current run of positive observations. */
 let runs: usize = 0;
 let bytes: usize = 0;
@@ -21,6 +23,7 @@ export function prepare(cells: i32): void {
   flags = take(padded);
   negative = take(2 * padded);
   searching = take(2 * padded);
+  seen = take(2 * padded);
   runs = take(2 * padded);
   memory.fill(searching, 0xff, 2 * cells);
 }
@@ -36,6 +39,14 @@ export function countGaps(emptyOnly: bool): i32 {
     count += popcnt(i16x8.bitmask(v128.and(isGap, v128.or(always, i16x8.eq(v128.load(values + i), noData)))));
   }
   return count;
+}
+
+/** Count the composite's observations in `seen`. Only its flags are read. */
+export function countSeen(): void {
+  const marginal = i16x8.splat(<i16>MARGINAL);
+  for (let i: usize = 0; i < bytes; i += 16) {
+    v128.store(seen + i, i16x8.sub(v128.load(seen + i), i16x8.le_s(v128.load8x8_u(flags + (i >> 1)), marginal)));
+  }
 }
 
 /**

@@ -10,6 +10,7 @@ import {
   totalWeights,
 } from './st-tensor/climatology';
 import { setFolded } from './st-tensor/modes';
+import { findOpenRows } from './st-tensor/open-rows';
 import { allocatePatch, gather, holdUnseenPixels, rows } from './st-tensor/patch';
 import { allocateShrink } from './st-tensor/shrink';
 import { allocateStart, startGaps } from './st-tensor/start';
@@ -69,5 +70,6 @@ export function recall(patch: i32, first: i32, keepBefore: i32, marginalTrust: f
 
 /** Give the gaps first estimates. Departures from the climatology are measured in the last `recent` composites. */
 export function start(recent: i32, withDepartures: bool): void {
+  findOpenRows();
   startGaps(max(0, rows - recent), withDepartures);
 }

@@ -29,6 +29,9 @@ export class Screening {
   private readonly previous: (Screened | undefined)[];
   private readonly verdicts: (Screened | undefined)[];
 
+  /** Earlier screened cells keep their observations in `clear`, since a solve that has settled years reads no estimate there. */
+  private readonly firstEstimate: number;
+
   /** When it is not on, nothing is hidden, and the verdicts from `from` on are dropped. */
   constructor(
     private readonly cube: Cube,
@@ -36,6 +39,7 @@ export class Screening {
     isOn = true,
     settled?: SettledYears,
   ) {
+    this.firstEstimate = settled?.startOfLast(cube) ?? 0;
     this.previous = cube.screened ?? [];
     const found = isOn ? findClouds(cube, from, settled) : [];
     this.verdicts = (isOn ? cube.days : []).map((_, t) =>
@@ -87,7 +91,9 @@ export class Screening {
 
   /** Exchange the screened cells' values with their estimates. */
   private swap(): void {
-    this.verdicts.forEach((verdict, t) => verdict && exchange(planeOf(this.cube, t).values, verdict));
+    this.verdicts.forEach(
+      (verdict, t) => verdict && t >= this.firstEstimate && exchange(planeOf(this.cube, t).values, verdict),
+    );
   }
 }
 

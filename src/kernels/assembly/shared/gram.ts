@@ -1,5 +1,5 @@
 import { gemm } from './gemm';
-import { addProduct, at, get, roundUp4, set, sumLanes } from './vector';
+import { addProduct, at, get, roundUp4, set, sumLanes, transposeTile } from './vector';
 
 /** G = A'A for the k x n matrix A. Rows of both are padded to a multiple of 4; strides count floats. */
 export function gramOfColumns(n: i32, k: i32, a: usize, aRow: i32, g: usize, gRow: i32): void {
@@ -67,7 +67,11 @@ function addSums(to: usize, count: i32, s0: v128, s1: v128, s2: v128, s3: v128):
   if (count > 3) set(to, 3, get(to, 3) + sumLanes(s3));
 }
 
-/** Copy the lower triangle to the upper. */
+/** Copy the lower triangle to the upper, by tiles of 4 x 4 where they fit. */
 function mirror(n: i32, g: usize, gRow: i32): void {
-  for (let i = 1; i < n; i++) for (let j = 0; j < i; j++) set(g, j * gRow + i, get(g, i * gRow + j));
+  for (let i = 0; i < n; i++) {
+    const tiled = i < (n & ~3) ? i & ~3 : 0;
+    if (i == tiled) for (let j = 0; j < i; j += 4) transposeTile(at(g, i * gRow + j), gRow, at(g, j * gRow + i), gRow);
+    for (let j = tiled; j < i; j++) set(g, j * gRow + i, get(g, i * gRow + j));
+  }
 }

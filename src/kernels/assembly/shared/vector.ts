@@ -54,24 +54,25 @@ export function scale(count: i32, factor: f32, x: usize, y: usize): void {
 
 /** Y = X' for a matrix of `rows` x `columns`. Both are multiples of 4, and neither matrix has spare floats. */
 export function transpose(rows: i32, columns: i32, x: usize, y: usize): void {
-  const xRow = at(0, columns),
-    yRow = at(0, rows);
   for (let i = 0; i < rows; i += 4) {
-    for (let from = at(x, i * columns), to = at(y, i), end = from + xRow; from < end; from += 16, to += 4 * yRow) {
-      const r0 = v128.load(from),
-        r1 = v128.load(from + xRow),
-        r2 = v128.load(from + 2 * xRow),
-        r3 = v128.load(from + 3 * xRow);
-      const low01 = v128.shuffle<f32>(r0, r1, 0, 4, 1, 5),
-        high01 = v128.shuffle<f32>(r0, r1, 2, 6, 3, 7);
-      const low23 = v128.shuffle<f32>(r2, r3, 0, 4, 1, 5),
-        high23 = v128.shuffle<f32>(r2, r3, 2, 6, 3, 7);
-      v128.store(to, v128.shuffle<f64>(low01, low23, 0, 2));
-      v128.store(to + yRow, v128.shuffle<f64>(low01, low23, 1, 3));
-      v128.store(to + 2 * yRow, v128.shuffle<f64>(high01, high23, 0, 2));
-      v128.store(to + 3 * yRow, v128.shuffle<f64>(high01, high23, 1, 3));
-    }
+    for (let j = 0; j < columns; j += 4) transposeTile(at(x, i * columns + j), columns, at(y, j * rows + i), rows);
   }
+}
+
+/** The same for a tile of 4 x 4, whose rows are `xRow` and `yRow` floats apart. */
+export function transposeTile(x: usize, xRow: i32, y: usize, yRow: i32): void {
+  const r0 = v128.load(x),
+    r1 = v128.load(at(x, xRow)),
+    r2 = v128.load(at(x, 2 * xRow)),
+    r3 = v128.load(at(x, 3 * xRow));
+  const low01 = v128.shuffle<f32>(r0, r1, 0, 4, 1, 5),
+    high01 = v128.shuffle<f32>(r0, r1, 2, 6, 3, 7);
+  const low23 = v128.shuffle<f32>(r2, r3, 0, 4, 1, 5),
+    high23 = v128.shuffle<f32>(r2, r3, 2, 6, 3, 7);
+  v128.store(y, v128.shuffle<f64>(low01, low23, 0, 2));
+  v128.store(at(y, yRow), v128.shuffle<f64>(low01, low23, 1, 3));
+  v128.store(at(y, 2 * yRow), v128.shuffle<f64>(high01, high23, 0, 2));
+  v128.store(at(y, 3 * yRow), v128.shuffle<f64>(high01, high23, 1, 3));
 }
 
 // Exported separately, or the compiler warns that JavaScript cannot pass a v128.

@@ -3,7 +3,7 @@
 //   step = -mean R_n on free cells,   X += step,   M_n = X + (R_n + step) / growth.
 import { addProduct, at, get, set, sumLanes } from '../shared/vector';
 import { isUsed, MODES, modesUsed, singularValuesOf } from './modes';
-import { allocateOpenRows, findOpenRows, isOpen, steps } from './open-rows';
+import { allocateOpenRows, isOpen, steps } from './open-rows';
 import { freeAt, row, rows, tensor, trust } from './patch';
 import { beginSolve, change, iterations, recordStep, weights } from './report';
 import { advanceMode, shrink, shrunkRank } from './shrink';
@@ -30,7 +30,6 @@ export function solveTensor(
 ): void {
   beginSolve(0);
   beta *= USUAL_VARIANCE / (variance + MIN_VARIANCE);
-  findOpenRows();
   do {
     for (let mode = 0; mode < MODES && iterations > 0; mode++) if (isUsed(mode)) advanceMode(mode, growth);
     memory.fill(steps, 0, (rows * row) << 2);

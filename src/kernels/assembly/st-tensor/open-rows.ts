@@ -1,4 +1,4 @@
-// The open rows of the patch: those with a free cell. A cold solve's steps are zero in all the others.
+// The open rows of the patch: those with a free cell. A solve's steps are zero in all the others.
 import { take, takeFloats } from '../shared/arena';
 import { at } from '../shared/vector';
 import { freeAt, row, rows, trust } from './patch';

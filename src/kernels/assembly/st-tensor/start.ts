@@ -2,6 +2,7 @@
 import { takeFloats } from '../shared/arena';
 import { addProduct, at, get, set, sumLanes } from '../shared/vector';
 import { climatology } from './climatology';
+import { isOpen } from './open-rows';
 import { freeAt, perYear, row, rows, seasons, seenPixels, tensor, trust, weightAt } from './patch';
 import { smoothColumns } from './smoother';
 
@@ -33,11 +34,12 @@ export function allocateStart(): void {
 export function startGaps(first: i32, withDepartures: bool): void {
   measureDepartures(first, withDepartures);
   const plain = withDepartures ? first : rows;
-  for (let t = 0; t < plain; t++) fillFree(t, 0, 0);
+  for (let t = 0; t < plain; t++) if (isOpen(t)) fillFree(t, 0, 0);
   if (!withDepartures) return;
   smoothFrom(first, 4, patchDepartures, coverage, PATCH_PERSISTENCE, PATCH_NOISE);
   smoothFrom(first, row, departures, trust, PIXEL_PERSISTENCE, PIXEL_NOISE);
   for (let t = first; t < rows; t++) {
+    if (!isOpen(t)) continue;
     const evidence = get(coverage, 4 * t) * <f32>seenPixels;
     const both = evidence * meanDeparture(t, 1) + AS_TELLING * get(patchDepartures, 4 * t);
     fillFree(t, both / (evidence + AS_TELLING), 1);

@@ -6,6 +6,7 @@ import { factorise, solveFactorised } from '../shared/cholesky';
 import { gemm } from '../shared/gemm';
 import { addScaled, at, dot, get, roundUp4, scale, set, transpose } from '../shared/vector';
 import { gramOf, isUsed, largestOrder, orderOf, PIXEL, SEASON, YEAR } from './modes';
+import { copyRow, isOpen, rowIn } from './open-rows';
 import { freeAt, pixels, row, rows, seasons, tensor, trust, years } from './patch';
 import { beginSolve, change, iterations, recordStep, weights } from './report';
 
@@ -22,6 +23,8 @@ let ofYears: usize = 0;
 let residual: usize = 0;
 let direction: usize = 0;
 let image: usize = 0;
+/** The open rows, one after another. */
+let packed: usize = 0;
 let work: usize = 0;
 let scratch: usize = 0;
 
@@ -33,6 +36,7 @@ export function allocateTail(): void {
   residual = takeFloats(most * row);
   direction = takeFloats(most * row);
   image = takeFloats(most * row);
+  packed = takeFloats(most * row);
   work = takeFloats(most * row);
   scratch = takeFloats(4 * largestOrder());
 }
@@ -42,6 +46,7 @@ export function solveTail(count: i32, tolerance: f32, mostIterations: i32): void
   const cells = count * row;
   const tail = at(tensor, (rows - count) * row);
   const ridge = RIDGE * beginSolve(rows - count);
+  memory.fill(packed, 0, (roundUp4(count) * row) << 2);
   if (isUsed(SEASON)) findLastColumns(SEASON, ridge, count, ofSeasons);
   if (isUsed(YEAR)) findLastColumns(YEAR, ridge, 1, ofYears);
   factoriseGram(PIXEL, ridge);
@@ -79,6 +84,19 @@ function findLastColumns(mode: i32, ridge: f32, count: i32, to: usize): void {
   solveFactorised(order, factor, width, to, scratch);
 }
 
+/** The pixel mode's term of `applyPrecisions`. Only the open rows are solved for, and the others are left as they were. */
+function applyPixelPrecision(count: i32, tail: usize, to: usize): void {
+  let open = 0;
+  for (let t = 0; t < count; t++) if (isOpen(rows - count + t)) copyRow(rowIn(tail, t), rowIn(packed, open++));
+  const width = roundUp4(open);
+  transpose(width, row, packed, work);
+  solveFactorised(pixels, factor, width, work, scratch);
+  transpose(row, width, work, packed);
+  for (let t = count - 1; t >= 0; t--) {
+    if (isOpen(rows - count + t)) scale(row, get(weights, PIXEL), rowIn(packed, --open), rowIn(to, t));
+  }
+}
+
 /**
  * to = sum_n P_n X(n) on the free cells of the last `count` rows, which start at `tail`.
  * X counts as zero but for its last `seasonsHeld` seasons and `yearsHeld` years.
@@ -86,12 +104,7 @@ function findLastColumns(mode: i32, ridge: f32, count: i32, to: usize): void {
 function applyPrecisions(count: i32, tail: usize, seasonsHeld: i32, yearsHeld: i32, to: usize): void {
   const cells = count * row,
     width = roundUp4(count);
-  memory.copy(to, tail, cells << 2);
-  memory.fill(at(to, cells), 0, ((width - count) * row) << 2);
-  transpose(width, row, to, work);
-  solveFactorised(pixels, factor, width, work, scratch);
-  transpose(row, width, work, to);
-  scale(cells, get(weights, PIXEL), to, to);
+  applyPixelPrecision(count, tail, to);
   if (isUsed(SEASON)) {
     const held = at(ofSeasons, (seasons - seasonsHeld) * width);
     gemm(count, row, seasonsHeld, held, 1, width, at(tail, (count - seasonsHeld) * row), row, work, row);
