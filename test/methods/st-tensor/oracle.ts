@@ -134,7 +134,9 @@ export class PlainPatch {
     );
     const precisions = modes.map((n) => {
       const m = this.unfold(n, x);
-      return inverse(m.mmul(m.transpose()).add(Matrix.eye(m.rows, m.rows, 1e-5 * squares(m)))).div(modes.length);
+      return inverse(m.mmul(m.transpose()).add(Matrix.eye(m.rows, m.rows, 2e-5 * squares(m)))).mul(
+        modes.length > 1 ? [0.2, 0.2, 0.6][n] : 1,
+      );
     });
     const cells = this.fibres[0].flat().filter(([t, pixel]) => t >= rows - count && free.get(t, pixel));
     const gradientAt = (tensor) => {
@@ -142,7 +144,7 @@ export class PlainPatch {
       return cells.map((cell) => sum(parts.map((part) => part.get(...cell))));
     };
     const hessian = new Matrix(cells.map((cell) => gradientAt(Matrix.zeros(rows, pixels).set(...cell, 1))));
-    const step = solve(hessian.add(Matrix.eye(cells.length, cells.length, 0.5)), Matrix.columnVector(gradientAt(x)));
+    const step = solve(hessian.add(Matrix.eye(cells.length, cells.length, 0.3)), Matrix.columnVector(gradientAt(x)));
     cells.forEach((cell, i) => x.set(...cell, x.get(...cell) - step.get(i, 0)));
   }
 }

@@ -5,15 +5,17 @@ import { takeFloats } from '../shared/arena';
 import { factorise, solveFactorised } from '../shared/cholesky';
 import { gemm } from '../shared/gemm';
 import { addScaled, at, dot, get, roundUp4, scale, set, transpose } from '../shared/vector';
-import { gramOf, isUsed, largestOrder, orderOf, PIXEL, SEASON, YEAR } from './modes';
+import { gramOf, isUsed, largestOrder, MODES, orderOf, PIXEL, SEASON, YEAR } from './modes';
 import { copyRow, isOpen, rowIn } from './open-rows';
 import { freeAt, pixels, row, rows, seasons, tensor, trust, years } from './patch';
 import { beginSolve, change, iterations, recordStep, weights } from './report';
 
 /** Relative to the tensor's sum of squares. It keeps each solve accurate enough in float32. */
-const RIDGE: f32 = 1e-5;
+const RIDGE: f32 = 2e-5;
 /** Holds the gaps near their first estimates, as the cold solve's few iterations do. */
-const DAMPING: f32 = 0.5;
+const DAMPING: f32 = 0.3;
+/** The weight of the year mode. In a tensor of few years the other modes' precisions are large beside its own. */
+const YEAR_WEIGHT: f32 = 0.6;
 
 /** The factor of one G_n + ridge I. The pixel mode's comes last, and stays. */
 let factor: usize = 0;
@@ -46,6 +48,9 @@ export function solveTail(count: i32, tolerance: f32, mostIterations: i32): void
   const cells = count * row;
   const tail = at(tensor, (rows - count) * row);
   const ridge = RIDGE * beginSolve(rows - count);
+  if (isUsed(YEAR)) {
+    for (let mode = 0; mode < MODES; mode++) set(weights, mode, mode == YEAR ? YEAR_WEIGHT : (1 - YEAR_WEIGHT) / 2);
+  }
   memory.fill(packed, 0, (roundUp4(count) * row) << 2);
   if (isUsed(SEASON)) findLastColumns(SEASON, ridge, count, ofSeasons);
   if (isUsed(YEAR)) findLastColumns(YEAR, ridge, 1, ofYears);
