@@ -6,7 +6,7 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { bytesRead } from './pipeline/bytes-read.js';
 import { besideNumpy } from './pipeline/numpy.js';
-import { fullTile, paperSize, scaleDates, scalePixels, twoWorkers } from './pipeline/sizes.js';
+import { fullCache, fullTile, paperSize, scaleDates, scalePixels, twoWorkers } from './pipeline/sizes.js';
 import { warmUpdate } from './pipeline/update.js';
 
 const PARTS = {
@@ -17,6 +17,7 @@ const PARTS = {
   workers: twoWorkers,
   pixels: scalePixels,
   dates: scaleDates,
+  cache: fullCache,
   tile: fullTile,
 };
 

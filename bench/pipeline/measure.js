@@ -2,11 +2,20 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
-const BIN = join(import.meta.dirname, '../../dist/cli/main.js');
+const CLI = join(import.meta.dirname, '../../dist/cli');
 
-/** Run a command in a process of its own, start-up included. Returns what it `used`, and its `traffic` to the store. */
-export function measure(...args) {
-  const command = ['--import', import.meta.resolve('./probe.js'), BIN, ...args.map(String)];
+/** Run a command in a process of its own, start-up included. Returns what it `used`. */
+export const measure = (...args) => ({ used: run('main.js', args).used });
+
+/** The same, and its `traffic` to the store. The probe cannot reach into the bundle, so this runs the plain modules. */
+export function measureTraffic(...args) {
+  const result = run('program.js', args);
+  if (result.traffic.gets === 0) throw new Error('The probe saw no read of the store.');
+  return result;
+}
+
+function run(entry, args) {
+  const command = ['--import', import.meta.resolve('./probe.js'), join(CLI, entry), ...args.map(String)];
   const { status, output } = spawnSync(process.execPath, command, { stdio: ['ignore', 'ignore', 'inherit', 'pipe'] });
   if (status !== 0) throw new Error(`verdure ${args.join(' ')} exited with ${status}`);
   return JSON.parse(output[3]);

@@ -1,7 +1,13 @@
 // Loaded into a measured command with --import. At its exit, it writes what the process used to descriptor 3.
-import { statSync, writeSync } from 'node:fs';
+import { existsSync, readFileSync, statSync, writeSync } from 'node:fs';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { isMainThread } from 'node:worker_threads';
+
+/** On Linux `maxRSS` also counts what the parent held when it started this process. */
+function peakKilobytes() {
+  const status = existsSync('/proc/self/status') ? readFileSync('/proc/self/status', 'utf8') : '';
+  return Number(/^VmHWM:\s*(\d+)/m.exec(status)?.[1] ?? process.resourceUsage().maxRSS);
+}
 
 if (isMainThread) {
   const { FolderStore } = await import('../../dist/store/folder.js');
@@ -22,11 +28,11 @@ if (isMainThread) {
   const delays = monitorEventLoopDelay();
   delays.enable();
   process.on('exit', () => {
-    const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
+    const { userCPUTime, systemCPUTime } = process.resourceUsage();
     const used = {
       'wall s': process.uptime(),
       'CPU s': (userCPUTime + systemCPUTime) / 1e6,
-      'peak MB': (maxRSS * 1024) / 1e6,
+      'peak MB': (peakKilobytes() * 1024) / 1e6,
       'longest stall s': delays.max / 1e9,
     };
     writeSync(3, JSON.stringify({ used, traffic }));

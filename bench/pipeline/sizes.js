@@ -1,6 +1,6 @@
 // Time and memory of whole commands, as the tile, the stream and the pool grow.
 import { join } from 'node:path';
-import { measure, megabytesIn, ratioOf } from './measure.js';
+import { measure, measureTraffic, megabytesIn, ratioOf } from './measure.js';
 import { lastDates, repeated, TILE, writeScenes } from './scenes.js';
 
 async function reconstruct(folder, name, landscape, dates, ...flags) {
@@ -36,6 +36,13 @@ export async function scaleDates(folder) {
   return { '256 x 256, 46 dates streamed': used[0], '460 dates': used[1], ratio: ratioOf(used[1], used[0]) };
 }
 
+/** Live updates of a 10-year window that fills the cache. */
+export async function fullCache(folder) {
+  const dates = lastDates(230 + 8);
+  const scenes = await writeScenes(join(folder, 'scenes'), repeated(256, 3), dates);
+  return { '768 x 768, 8 dates streamed': measure('replay', scenes, '--out', join(folder, 'store'), '--from', dates[230]).used };
+}
+
 /** A full MODIS tile: two years taken at once with the last six composites published, then one more composite. */
 export async function fullTile(folder) {
   const [landscape, dates, store] = [repeated(960, 5), lastDates(47), join(folder, 'store')];
@@ -44,7 +51,7 @@ export async function fullTile(folder) {
   const live = await writeScenes(join(folder, 'live'), landscape, dates.slice(-7, -1));
   measure('replay', live, '--out', store);
   const newest = await writeScenes(join(folder, 'newest'), landscape, dates.slice(-1));
-  const update = measure('replay', newest, '--out', store);
+  const update = measureTraffic('replay', newest, '--out', store);
   console.table({
     'MB of state': Math.round(megabytesIn(join(store, '.state'))),
     'MB an image': Math.round(megabytesIn(join(store, TILE, dates.at(-1)))),
