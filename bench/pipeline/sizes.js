@@ -40,7 +40,9 @@ export async function scaleDates(folder) {
 export async function fullCache(folder) {
   const dates = lastDates(230 + 8);
   const scenes = await writeScenes(join(folder, 'scenes'), repeated(256, 3), dates);
-  return { '768 x 768, 8 dates streamed': measure('replay', scenes, '--out', join(folder, 'store'), '--from', dates[230]).used };
+  return {
+    '768 x 768, 8 dates streamed': measure('replay', scenes, '--out', join(folder, 'store'), '--from', dates[230]).used,
+  };
 }
 
 /** A full MODIS tile: two years taken at once with the last six composites published, then one more composite. */
