@@ -1,5 +1,5 @@
 import { concatMap, type OperatorFunction } from 'rxjs';
-import { blocksOf, type Size } from '../raster/blocks.js';
+import { blocksOf } from '../raster/blocks.js';
 import { toDay } from '../raster/calendar.js';
 import { loadProjection } from '../raster/projection.js';
 import { undecodedIn } from '../store/planes.js';
@@ -12,6 +12,12 @@ import { addStats, EMPTY_STATS } from '../workers/stats.js';
 import { stepsOf, type Planned, type Solved } from './update.js';
 
 const BYTES_PER_CELL = 3;
+/** What is learnt from settled years takes about this many bytes for each pixel and season. */
+const BYTES_PER_SEASON = 15;
+
+/** The oldest half-year is held whole, and a window of over four years has settled ones. */
+const bytesHeldPerPixel = (composites: number, perYear: number): number =>
+  BYTES_PER_CELL * (composites + perYear / 2) + (composites > 4 * perYear ? BYTES_PER_SEASON * perYear : 0);
 
 /**
  * Emits each update once every block is filled, smoothed and checked for change, its new state is in the store, and its
@@ -31,7 +37,8 @@ export function solveBlocks(): OperatorFunction<Planned, Solved> {
     const toSolve = blocks.filter(({ index }) => hasWork && since[index] > 0);
     const timeline = { days: dates.map(toDay), perYear: plan.window.perYear };
     const nextWindow = dates.slice(windowStart(timeline, dates.length - 1, settings.windowYears));
-    const bytesOf = ({ width, height }: Size): number => BYTES_PER_CELL * width * height * nextWindow.length;
+    const windowBytes = BYTES_PER_CELL * toSolve.length * block.width * block.height * nextWindow.length;
+    const mostPerPixel = bytesHeldPerPixel(nextWindow.length, timeline.perYear);
     const nextReads = [...new Set(nextWindow.map(spanObject)), MODEL_OBJECT];
     const projection = await loadProjection(grid);
     const step = stepsOf(update, 'solve', toSolve.length);
@@ -46,21 +53,20 @@ export function solveBlocks(): OperatorFunction<Planned, Solved> {
         const { objects: heldObjects, lessons } = held.takeBlock(index, stored);
         const inMemory = Object.entries(heldObjects).filter(([name]) => names.includes(name));
         const missing = names.filter((name) => !inMemory.some(([own]) => own === name));
-        const objects = {
-          ...Object.fromEntries(inMemory),
-          ...(stored && (await state.readObjects(stored, missing, index))),
-        };
-        const keep = held.hasRoom(bytesOf(region), toSolve.length * bytesOf(block)) ? nextReads : [];
         const pixelHectares = projection?.pixelHectares(region.y + region.height / 2);
-        const job = { ...shared, index, region, pixelHectares, objects, lessons, keep };
-        const solved = await workers.run('solveBlock', job, undecodedIn(objects));
-        await begun;
-        await state.writeObjects(plan.next.update, index, solved.objects);
-        const unchanged = inMemory.filter(([name]) => keep.includes(name) && name !== MODEL_OBJECT);
-        held.keepBlock(index, plan.next, {
-          objects: { ...Object.fromEntries(unchanged), ...solved.kept },
-          lessons: solved.lessons,
+        const solved = await held.withRoom(region.width * region.height * mostPerPixel, windowBytes, async (hasRoom) => {
+          const objects = {
+            ...Object.fromEntries(inMemory),
+            ...(stored && (await state.readObjects(stored, missing, index))),
+          };
+          const job = { ...shared, index, region, pixelHectares, objects, lessons, keep: hasRoom ? nextReads : [] };
+          const result = await workers.run('solveBlock', job, undecodedIn(objects));
+          await begun;
+          await state.writeObjects(plan.next.update, index, result.objects);
+          const unchanged = inMemory.filter(([name]) => job.keep.includes(name) && name !== MODEL_OBJECT);
+          return { ...result, kept: { ...Object.fromEntries(unchanged), ...result.kept } };
         });
+        held.keepBlock(index, plan.next, { objects: solved.kept, lessons: solved.lessons });
         step();
         return solved.stats;
       }),

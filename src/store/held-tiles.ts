@@ -54,9 +54,17 @@ export class HeldTile {
     return { objects: Object.fromEntries(current), lessons: isCurrent(MODEL_OBJECT) ? lessons : undefined };
   }
 
-  /** Whether there is room for a block of a window that has `windowBytes` in all, once other tiles have made way. */
-  hasRoom(bytes: number, windowBytes: number): boolean {
-    return MIN_SHARE * windowBytes <= this.budget && this.change(bytes) && this.change(-bytes);
+  /**
+   * Call `work` with whether there is room for a block of a window that has `windowBytes` in all, once other tiles have
+   * made way. The room is set aside meanwhile, or the blocks under way would each count on the same.
+   */
+  async withRoom<Result>(bytes: number, windowBytes: number, work: (hasRoom: boolean) => Promise<Result>): Promise<Result> {
+    const hasRoom = MIN_SHARE * windowBytes <= this.budget && this.change(bytes);
+    try {
+      return await work(hasRoom);
+    } finally {
+      if (hasRoom) this.change(-bytes);
+    }
   }
 
   /** Hold a block's objects as `next` names them, if there is room. */

@@ -73,3 +73,13 @@ it('lets the tile that was used longest ago make way, and stays within its budge
   await keep('c');
   expect([tiles.bytes, await take('a'), await take('b'), await take('c'), tiles.bytes]).toEqual([80, 1, 0, 1, 0]);
 });
+
+it('sets room aside for a block under way, and gives it back when the block ends or fails', async () => {
+  const tiles = new HeldTiles(100);
+  await tiles.use('a', async (held) => {
+    const ask = () => held.withRoom(60, 120, async (hasRoom) => hasRoom);
+    expect(await held.withRoom(60, 120, async (hasRoom) => [hasRoom, await ask()])).toEqual([true, false]);
+    await expect(held.withRoom(60, 120, () => Promise.reject(new Error('lost')))).rejects.toThrow('lost');
+    expect([tiles.bytes, await ask()]).toEqual([0, true]);
+  });
+});
