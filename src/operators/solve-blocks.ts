@@ -54,18 +54,22 @@ export function solveBlocks(): OperatorFunction<Planned, Solved> {
         const inMemory = Object.entries(heldObjects).filter(([name]) => names.includes(name));
         const missing = names.filter((name) => !inMemory.some(([own]) => own === name));
         const pixelHectares = projection?.pixelHectares(region.y + region.height / 2);
-        const solved = await held.withRoom(region.width * region.height * mostPerPixel, windowBytes, async (hasRoom) => {
-          const objects = {
-            ...Object.fromEntries(inMemory),
-            ...(stored && (await state.readObjects(stored, missing, index))),
-          };
-          const job = { ...shared, index, region, pixelHectares, objects, lessons, keep: hasRoom ? nextReads : [] };
-          const result = await workers.run('solveBlock', job, undecodedIn(objects));
-          await begun;
-          await state.writeObjects(plan.next.update, index, result.objects);
-          const unchanged = inMemory.filter(([name]) => job.keep.includes(name) && name !== MODEL_OBJECT);
-          return { ...result, kept: { ...Object.fromEntries(unchanged), ...result.kept } };
-        });
+        const solved = await held.withRoom(
+          region.width * region.height * mostPerPixel,
+          windowBytes,
+          async (hasRoom) => {
+            const objects = {
+              ...Object.fromEntries(inMemory),
+              ...(stored && (await state.readObjects(stored, missing, index))),
+            };
+            const job = { ...shared, index, region, pixelHectares, objects, lessons, keep: hasRoom ? nextReads : [] };
+            const result = await workers.run('solveBlock', job, undecodedIn(objects));
+            await begun;
+            await state.writeObjects(plan.next.update, index, result.objects);
+            const unchanged = inMemory.filter(([name]) => job.keep.includes(name) && name !== MODEL_OBJECT);
+            return { ...result, kept: { ...Object.fromEntries(unchanged), ...result.kept } };
+          },
+        );
         held.keepBlock(index, plan.next, { objects: solved.kept, lessons: solved.lessons });
         step();
         return solved.stats;

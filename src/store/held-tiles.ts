@@ -58,7 +58,11 @@ export class HeldTile {
    * Call `work` with whether there is room for a block of a window that has `windowBytes` in all, once other tiles have
    * made way. The room is set aside meanwhile, or the blocks under way would each count on the same.
    */
-  async withRoom<Result>(bytes: number, windowBytes: number, work: (hasRoom: boolean) => Promise<Result>): Promise<Result> {
+  async withRoom<Result>(
+    bytes: number,
+    windowBytes: number,
+    work: (hasRoom: boolean) => Promise<Result>,
+  ): Promise<Result> {
     const hasRoom = MIN_SHARE * windowBytes <= this.budget && this.change(bytes);
     try {
       return await work(hasRoom);
