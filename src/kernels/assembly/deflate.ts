@@ -10,7 +10,7 @@ const CHUNK: usize = 16;
 const MAX_MATCH = 258;
 const MIN_MATCH = 3;
 /** Nibble n is n with its bits in the opposite order. */
-const REVERSED_NIBBLES: u64 = 0xf7b3d591e6a2c480;
+const REVERSED_NIBBLES: u64 = 0xf7b3d591e6a2c480; // eslint-disable-line no-loss-of-precision -- it is a 64-bit integer here
 
 const COUNTS_BYTES: usize = 1024;
 const COUNTS = memory.data(4096, 16);
