@@ -2,7 +2,7 @@ import type { Alert } from '../monitoring/alert.js';
 import { trackAlerts, type Tracking } from '../monitoring/track.js';
 import { BAND_NAMES, type BandName } from '../raster/bands.js';
 import { fromDay } from '../raster/calendar.js';
-import type { Cube, Screened } from '../raster/cube.js';
+import { sliceOf, type Cube, type Screened } from '../raster/cube.js';
 import type { Settings } from '../settings.js';
 import { windowStart } from '../window/timeline.js';
 import { reconstructBlock, type Reconstruction } from '../workers/reconstruct.js';
@@ -71,8 +71,7 @@ export function replayPoint(cube: Cube, settings: Settings, firstDay = -Infinity
   for (let t = Math.max(0, first - 1); t < days.length; t++) {
     const [from, changedFrom] = solved ? [Math.max(0, t - settings.revise), t] : [0, 0];
     const start = Math.min(from, windowStart(cube, t, settings.windowYears));
-    const [values, flags] = [cube.values.subarray(start, t + 1), cube.flags.subarray(start, t + 1)];
-    const window = { ...cube, days: days.slice(start, t + 1), values, flags, screened: screened.slice(start) };
+    const window = { ...sliceOf(cube, start, t + 1), screened: screened.slice(start) };
     const targets = range(Math.max(from, first) - start, t + 1 - start);
     const places = { from: from - start, changedFrom: changedFrom - start, targets };
     solved = reconstructBlock(window, {

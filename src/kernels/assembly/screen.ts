@@ -1,12 +1,12 @@
 // The cloud screen, on one patch of 8 x 8 pixels at a time. methods/screen/find-clouds.ts calls it.
 import { allocateChain, CLOUD, DEPARTURE, describe, infer, MIN_DIP, RECORD, SEEN, VALUE } from './screen/chain';
 import { allocateEnvelope, findEnvelope, gather } from './screen/envelope';
-import { addTo, all, clamp, shrunk, VECTOR } from './screen/lanes';
+import { addTo, all, shrunk, VECTOR } from './screen/lanes';
 import { allocateSeasons, learn, PRIOR_CLOUD, recall, save, SAVED_SEASON } from './screen/seasons';
 import { allocateTimeline, seasonOf, seasons } from './screen/timeline';
 import { resetArena, take } from './shared/arena';
 import { SNOW } from './shared/cells';
-import { sumLanes } from './shared/vector';
+import { clamp, sumLanes } from './shared/vector';
 
 export { timeline } from './screen/timeline';
 

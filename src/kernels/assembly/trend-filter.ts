@@ -1,6 +1,6 @@
 // The iterative l1 trend filter, on eight pixels at a time. methods/trend-filter.ts calls it.
 import { resetArena, take } from './shared/arena';
-import { GOOD, NODATA, SCALE } from './shared/cells';
+import { GOOD, NODATA, SCALE, toCells } from './shared/cells';
 import { at, get, set } from './shared/vector';
 import { allocateFactor, factorise, times } from './trend-filter/factor';
 import { prepareIntegers, smoothIntegers } from './trend-filter/integers';
@@ -144,8 +144,4 @@ function scatter(first: i32, chosen: v128): void {
 
 function toIndex(cells: v128): v128 {
   return f32x4.mul(f32x4.convert_i32x4_s(cells), f32x4.splat(1 / SCALE));
-}
-
-function toCells(index: v128): v128 {
-  return i32x4.trunc_sat_f32x4_s(f32x4.nearest(f32x4.mul(index, f32x4.splat(SCALE))));
 }

@@ -7,7 +7,7 @@
 //   ln f(x | m + d, hypot(s, BLUR d)) - ln f(x | m, s) - DRIFT
 // in hundredths, within limits. It is computed for three sizes of loss and for one gain.
 import { SCALE } from '../shared/cells';
-import { square } from '../shared/vector';
+import { clamp, square } from '../shared/vector';
 import { boldness, CLOUD, EVIDENCE, gains, LEVEL, minChange, PLANE, TALLY, VARIANCE } from './block';
 import { valueOf } from './keys';
 import { floats, low, nearestIntegers } from './lanes';
@@ -76,10 +76,6 @@ function pickFloats(plane: usize, list: usize): v128 {
   lanes = v128.load32_lane(plane + 4 * <usize>load<u16>(list, 2), lanes, 1);
   lanes = v128.load32_lane(plane + 4 * <usize>load<u16>(list, 4), lanes, 2);
   return v128.load32_lane(plane + 4 * <usize>load<u16>(list, 6), lanes, 3);
-}
-
-function clamp(value: v128, least: v128, most: v128): v128 {
-  return f32x4.pmin(f32x4.pmax(value, least), most);
 }
 
 /** The natural logarithm to within 0.006: the float's exponent, and a parabola through its mantissa. */

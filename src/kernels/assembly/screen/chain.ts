@@ -4,8 +4,8 @@
 // Student's t about a prediction from that last clear one. A cloudy value lies anywhere below the prediction.
 // A series is an array of records, one for each composite. The offsets below name a record's vectors.
 import { take } from '../shared/arena';
-import { square } from '../shared/vector';
-import { all, clamp, VECTOR } from './lanes';
+import { clamp, square } from '../shared/vector';
+import { all, VECTOR } from './lanes';
 import { means, PERSISTENCE, seen, spreads, values } from './seasons';
 import { seasonOf } from './timeline';
 

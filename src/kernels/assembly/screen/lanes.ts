@@ -7,10 +7,6 @@ function all(value: f32): v128 {
   return f32x4.splat(value);
 }
 
-function clamp(v: v128, low: v128, high: v128): v128 {
-  return f32x4.pmin(f32x4.pmax(v, low), high);
-}
-
 function addTo(address: usize, v: v128): void {
   v128.store(address, f32x4.add(v128.load(address), v));
 }
@@ -21,4 +17,4 @@ function shrunk(sum: v128, weight: v128, prior: v128, strength: f32): v128 {
 }
 
 // Exported separately, or the compiler warns that JavaScript cannot pass a v128.
-export { addTo, all, clamp, shrunk };
+export { addTo, all, shrunk };

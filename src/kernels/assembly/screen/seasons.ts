@@ -1,10 +1,10 @@
 // What four pixels look like when clear, season by season. Each observation counts with the weight
 // 1 / (1 + (its depth below the envelope / the pixel's tolerance)^4), so cloud hardly counts at all.
 import { take } from '../shared/arena';
-import { NODATA, SCALE } from '../shared/cells';
-import { square } from '../shared/vector';
+import { NODATA, SCALE, storeCells } from '../shared/cells';
+import { clamp, square } from '../shared/vector';
 import { envelope, movement, observed } from './envelope';
-import { addTo, all, clamp, shrunk, VECTOR } from './lanes';
+import { addTo, all, shrunk, VECTOR } from './lanes';
 import { composites, seasonAt, seasons, takeBySeason, timeline } from './timeline';
 
 /** The share of a departure from the seasonal mean that the next observation keeps. */
@@ -185,9 +185,9 @@ const WIDENING: f32 = 0.5;
 /** Save what `learn` has just found. */
 export function save(cloudiness: usize, to: usize): void {
   for (let at: usize = 0, end = <usize>seasons * VECTOR; at < end; at += VECTOR, to += SAVED_SEASON) {
-    storeWhole(to, f32x4.div(v128.load(sums + 4 * at, VALUE), v128.load(sums + 4 * at, WEIGHT)));
-    storeWhole(to + 8, v128.load(spreads + at));
-    storeWhole(to + 16, v128.load(cloudiness + at));
+    storeCells(to, f32x4.div(v128.load(sums + 4 * at, VALUE), v128.load(sums + 4 * at, WEIGHT)));
+    storeCells(to + 8, v128.load(spreads + at));
+    storeCells(to + 16, v128.load(cloudiness + at));
   }
 }
 
@@ -205,13 +205,13 @@ export function recall(half: i32, cloudiness: usize, from: usize): void {
   for (let at: usize = 0, end = <usize>composites * VECTOR; at < end; at += VECTOR) {
     const season = seasonAt(dates + at);
     const saved = from + (season / VECTOR) * SAVED_SEASON;
-    const value = loadWhole(own + at),
-      mean = loadWhole(saved),
+    const value = loadCells(own + at),
+      mean = loadCells(saved),
       isSeen = i32x4.gt_s(v128.load16x4_s(own + at), i32x4.splat(NODATA));
     v128.store(toValues + at, value);
     v128.store(toSeen + at, isSeen);
     v128.store(toMeans + at, mean);
-    v128.store(cloudiness + season, loadWhole(saved + 16));
+    v128.store(cloudiness + season, loadCells(saved + 16));
     third = v128.bitselect(second, third, isSeen);
     second = v128.bitselect(last, second, isSeen);
     last = v128.bitselect(f32x4.sub(value, mean), last, isSeen);
@@ -225,16 +225,11 @@ export function recall(half: i32, cloudiness: usize, from: usize): void {
   const added = square(f32x4.mul(lasting, all(WIDENING)));
   for (let at: usize = 0, end = <usize>composites * VECTOR; at < end; at += VECTOR) {
     const season = seasonAt(dates + at);
-    const spread = loadWhole(from + (season / VECTOR) * SAVED_SEASON + 8);
+    const spread = loadCells(from + (season / VECTOR) * SAVED_SEASON + 8);
     v128.store(toSpreads + season, f32x4.sqrt(f32x4.add(square(spread), added)));
   }
 }
 
-function storeWhole(to: usize, v: v128): void {
-  const whole = i32x4.trunc_sat_f32x4_s(f32x4.nearest(f32x4.mul(v, all(SCALE))));
-  v128.store64_lane(to, i16x8.narrow_i32x4_s(whole, whole), 0);
-}
-
-function loadWhole(from: usize): v128 {
+function loadCells(from: usize): v128 {
   return f32x4.mul(f32x4.convert_i32x4_s(v128.load16x4_s(from)), all(1 / SCALE));
 }

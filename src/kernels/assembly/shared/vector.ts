@@ -31,6 +31,10 @@ function square(v: v128): v128 {
   return f32x4.mul(v, v);
 }
 
+function clamp(v: v128, low: v128, high: v128): v128 {
+  return f32x4.pmin(f32x4.pmax(v, low), high);
+}
+
 export function dot(count: i32, x: usize, y: usize): f32 {
   let sum = f32x4.splat(0);
   for (let i: usize = 0, end = at(0, count); i < end; i += 16)
@@ -76,4 +80,4 @@ export function transposeTile(x: usize, xRow: i32, y: usize, yRow: i32): void {
 }
 
 // Exported separately, or the compiler warns that JavaScript cannot pass a v128.
-export { addProduct, square, sumLanes };
+export { addProduct, clamp, square, sumLanes };

@@ -1,7 +1,7 @@
 // Each pixel's usual value in each season: the mean of its observations, weighted by trust and nearness in the year.
 // It is read from the strip, which may reach further back than the tensor.
 import { takeFloats } from '../shared/arena';
-import { GOOD, MARGINAL, NODATA, SCALE } from '../shared/cells';
+import { GOOD, MARGINAL, NODATA, SCALE, storeCells } from '../shared/cells';
 import { gemm } from '../shared/gemm';
 import { addScaled, at, get, set } from '../shared/vector';
 import { compositeAt, height, left, perYear, pixels, row, rows, seasons, width } from './patch';
@@ -110,10 +110,7 @@ export function savedBytes(): i32 {
 /** As i16: for each pixel, 1 if it has an observation, and then the climatology in stored units. */
 export function saveClimatology(to: usize): void {
   for (let pixel = 0; pixel < row; pixel++) store<i16>(to + 2 * pixel, <i16>(get(totalWeights, pixel) > 0));
-  for (let i = 0; i < seasons * row; i += 4) {
-    const whole = i32x4.trunc_sat_f32x4_s(f32x4.nearest(f32x4.mul(v128.load(at(climatology, i)), f32x4.splat(SCALE))));
-    v128.store64_lane(to + 2 * (row + i), i16x8.narrow_i32x4_s(whole, whole), 0);
-  }
+  for (let i = 0; i < seasons * row; i += 4) storeCells(to + 2 * (row + i), v128.load(at(climatology, i)));
 }
 
 /** Take the place of `fitClimatology`. The tensor's first row is in season `first` of what was saved. */
